@@ -1,0 +1,1 @@
+"""The registry of methods. Each module here declares one method or family."""

@@ -1,0 +1,21 @@
+"""One page of an input, upright and grey."""
+
+from dataclasses import dataclass
+
+from otsu_cli.arrays import Array
+
+Dpi = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    """A page as a viewer shows it, with its greys in the file's own units."""
+
+    grey: Array
+    """Rows by columns; integers or floats in native byte order."""
+    dpi: Dpi | None = None
+    """Across and down, where the file states a resolution."""
+    number: int = 1
+    """Its place in the file, counted from 1."""
+    has_text: bool = False
+    """Whether it is a PDF page with selectable text."""

@@ -1,0 +1,1 @@
+"""What the methods share: histograms, window sums and components. Arrays in, arrays out."""

@@ -1,0 +1,40 @@
+"""Work on a page strip by strip: it stays in cache, needs little memory and can use many cores."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+T = TypeVar("T")
+
+_threads: ContextVar[int] = ContextVar("threads", default=1)
+
+
+@contextmanager
+def using_threads(count: int) -> Iterator[None]:
+    """Let `map_strips` use this many threads within the block."""
+    token = _threads.set(count)
+    try:
+        yield
+    finally:
+        _threads.reset(token)
+
+
+def rows_for(width: int, pixels: int) -> int:
+    """How many rows of this width make about that many pixels."""
+    return max(1, pixels // width)
+
+
+def map_strips(work: Callable[[slice], T], height: int, rows: int) -> list[T]:
+    """Call `work` on each run of `rows` rows, and return what it gives, top to bottom.
+
+    The cuts do not depend on the number of threads, so neither does any result.
+    """
+    strips = [slice(top, min(top + rows, height)) for top in range(0, height, rows)]
+    threads = min(_threads.get(), len(strips))
+    if threads <= 1:
+        return [work(strip) for strip in strips]
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, strips))
