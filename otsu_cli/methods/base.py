@@ -1,0 +1,104 @@
+"""What a method is: a frozen set of options that turns greys into black and white."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from otsu_cli.arrays import BoolArray, ByteArray, IntArray
+from otsu_cli.methods.window import Window
+from otsu_cli.options import Configurable
+from otsu_cli.page import Dpi
+from otsu_cli.stats.greys import Greys
+
+Threshold = float | list[float] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a method makes of a page."""
+
+    white: BoolArray
+    threshold: Threshold = None
+    """In the page's own units."""
+    classes: ByteArray | None = None
+    """Each pixel's class, where there are more than two."""
+    measured: dict[str, Any] = field(default_factory=dict)
+    """What the method found out about the page; it joins the options in the record."""
+    notes: dict[str, str] = field(default_factory=dict)
+    """What explains the result, for the plot."""
+    marks: tuple[float, ...] = ()
+    """The greys at which the histogram is cut, where `threshold` is not just one of them."""
+
+
+@dataclass(frozen=True)
+class Method(Configurable, ABC):
+    """A way to binarize. The first line of a subclass's docstring says when to use it."""
+
+    name: ClassVar[str]
+    kind: ClassVar[str] = "global"
+
+    @abstractmethod
+    def split(self, greys: Greys, offset: float) -> Outcome:
+        """Binarize a page of at least two levels, with thresholds raised by `offset` 255ths."""
+
+    def apply(self, greys: Greys, offset: float = 0) -> Outcome:
+        """Binarize any page."""
+        if len(greys.occupied) < 2:
+            return Outcome(greys.levels >= greys.scale.middle)
+        return self.split(greys, offset)
+
+    @property
+    def tones(self) -> int:
+        """The most greys that a result can have."""
+        return 2
+
+    def for_page(self, dpi: Dpi | None) -> Self:
+        """This method with its windows as they are used: in pixels, and odd where centred."""
+        windows: dict[str, Any] = {
+            name: value.in_pixels(dpi, centred=self._centred)
+            for name, value in vars(self).items()
+            if isinstance(value, Window)
+        }
+        return replace(self, **windows)
+
+    @property
+    def _centred(self) -> bool:
+        return True
+
+
+@dataclass(frozen=True)
+class HistogramMethod(Method):
+    """Picks one threshold from a histogram: the page's or, with `--local`, each window's."""
+
+    bins: ClassVar[int | None] = None
+    """Set by a method that needs a deep page's histogram to be small or gapless."""
+
+    @abstractmethod
+    def pick(self, counts: IntArray) -> IntArray:
+        """The threshold of each row of `counts`, a histogram with two or more occupied levels."""
+
+    def iterates(self, counts: IntArray) -> list[IntArray]:
+        """The thresholds that were tried on the way, if the method has such."""
+        return []
+
+    def split(self, greys: Greys, offset: float) -> Outcome:
+        if self.bins:
+            greys = greys.binned(self.bins)
+        low, high = int(greys.occupied[0]), int(greys.occupied[-1])
+        counts = greys.counts[np.newaxis, low : high + 1]
+        level = shifted(low + int(self.pick(counts)[0]), greys, offset)
+        tried = [f"{greys.scale.grey(low + int(each[0])):g}" for each in self.iterates(counts)]
+        notes = {"iterates": " → ".join(tried)} if tried else {}
+        return Outcome(greys.levels > level, greys.scale.grey(level), notes=notes)
+
+
+def shifted(level: int, greys: Greys, offset: float) -> int:
+    """A global threshold with its offset, but still between the levels of a two-level page."""
+    level = math.floor(level + greys.scale.levels_in(offset))
+    if len(greys.occupied) == 2:
+        low, high = map(int, greys.occupied)
+        return min(max(level, low), high - 1)
+    return level

@@ -1,0 +1,32 @@
+from dataclasses import dataclass
+
+import numpy as np
+
+from otsu_cli.arrays import FloatArray, IntArray
+from otsu_cli.methods.base import HistogramMethod
+from otsu_cli.methods.registry import register
+from otsu_cli.stats.histogram import Classes, both_classes, first_best
+from otsu_cli.stats.variance import otsu_levels
+
+
+@register("kittler")
+@dataclass(frozen=True)
+class Kittler(HistogramMethod):
+    """Classes of very unequal size or spread (Kittler and Illingworth 1986).
+
+    T minimises ω₀ ln σ₀ + ω₁ ln σ₁ − ω₀ ln ω₀ − ω₁ ln ω₁ where both σ are above 0.
+    """
+
+    def pick(self, counts: IntArray) -> IntArray:
+        fit = both_classes(_fit, counts)
+        return np.where(np.isfinite(fit).any(axis=1), first_best(fit), otsu_levels(counts))
+
+
+def _fit(counts: IntArray) -> FloatArray:
+    """ω ln ω − ω ln σ of the levels up to each threshold; NaN where σ is 0."""
+    classes = Classes(counts)
+    squares = np.cumsum(counts * np.arange(counts.shape[1], dtype=np.int64) ** 2, axis=1)
+    variance = squares / classes.size - (classes.mass / classes.size) ** 2
+    share = classes.size / classes.size[:, -1:]
+    has_spread = np.cumsum(counts > 0, axis=1) >= 2
+    return np.where(has_spread, share * (np.log(share) - np.log(variance) / 2), np.nan)

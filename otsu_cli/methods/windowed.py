@@ -1,0 +1,105 @@
+"""Any histogram method run window by window: the engine of `local-otsu` and `--local`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from otsu_cli.arrays import BoolArray, FloatArray
+from otsu_cli.methods.base import HistogramMethod, Outcome
+from otsu_cli.methods.local import LocalMethod, local_outcome
+from otsu_cli.methods.window import MAX_SIDE, Window, window_option
+from otsu_cli.options import SWITCH, integer, number, option
+from otsu_cli.stats.components import enclosed_regions
+from otsu_cli.stats.greys import Greys
+from otsu_cli.stats.histogram import Classes
+from otsu_cli.stats.strips import map_strips, rows_for
+from otsu_cli.stats.variance import best_split
+from otsu_cli.stats.window_histograms import Axis, Grid
+
+
+@dataclass(frozen=True)
+class Windowed(LocalMethod):
+    """Thresholds from the histograms of a grid of windows."""
+
+    window: Window = window_option(49)
+    step: int = option(16, integer(1, MAX_SIDE), "Pixels between windows; 1 is exact.")
+    guard: float = option(0.5, number(0, 1), "Least contrast of a window, against the page's.")
+    blocks: bool = option(False, SWITCH, "Use tiles, with one threshold each.")
+    method: HistogramMethod | None = None
+    """None for Otsu's threshold, which the guard finds anyway."""
+
+    @property
+    def _centred(self) -> bool:
+        return not self.blocks
+
+    def split_dark_ink(self, greys: Greys, offset: float) -> Outcome:
+        greys = greys.binned()
+        (height, width), grid = greys.levels.shape, self._grid(*greys.levels.shape)
+        thresholds = self._thresholds(greys, grid)
+        thresholds += greys.scale.levels_in(offset)
+        white = np.empty((height, width), bool)
+
+        def split_strip(rows: slice) -> None:
+            np.greater(greys.levels[rows], grid.spread(thresholds, rows), out=white[rows])
+
+        map_strips(split_strip, height, rows_for(width, 1 << 18))
+        return local_outcome(white, greys, thresholds)
+
+    def _grid(self, height: int, width: int) -> Grid:
+        wide, tall = self.window.size
+        if self.blocks:
+            return Grid(Axis.tiled(height, tall), Axis.tiled(width, wide))
+        return Grid(Axis.sliding(height, tall, self.step), Axis.sliding(width, wide, self.step))
+
+    def _thresholds(self, greys: Greys, grid: Grid) -> FloatArray:
+        """One threshold for each window."""
+        page = Classes(greys.counts[np.newaxis])
+        page_threshold = best_split(page)
+        page_contrast = float(np.diff(page.means(page_threshold), axis=0)[0, 0])
+        found, counted = self._survey(greys, grid, self.guard * page_contrast)
+        if not self.guard:
+            found[~counted] = greys.scale.middle
+            return found
+        solid = _inside_dark_shapes(found, counted, int(page_threshold[0]))
+        found[solid] += page_contrast / 2
+        found[~counted & ~solid] -= page_contrast / 2
+        return found
+
+    def _survey(self, greys: Greys, grid: Grid, contrast: float) -> tuple[FloatArray, BoolArray]:
+        """Which windows have this much contrast; and their thresholds, and the others' means."""
+        found, counted = np.empty(grid.shape, np.float32), np.empty(grid.shape, bool)
+
+        def survey(rows: slice) -> None:
+            for row, columns, low, counts in grid.histograms(greys, rows):
+                classes = Classes(counts)
+                levels = best_split(classes)
+                dark, light = classes.means(levels)
+                two_classes = (light > dark) & (light - dark >= contrast)
+                if self.method and two_classes.any():
+                    levels[two_classes] = self.method.pick(counts[two_classes])
+                counted[row, columns] = two_classes
+                found[row, columns] = low + np.where(two_classes, levels, classes.mean)
+
+        rows_apart = self.window.size[1] if self.blocks else self.step
+        map_strips(survey, grid.shape[0], max(1, 256 // rows_apart))
+        return found, counted
+
+
+def _inside_dark_shapes(found: FloatArray, counted: BoolArray, page_threshold: int) -> BoolArray:
+    """The windows without contrast that lie in ink, not in paper, a shadow or a margin."""
+    dark = ~counted & (found <= page_threshold)
+    if not dark.any() or not counted.any():
+        return np.zeros_like(dark)
+    from scipy import ndimage
+
+    nearest = ndimage.distance_transform_edt(~counted, return_distances=False, return_indices=True)
+    return enclosed_regions(dark) & (found <= found[tuple(nearest)])
+
+
+@dataclass(frozen=True)
+class MadeLocal(Windowed):
+    """A histogram method that was given `--local`."""
+
+    def values(self) -> dict[str, Any]:
+        return {**(self.method.values() if self.method else {}), "local": True, **super().values()}

@@ -1,0 +1,30 @@
+"""Connected regions of a mask. SciPy is slow to load, so it is imported only when needed."""
+
+import numpy as np
+
+from otsu_cli.arrays import BoolArray, IntArray
+
+
+def label(mask: BoolArray) -> tuple[IntArray, int]:
+    """Number the 8-connected regions from 1, with 0 outside them; and how many there are."""
+    from scipy import ndimage
+
+    labels, count = ndimage.label(mask, structure=np.ones((3, 3), bool))
+    return labels, int(count)
+
+
+def small_regions(mask: BoolArray, most_pixels: int) -> BoolArray:
+    """The regions of the mask that have at most so many pixels."""
+    labels, _ = label(mask)
+    inside = labels[mask]
+    small = np.zeros(mask.shape, bool)
+    small[mask] = (np.bincount(inside) <= most_pixels)[inside]
+    return small
+
+
+def enclosed_regions(mask: BoolArray) -> BoolArray:
+    """The regions of the mask that do not reach its edge."""
+    labels, count = label(mask)
+    enclosed = np.ones(count + 1, bool)
+    enclosed[np.concatenate([[0], labels[0], labels[-1], labels[:, 0], labels[:, -1]])] = False
+    return enclosed[labels]

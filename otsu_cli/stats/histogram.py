@@ -1,0 +1,90 @@
+"""Counting levels, and the running sums that describe the two classes at every threshold.
+
+Functions on `counts` take a stack of histograms, one a row, so that the same code serves one
+page and ten thousand windows.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from PIL import Image
+
+from otsu_cli.arrays import Array, FloatArray, IntArray
+from otsu_cli.stats.strips import map_strips, rows_for
+
+
+def count_levels(levels: Array) -> IntArray:
+    """How often each value occurs in a uint8 or uint16 page."""
+    size = 1 << 8 * levels.itemsize
+
+    def count(rows: slice) -> IntArray:
+        flat = levels[rows].ravel()
+        if size > 256:
+            return np.bincount(flat, minlength=size)
+        # Pillow counts five times faster than bincount. Read as four bands, neighbours of the
+        # same grey go to different counters, so they do not wait for each other.
+        whole = flat.size // 4
+        bands = Image.frombuffer("RGBA", (whole, 1), flat.data, "raw", "RGBA", 0, 1).histogram()
+        rest = np.bincount(flat[4 * whole :], minlength=size)
+        return np.asarray(np.reshape(bands, (4, size)).sum(axis=0) + rest)
+
+    counts = map_strips(count, len(levels), rows_for(levels.shape[1], 1 << 23))
+    return np.asarray(np.sum(counts, axis=0, dtype=np.int64))
+
+
+def occupied_range(counts: IntArray) -> tuple[IntArray, IntArray]:
+    """The lowest and the highest occupied level of each histogram."""
+    occupied = counts > 0
+    last = counts.shape[-1] - 1
+    return occupied.argmax(axis=-1), last - occupied[..., ::-1].argmax(axis=-1)
+
+
+def first_best(score: FloatArray) -> IntArray:
+    """The lowest level with each row's greatest score, where rounding does not break a tie."""
+    best = score.max(axis=1, keepdims=True)
+    return np.asarray((score >= best - 1e-12 * (1 + np.abs(best))).argmax(axis=1))
+
+
+class Classes:
+    """Class 0, the levels up to a threshold, and class 1, the rest, in exact integers."""
+
+    def __init__(self, counts: IntArray) -> None:
+        self.counts = counts
+        self.size = np.cumsum(counts, axis=1, dtype=np.int64)
+        """Pixels in class 0, for each histogram and threshold."""
+        self.mass = counts * np.arange(counts.shape[1], dtype=np.int64)
+        """The sum of their levels."""
+        np.cumsum(self.mass, axis=1, out=self.mass)
+
+    @cached_property
+    def mean(self) -> FloatArray:
+        """The mean level of each histogram."""
+        return np.asarray(self.mass[:, -1] / self.size[:, -1].clip(1))
+
+    def at(self, thresholds: IntArray) -> tuple[IntArray, IntArray, IntArray, IntArray]:
+        """Size and mass of class 0, then of class 1, at one threshold for each histogram."""
+        rows = np.arange(len(thresholds))
+        size, mass = self.size[rows, thresholds], self.mass[rows, thresholds]
+        return size, mass, self.size[:, -1] - size, self.mass[:, -1] - mass
+
+    def means(self, thresholds: IntArray) -> tuple[FloatArray, FloatArray]:
+        """μ₀ and μ₁ at one threshold for each histogram; an empty class has the overall mean."""
+        size0, mass0, size1, mass1 = self.at(thresholds)
+        return (
+            np.where(size0, mass0 / size0.clip(1), self.mean),
+            np.where(size1, mass1 / size1.clip(1), self.mean),
+        )
+
+
+def both_classes(term: Callable[[IntArray], FloatArray], counts: IntArray) -> FloatArray:
+    """A term of class 0 plus the same term of class 1, at every threshold.
+
+    `term` describes the levels up to each threshold; on the mirrored histogram it describes those
+    above. Thresholds that leave a class empty, or where a term is NaN, get −∞.
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        total = term(counts)[:, :-1] + term(counts[:, ::-1])[:, -2::-1]
+    size = np.cumsum(counts, axis=1)
+    usable = (size[:, :-1] > 0) & (size[:, :-1] < size[:, -1:]) & ~np.isnan(total)
+    return np.where(usable, total, -np.inf)
