@@ -1,0 +1,73 @@
+"""A page's orientation and resolution, from what its file states."""
+
+import io
+import struct
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from otsu_cli.arrays import Array
+from otsu_cli.formats.grey import strips
+from otsu_cli.formats.tags import Directory, Tag, TaggedFile
+from otsu_cli.page import Dpi, Page
+
+INCH, CENTIMETRE, METRE = 1.0, 2.54, 0.0254
+"""Dots per inch for one dot per unit."""
+
+_TIFF_UNITS = {2: INCH, 3: CENTIMETRE}
+_HIGHEST_DPI = 50_000_000  # An electron microscope's, and about the most that PNG can state.
+
+
+def upright(grey: Array, dpi: Dpi | None, orientation: int) -> Page:
+    """The page as shown, given its rows as stored and its EXIF orientation."""
+    if orientation in (2, 3, 7, 8):
+        grey = grey[:, ::-1]
+    if orientation in (3, 4, 6, 7):
+        grey = grey[::-1]
+    if orientation in (5, 6, 7, 8):
+        stored, grey = grey, np.empty(grey.shape[::-1], grey.dtype)
+        for rows in strips(*stored.shape):  # Strips stay in cache; a whole page does not.
+            grey[:, rows] = stored[rows].T
+    return Page(np.ascontiguousarray(grey), upright_dpi(dpi, orientation))
+
+
+def upright_dpi(dpi: Dpi | None, orientation: int) -> Dpi | None:
+    return (dpi[1], dpi[0]) if dpi and orientation in (5, 6, 7, 8) else dpi
+
+
+def stated_dpi(density: Sequence[float], unit: float = INCH) -> Dpi | None:
+    """Dots per unit, across and down, as a resolution; None for placeholders such as 0 and 1."""
+    if len(density) != 2 or not all(
+        dots > 1 and 1 < dots * unit <= _HIGHEST_DPI for dots in density
+    ):
+        return None
+    across, down = (_tidy(float(dots) * unit) for dots in density)
+    return across, down
+
+
+def _tidy(dpi: float) -> float:
+    """Whole dots per metre turn 300 dpi into 299.9994; turn it back."""
+    return float(round(dpi)) if abs(dpi - round(dpi)) <= METRE / 2 else round(dpi, 4)
+
+
+def tagged_dpi(density: Sequence[float], unit: int) -> Dpi | None:
+    return stated_dpi(density, _TIFF_UNITS[unit]) if unit in _TIFF_UNITS else None
+
+
+def directory_dpi(tags: Directory) -> Dpi | None:
+    across = tags.numbers(Tag.X_RESOLUTION)[:1]
+    down = tags.numbers(Tag.Y_RESOLUTION)[:1] or across
+    return tagged_dpi(across + down, tags.integer(Tag.RESOLUTION_UNIT, 2))
+
+
+def exif_geometry(exif: bytes) -> tuple[int, Dpi | None]:
+    """The orientation and resolution in an EXIF block. A broken block does not spoil a picture."""
+    orientation, dpi = 1, None
+    with suppress(EOFError, StopIteration, ValueError, OverflowError, struct.error):
+        while exif.startswith(b"Exif\0\0"):
+            exif = exif[6:]
+        tags = next(TaggedFile(io.BytesIO(exif)).directories())
+        orientation = tags.integer(Tag.ORIENTATION, 1)
+        dpi = directory_dpi(tags)
+    return orientation, dpi

@@ -1,0 +1,185 @@
+"""PDF pages, drawn by pdfium."""
+
+import io
+import os
+import threading
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pypdfium2 as pdfium
+import pypdfium2.raw as raw
+
+from otsu_cli.arrays import Array
+from otsu_cli.errors import InputError
+from otsu_cli.formats.document import MAX_PIXELS, Document
+from otsu_cli.formats.grey import grey_of_samples
+from otsu_cli.formats.guard import too_large
+from otsu_cli.formats.readers import pdf_file
+from otsu_cli.formats.readers.pdf_scan import Grid, scan_grid
+from otsu_cli.formats.source import Source
+from otsu_cli.page import Dpi, Page
+
+RENDER_DPI = 300.0
+
+_PDFIUM = threading.RLock()  # It is not thread-safe, not even for separate files.
+_CACHE_BYTES = 4 << 20
+_CACHE_PAGES = 200
+_REFUSALS = {
+    raw.FPDF_ERR_PASSWORD: "the PDF needs a password",
+    raw.FPDF_ERR_SECURITY: "the PDF is encrypted in a way that is not supported",
+}
+
+
+@dataclass(frozen=True)
+class _Loaded:
+    index: int
+    page: pdfium.PdfPage
+    grid: Grid
+    dpi: Dpi
+
+
+class PdfDocument(Document):
+    kind = "pdf"
+
+    _pdf: pdfium.PdfDocument | None = None
+    _loaded: _Loaded | None = None
+
+    def _open(self) -> int:
+        if pdf_file.is_cut_off(self._stream):
+            raise EOFError
+        with _PDFIUM:
+            count = len(self._reopen())
+        # pdfium keeps all that it has parsed until the file is closed, so we close it now and then.
+        size = self._stream.seek(0, io.SEEK_END)
+        self._pages_per_opening = min(_CACHE_PAGES, 1 + _CACHE_BYTES * count // size)
+        return count
+
+    def _reopen(self) -> pdfium.PdfDocument:
+        self._release()
+        data, path = self._source.data, self._source.path
+        if data is None and path is not None:
+            handle = raw.FPDF_LoadDocument(os.fsencode(path) + b"\0", None)
+        else:
+            handle = raw.FPDF_LoadMemDocument64(data, len(data or b""), None)
+        if not handle:
+            raise InputError(_REFUSALS.get(raw.FPDF_GetLastError(), "the PDF is damaged"))
+        self._pdf, self._pages_loaded = pdfium.PdfDocument(handle), 0
+        if self._pdf.get_formtype() == raw.FORMTYPE_ACRO_FORM:
+            self._pdf.init_forms()  # Gives a look to fields that were filled in without one.
+        return self._pdf
+
+    def _release(self) -> None:
+        self._unload()
+        if self._pdf is not None:
+            self._pdf.close()
+            self._pdf = None
+
+    def _unload(self) -> None:
+        if self._loaded:
+            self._loaded.page.close()
+            self._loaded = None
+
+    def close(self) -> None:
+        with _PDFIUM:
+            self._release()
+        super().close()
+
+    @cached_property
+    def _may_have_user_unit(self) -> bool:
+        if self._source.data is not None:
+            return pdf_file.mentions_user_unit(self._stream)
+        status = os.fstat(self._stream.fileno())
+        return _mentions_user_unit(self._source, status.st_ino, status.st_size, status.st_mtime_ns)
+
+    def _load(self, index: int) -> _Loaded:
+        if self._loaded and self._loaded.index == index:
+            return self._loaded
+        self._unload()
+        pdf = self._pdf
+        if pdf is None or self._pages_loaded >= self._pages_per_opening:
+            pdf = self._reopen()
+        self._pages_loaded += 1
+        unit = pdf_file.user_unit(pdf, index) if self._may_have_user_unit else 1
+        page = pdf[index]
+        try:
+            self._loaded = _Loaded(index, page, *_choose_grid(page, unit, self._options.dpi))
+        except BaseException:
+            page.close()
+            raise
+        return self._loaded
+
+    def _size(self, index: int) -> tuple[int, int]:
+        with _PDFIUM:
+            grid = self._load(index).grid
+        return grid.width, grid.height
+
+    def _read(self, index: int) -> Page:
+        with _PDFIUM:
+            loaded = self._load(index)
+            try:
+                _check_images(loaded.page, self._options.max_pixels)
+                samples, has_text = _draw(loaded.page, loaded.grid), _has_text(loaded.page)
+            finally:
+                self._unload()
+        return Page(grey_of_samples(samples, self._options.gray), loaded.dpi, has_text=has_text)
+
+
+@lru_cache(maxsize=16)
+def _mentions_user_unit(source: Source, *version: int) -> bool:
+    """Remembered, since a long file is opened again for every few pages."""
+    with source.open() as stream:
+        return pdf_file.mentions_user_unit(stream)
+
+
+def _choose_grid(page: pdfium.PdfPage, unit: float, dpi: float | None) -> tuple[Grid, Dpi]:
+    width, height = page.get_size()
+    inches = width * unit / 72, height * unit / 72
+    scan = scan_grid(page)
+    if scan and not dpi:
+        # pdfium's lengths are good for six digits.
+        across, down = (
+            float(f"{x:.6g}") for x in (scan.width / inches[0], scan.height / inches[1])
+        )
+        return scan, (across, down)
+    dpi = dpi or RENDER_DPI
+    columns, rows = (max(1, round(side * dpi)) for side in inches)
+    if scan and (scan.width, scan.height) == (columns, rows):
+        return scan, (dpi, dpi)
+    matrix = pdfium.PdfMatrix().scale(columns / width, rows / height)
+    return Grid(columns, rows, matrix), (dpi, dpi)
+
+
+def _check_images(page: pdfium.PdfPage, max_pixels: int) -> None:
+    """pdfium leaves out an image that it cannot decode, which would give a blank page."""
+    for image in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]):
+        width, height = image.get_px_size()
+        if width * height > max(max_pixels, MAX_PIXELS):
+            raise too_large("an image on the page", max(max_pixels, MAX_PIXELS))
+        if width * height and not image.get_metadata().bits_per_pixel:
+            raise InputError("an image on the page is damaged or of an unsupported kind")
+
+
+def _draw(page: pdfium.PdfPage, grid: Grid) -> Array:
+    channels, layout = (1, raw.FPDFBitmap_Gray) if grid.is_grey else (3, raw.FPDFBitmap_BGR)
+    samples = np.full((grid.height, grid.width, channels), 255, np.uint8)
+    bitmap = raw.FPDFBitmap_CreateEx(
+        grid.width, grid.height, layout, samples.ctypes.data, grid.width * channels
+    )
+    if not bitmap:
+        raise InputError("the page is too large to draw; try a lower --dpi")
+    try:
+        whole = raw.FS_RECTF(0, 0, grid.width, grid.height)
+        raw.FPDF_RenderPageBitmapWithMatrix(
+            bitmap, page, grid.matrix.to_raw(), whole, raw.FPDF_ANNOT
+        )
+    finally:
+        raw.FPDFBitmap_Destroy(bitmap)
+    return samples[..., ::-1]
+
+
+def _has_text(page: pdfium.PdfPage) -> bool:
+    with closing(page.get_textpage()) as text:
+        codes = (raw.FPDFText_GetUnicode(text, at) for at in range(text.count_chars()))
+        return any(code > ord(" ") for code in codes)

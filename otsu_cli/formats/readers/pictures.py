@@ -1,0 +1,197 @@
+"""What Pillow decodes with little help: JPEG, BMP, GIF, WebP, JPEG 2000, AVIF, HEIC.
+
+Each reader makes its plugin's image itself. `Image.open` would import other plugins, and offer the
+file to any that a host program has registered.
+"""
+
+from abc import abstractmethod
+from contextlib import suppress
+from typing import BinaryIO
+
+from PIL import Image
+
+from otsu_cli.arrays import Array
+from otsu_cli.errors import InputError
+from otsu_cli.formats.document import Document
+from otsu_cli.formats.geometry import CENTIMETRE, INCH, exif_geometry, stated_dpi, upright
+from otsu_cli.formats.grey import grey_of_image
+from otsu_cli.formats.guard import check_size
+from otsu_cli.page import Dpi, Page
+
+_JFIF_UNITS = {1: INCH, 2: CENTIMETRE}
+_HEIF_BRANDS = {b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1"}
+_CODESTREAM = b"\xff\x4f\xff\x51"
+
+
+def page_of(image: Image.Image, gray: str) -> Page:
+    """The current frame of an image."""
+    return upright(_grey_of(image, gray), *_geometry(image))
+
+
+def raw_mode(image: Image.Image) -> object:
+    """How a PNG's samples are stored, which Pillow knows only until it has decoded them."""
+    return next((tile.args for tile in getattr(image, "tile", ())), None)
+
+
+def _grey_of(image: Image.Image, gray: str) -> Array:
+    key = image.info.get("transparency")
+    if image.mode == "L" and isinstance(key, int):
+        # Pillow stretches 2- and 4-bit greys to 8 bits, but not their transparent one.
+        stored = raw_mode(image)
+        key *= 85 if stored == "L;2" and key < 4 else 17 if stored == "L;4" and key < 16 else 1
+    return grey_of_image(image, gray, key)
+
+
+def _geometry(image: Image.Image) -> tuple[Dpi | None, int]:
+    """Resolution and orientation. Ask after decoding: a PNG may state them behind its pixels."""
+    info = image.info
+    exif = info.get("exif") or b""
+    if not exif and (profile := info.get("Raw profile type exif")):  # ImageMagick's, in a PNG
+        with suppress(ValueError):
+            exif = bytes.fromhex("".join(profile.split("\n")[3:]))
+    orientation, exif_dpi = exif_geometry(exif if isinstance(exif, bytes) else b"")
+    if unit := _JFIF_UNITS.get(info.get("jfif_unit", 0)):
+        dpi = stated_dpi(info["jfif_density"], unit)
+    elif exif and (image.format in ("JPEG", "MPO") or "jfif" in info):
+        dpi = None  # Pillow's comes from EXIF's first value alone, or is made up.
+    else:
+        dpi = stated_dpi(info.get("dpi") or ())
+    return dpi or exif_dpi, orientation
+
+
+class Picture(Document):
+    """An image, or an animation whose frames are its pages."""
+
+    _image: Image.Image | None = None
+
+    @abstractmethod
+    def _identify(self, stream: BinaryIO) -> Image.Image: ...
+
+    def _fresh(self) -> Image.Image:
+        self._stream.seek(0)
+        return self._identify(self._stream)
+
+    def _open(self) -> int:
+        self._image = self._fresh()
+        self._first_size = self._image.size
+        return getattr(self._image, "n_frames", 1)
+
+    def _size(self, index: int) -> tuple[int, int]:
+        return self._first_size
+
+    def _read(self, index: int) -> Page:
+        # Not kept after a failure, which leaves a decoder in no known state.
+        image, self._image = self._image, None
+        if image is None or image.tell() > index:
+            image = self._fresh()
+        image.seek(index)
+        check_size(*image.size, self._options.max_pixels)
+        grey, geometry = self._decode(image), _geometry(image)
+        if index + 1 < self.page_count:
+            self._image = image  # The next frame is drawn over this one.
+        del image
+        return upright(grey, *geometry)
+
+    def _decode(self, image: Image.Image) -> Array:
+        return _grey_of(image, self._options.gray)
+
+    def close(self) -> None:
+        self._image = None
+        super().close()
+
+
+class Jpeg(Picture):
+    def _identify(self, stream: BinaryIO) -> Image.Image:
+        from PIL.JpegImagePlugin import JpegImageFile
+
+        # Not the plugin's factory, which takes a phone's second picture for a frame.
+        image = JpegImageFile.__new__(JpegImageFile)
+        # Pillow would import its TIFF plugin to find a resolution that we do not use.
+        vars(image)["_read_dpi_from_exif"] = lambda: None
+        try:
+            JpegImageFile.__init__(image, stream)
+        except SyntaxError as error:
+            if "-bit layers" in str(error):
+                raise InputError("JPEG files of more than 8 bits are not supported") from error
+            raise
+        if self._options.gray == "luma":
+            image.draft("L", None)
+        return image
+
+
+class Bmp(Picture):
+    def _identify(self, stream: BinaryIO) -> Image.Image:
+        from PIL.BmpImagePlugin import BmpImageFile
+
+        return BmpImageFile(stream)
+
+
+class Gif(Picture):
+    def _identify(self, stream: BinaryIO) -> Image.Image:
+        from PIL.GifImagePlugin import GifImageFile
+
+        return GifImageFile(stream)
+
+
+class WebP(Picture):
+    def _identify(self, stream: BinaryIO) -> Image.Image:
+        from PIL.WebPImagePlugin import WebPImageFile
+
+        return WebPImageFile(stream)
+
+
+class Jpeg2000(Picture):
+    def _identify(self, stream: BinaryIO) -> Image.Image:
+        from PIL.Jpeg2KImagePlugin import Jpeg2KImageFile
+
+        return Jpeg2KImageFile(stream)
+
+    def _decode(self, image: Image.Image) -> Array:
+        grey = super()._decode(image)
+        if image.mode == "I;16":
+            # Pillow shifts 12-bit greys up to fill 16 bits. The SIZ segment has the true depth.
+            self._stream.seek(0)
+            size_segment = self._stream.read(1 << 20).partition(_CODESTREAM)[2]
+            if len(size_segment) > 38 and 8 < (bits := size_segment[38] + 1) < 16:
+                grey >>= 16 - bits
+        return grey
+
+
+class Avif(Picture):
+    def _identify(self, stream: BinaryIO) -> Image.Image:
+        from PIL import AvifImagePlugin
+
+        if not AvifImagePlugin.SUPPORTED:
+            raise InputError("this build of Pillow cannot read AVIF")
+        return AvifImagePlugin.AvifImageFile(stream)
+
+
+class Heif(Picture):
+    def _identify(self, stream: BinaryIO) -> Image.Image:
+        try:
+            from pi_heif.as_plugin import HeifImageFile
+        except ImportError as error:
+            raise InputError("reading HEIC needs an extra: pip install 'otsu-cli[heic]'") from error
+        image: Image.Image = HeifImageFile(stream)
+        return image
+
+
+def reader_for(head: bytes) -> type[Document] | None:
+    """The reader for a file that starts so, if it is one of these formats."""
+    if head.startswith(b"\xff\xd8\xff"):
+        return Jpeg
+    if head.startswith(b"BM") and head[15:18] == bytes(3):
+        return Bmp
+    if head.startswith((b"GIF87a", b"GIF89a")):
+        return Gif
+    if head.startswith(b"RIFF") and head[8:12] == b"WEBP":
+        return WebP
+    if head.startswith((_CODESTREAM, b"\0\0\0\x0cjP  ")):
+        return Jpeg2000
+    if head[4:8] == b"ftyp":
+        brands = {head[at : at + 4] for at in range(8, int.from_bytes(head[2:4]), 4)}
+        if brands & {b"avif", b"avis"}:
+            return Avif
+        if brands & _HEIF_BRANDS:
+            return Heif
+    return None

@@ -1,0 +1,49 @@
+"""What the writers share."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import BinaryIO
+
+from otsu_cli.page import Dpi
+
+TOOL = "otsu"
+LONGEST_LINE = 1 << 20
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """One page, compressed for a format and ready to be written."""
+
+    format: str
+    width: int
+    height: int
+    dpi: Dpi | None
+    data: bytes = field(repr=False)
+    bits: int = 1
+    """For each pixel: 1, or 8 for more than two classes."""
+
+
+StampedPages = Iterable[tuple[Encoded, bytes]]
+"""Pages, each with its stamp's line."""
+
+Survey = Iterator[bytes]
+"""For each page its stamp's line, as far as it is there, and then its image data."""
+
+
+class Foreign(Exception):
+    """Another program has written or changed the file."""
+
+
+class Damaged(Exception):
+    """The file is not as it was written, and no program would have left it so."""
+
+
+def read_exactly(stream: BinaryIO, size: int) -> bytes:
+    """Read in blocks, as a damaged file may claim any size."""
+    blocks = []
+    while size > 0:
+        if not (block := stream.read(min(size, 1 << 24))):
+            raise Damaged
+        blocks.append(block)
+        size -= len(block)
+    return b"".join(blocks)

@@ -1,0 +1,79 @@
+"""PNG: one page of 1-bit or 8-bit greys, with the stamp in a tEXt chunk."""
+
+import struct
+import zlib
+from itertools import islice
+from typing import BinaryIO
+
+import numpy as np
+
+from otsu_cli.arrays import Array
+from otsu_cli.errors import OutputError
+from otsu_cli.formats.geometry import METRE
+from otsu_cli.formats.writers.parts import (
+    LONGEST_LINE,
+    TOOL,
+    Damaged,
+    Foreign,
+    StampedPages,
+    Survey,
+    read_exactly,
+)
+
+SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_KEYWORD = TOOL.encode() + b"\0"
+_UP_FILTER = 2
+
+
+def compress(pixels: Array) -> bytes:
+    rows = np.packbits(pixels, axis=1) if pixels.dtype == bool else pixels
+    filtered = np.empty((len(rows), 1 + rows.shape[1]), np.uint8)
+    filtered[:, 0] = _UP_FILTER
+    filtered[0, 1:] = rows[0]
+    np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
+    packer = zlib.compressobj(strategy=zlib.Z_RLE)
+    return packer.compress(filtered.data) + packer.flush()
+
+
+def write(stream: BinaryIO, pages: StampedPages) -> None:
+    (page, stamp), *others = islice(pages, 2)
+    if others:
+        raise OutputError("a PNG holds only one page")
+    header = struct.pack(">IIB4x", page.width, page.height, page.bits)
+    stream.write(SIGNATURE + _chunk(b"IHDR", header) + _chunk(b"tEXt", _KEYWORD + stamp))
+    if page.dpi:
+        across, down = (min(max(1, round(dpi / METRE)), 2**31 - 1) for dpi in page.dpi)
+        stream.write(_chunk(b"pHYs", struct.pack(">IIB", across, down, 1)))
+    stream.write(_chunk(b"IDAT", page.data) + _chunk(b"IEND", b""))
+
+
+def _chunk(name: bytes, data: bytes) -> bytes:
+    checksum = zlib.crc32(data, zlib.crc32(name))
+    return len(data).to_bytes(4) + name + data + checksum.to_bytes(4)
+
+
+def survey(stream: BinaryIO) -> Survey:
+    stream.seek(len(SIGNATURE))
+    _read_chunk(stream)
+    start = stream.tell()
+    length = int.from_bytes(stream.read(4))
+    text = stream.read(4 + min(length, LONGEST_LINE))
+    if not text.startswith(b"tEXt" + _KEYWORD):
+        raise Foreign
+    yield text.removeprefix(b"tEXt" + _KEYWORD)
+    stream.seek(start)
+    _read_chunk(stream)
+    name, data = _read_chunk(stream)
+    if name == b"pHYs":
+        name, data = _read_chunk(stream)
+    if name != b"IDAT" or _read_chunk(stream)[0] != b"IEND" or stream.read(1):
+        raise Foreign
+    yield data
+
+
+def _read_chunk(stream: BinaryIO) -> tuple[bytes, bytes]:
+    length, name = struct.unpack(">I4s", read_exactly(stream, 8))
+    data = read_exactly(stream, length)
+    if int.from_bytes(read_exactly(stream, 4)) != zlib.crc32(data, zlib.crc32(name)):
+        raise Damaged
+    return name, data

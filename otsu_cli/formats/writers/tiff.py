@@ -1,0 +1,93 @@
+"""TIFF: for each page a directory, with the stamp as its ImageDescription, and then one strip."""
+
+import zlib
+from itertools import chain, pairwise
+from typing import BinaryIO
+
+from otsu_cli.arrays import Array
+from otsu_cli.errors import OutputError
+from otsu_cli.formats.tags import (
+    ASCII,
+    HEADER,
+    LONG,
+    RATIONAL,
+    SHORT,
+    Field,
+    Tag,
+    TaggedFile,
+    pack_directory,
+)
+from otsu_cli.formats.writers.parts import TOOL, Encoded, Foreign, StampedPages, Survey
+
+SIGNATURE = HEADER
+_GROUP4, _DEFLATE = 4, 8
+_LARGEST = 2**32 - 1
+
+
+def compress(pixels: Array) -> bytes:
+    if pixels.dtype != bool:
+        return zlib.compress(pixels.data)
+    from otsu_cli.formats.writers import group4
+
+    return group4.compress(pixels)
+
+
+def write(stream: BinaryIO, pages: StampedPages) -> None:
+    stream.write(HEADER)
+    offset = len(HEADER)
+    # A directory says whether another follows, and a pipe cannot go back, so look one page ahead.
+    for current, following in pairwise(chain(pages, [None])):
+        assert current is not None
+        page, stamp = current
+        fields = _fields(page, stamp)
+        start = offset + len(pack_directory(fields, 0))
+        data = page.data + bytes(len(page.data) % 2 if following else 0)
+        if (end := start + len(data)) > _LARGEST:
+            raise OutputError("a TIFF file cannot hold more than 4 GB")
+        fields[Tag.STRIP_OFFSETS] = Field(LONG, [start])
+        stream.write(pack_directory(fields, offset, end if following else 0) + data)
+        offset = end
+
+
+def _fields(page: Encoded, stamp: bytes) -> dict[Tag, Field]:
+    fields = {
+        Tag.WIDTH: Field(LONG, [page.width]),
+        Tag.HEIGHT: Field(LONG, [page.height]),
+        Tag.BITS: Field(SHORT, [page.bits]),
+        Tag.COMPRESSION: Field(SHORT, [_GROUP4 if page.bits == 1 else _DEFLATE]),
+        Tag.PHOTOMETRIC: Field(SHORT, [0 if page.bits == 1 else 1]),
+        Tag.DESCRIPTION: Field(ASCII, stamp + b"\0"),
+        Tag.STRIP_OFFSETS: Field(LONG, [0]),
+        Tag.SAMPLES: Field(SHORT, [1]),
+        Tag.ROWS_PER_STRIP: Field(LONG, [page.height]),
+        Tag.STRIP_BYTES: Field(LONG, [len(page.data)]),
+        Tag.SOFTWARE: Field(ASCII, TOOL.encode() + b"\0"),
+    }
+    if page.dpi:
+        fields[Tag.X_RESOLUTION], fields[Tag.Y_RESOLUTION] = map(_rational, page.dpi)
+        fields[Tag.RESOLUTION_UNIT] = Field(SHORT, [2])
+    return fields
+
+
+def _rational(value: float) -> Field:
+    denominator = 1
+    while value * denominator % 1 and value * denominator < 1e8 and denominator < 1e6:
+        denominator *= 10
+    return Field(RATIONAL, [min(max(1, round(value * denominator)), _LARGEST), denominator])
+
+
+def survey(stream: BinaryIO) -> Survey:
+    file, end = TaggedFile(stream), len(HEADER)
+    for tags in file.directories():
+        if tags.offset != end + end % 2:
+            raise Foreign
+        yield bytes(tags.integers(Tag.DESCRIPTION)).rstrip(b"\0")
+        start, size = tags.integer(Tag.STRIP_OFFSETS), tags.integer(Tag.STRIP_BYTES)
+        if set(tags) - set(_fields(Encoded("tiff", 1, 1, (1, 1), b""), b"")):
+            raise Foreign
+        if tags.integer(Tag.COMPRESSION) not in (_GROUP4, _DEFLATE):
+            raise Foreign
+        yield file.read(start, size)
+        end = start + size
+    if end != file.size:
+        raise Foreign
