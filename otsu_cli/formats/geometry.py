@@ -29,11 +29,8 @@ def upright(grey: Array, dpi: Dpi | None, orientation: int) -> Page:
         stored, grey = grey, np.empty(grey.shape[::-1], grey.dtype)
         for rows in strips(*stored.shape):  # Strips stay in cache; a whole page does not.
             grey[:, rows] = stored[rows].T
-    return Page(np.ascontiguousarray(grey), upright_dpi(dpi, orientation))
-
-
-def upright_dpi(dpi: Dpi | None, orientation: int) -> Dpi | None:
-    return (dpi[1], dpi[0]) if dpi and orientation in (5, 6, 7, 8) else dpi
+        dpi = dpi and (dpi[1], dpi[0])
+    return Page(np.ascontiguousarray(grey), dpi)
 
 
 def stated_dpi(density: Sequence[float], unit: float = INCH) -> Dpi | None:

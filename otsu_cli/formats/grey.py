@@ -1,7 +1,9 @@
 """Colour and transparency to grey, at the depth that the samples have."""
 
 from collections.abc import Callable, Iterator
-from functools import reduce
+from functools import cache, reduce
+from itertools import chain
+from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -34,20 +36,35 @@ def strips(height: int, width: int) -> Iterator[slice]:
 def grey_of_image(image: Image.Image, gray: str, key: object = None) -> Array:
     """A Pillow image as greys. `key` is its transparent colour, or its palette's alphas."""
     if image.mode == "LAB":
-        image = image.convert("RGB")  # At once: each conversion builds a colour transform.
+        image = _lab_to_rgb().apply(image)
     return map_image(image, lambda strip: _grey_of_strip(strip, gray, key))
+
+
+@cache
+def _lab_to_rgb() -> Any:
+    """Kept, as `convert` would build it anew for each band of a page."""
+    from PIL import ImageCms
+
+    lab, rgb = ImageCms.createProfile("LAB"), ImageCms.createProfile("sRGB")
+    return ImageCms.buildTransform(lab, rgb, "LAB", "RGB", flags=ImageCms.Flags.NOCACHE)
 
 
 def map_image(image: Image.Image, convert: Callable[[Image.Image], Array] = np.asarray) -> Array:
     """An image as an array, strip by strip: `np.asarray` on all of it would make two copies."""
     width, height = image.size
-    whole = None
-    for rows in strips(height, width):
-        part = convert(image.crop((0, rows.start, width, rows.stop)))
-        if whole is None:
-            whole = np.empty((height, *part.shape[1:]), part.dtype)
-        whole[rows] = part
-    assert whole is not None
+    boxes = ((0, rows.start, width, rows.stop) for rows in strips(height, width))
+    return stacked(height, (convert(image.crop(box)) for box in boxes))
+
+
+def stacked(height: int, parts: Iterator[Array]) -> Array:
+    """Runs of rows one below the other, without holding them all first."""
+    first = next(parts)
+    if len(first) == height:
+        return np.require(first, requirements="W")
+    whole, top = np.empty((height, *first.shape[1:]), first.dtype), 0
+    for part in chain([first], parts):
+        whole[top : top + len(part)] = part
+        top += len(part)
     return whole
 
 
@@ -113,5 +130,7 @@ def white_of(samples: Array) -> float:
 
 def stretched(samples: Array, white: int) -> ByteArray:
     """Samples of fewer than 8 bits on the scale of 0 to 255."""
+    if white == 1:
+        return np.asarray((samples != 0) * np.uint8(255))
     levels = np.minimum(np.arange(256) * 255 / white + 0.5, 255).astype(np.uint8)
-    return levels[samples]
+    return levels.take(samples)

@@ -98,6 +98,12 @@ def page_from_image(image: Image.Image, options: ReadOptions) -> Page:
             from otsu_cli.formats.readers.tiff import page_of_tiff_image
 
             return options.with_dpi(page_of_tiff_image(image, options))
+        if image.format == "PNG":
+            from otsu_cli.formats.readers.png import bytes_if_misread
+
+            if data := bytes_if_misread(image):
+                with open_document(Source(None, data), options) as document:
+                    return document.read(1)
         return options.with_dpi(pictures.page_of(image, options.gray))
 
 

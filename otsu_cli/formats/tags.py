@@ -6,7 +6,7 @@ file.
 
 import io
 import struct
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from enum import IntEnum
 from typing import IO, NamedTuple
 
@@ -29,6 +29,7 @@ class Tag(IntEnum):
     X_RESOLUTION = 282
     Y_RESOLUTION = 283
     PLANAR = 284
+    GROUP3_OPTIONS = 292
     RESOLUTION_UNIT = 296
     SOFTWARE = 305
     PREDICTOR = 317
@@ -41,18 +42,21 @@ class Tag(IntEnum):
     INK_SET = 332
     EXTRA_SAMPLES = 338
     SAMPLE_FORMAT = 339
+    JPEG_TABLES = 347
     SUBSAMPLING = 530
 
 
-ASCII, SHORT, LONG, RATIONAL, SIGNED_RATIONAL = 2, 3, 4, 5, 10
-_CODES = dict(zip((*range(1, 14), 16, 17, 18), "BBHIIbBhiifdIQqQ", strict=True))
+ASCII, SHORT, LONG, RATIONAL, _LONG8 = 2, 3, 4, 5, 16
+_RATIOS = (RATIONAL, 10)
+# The struct code of each type.
+_CODES = dict(zip((*range(1, 14), _LONG8), "BBHIIbBhiifdIQ", strict=True))
 
 HEADER = b"II*\0\x08\0\0\0"
 """Starts a little-endian file whose first directory follows at once."""
 
 
 class Field(NamedTuple):
-    """A tag's type and values, for writing; a rational is two values."""
+    """A tag's type and values; a rational is two values."""
 
     type: int
     values: Sequence[int]
@@ -76,20 +80,32 @@ class Directory:
     def __iter__(self) -> Iterator[int]:
         return iter(self._entries)
 
-    def numbers(self, tag: int) -> tuple[float, ...]:
-        if tag not in self._entries:
-            return ()
-        _, kind, count, data = self._entries[tag]
+    def fields(self, tags: Iterable[int]) -> dict[int, Field]:
+        """Those of the tags that are there."""
+        return {tag: field for tag in tags if (field := self._field(tag))}
+
+    def _field(self, tag: int) -> Field | None:
+        _, kind, count, data = self._entries.get(tag, (tag, None, 0, b""))
         if kind not in _CODES:
-            return ()
-        is_ratio = kind in (RATIONAL, SIGNED_RATIONAL)
-        layout = f"{self.file.order}{count * (1 + is_ratio)}{_CODES[kind]}"
+            return None
+        layout = f"{self.file.order}{count * (1 + (kind in _RATIOS))}{_CODES[kind]}"
         if (size := struct.calcsize(layout)) > len(data):
             data = self.file.read(self.file.pointer.unpack(data)[0], size)
-        values = struct.unpack_from(layout, data)
-        if is_ratio:
+        return Field(LONG if kind == _LONG8 else kind, struct.unpack_from(layout, data))
+
+    def text(self, tag: int) -> bytes:
+        """A text that is too long to sit in its entry, or what a cut-off file has left of it."""
+        _, _, count, pointer = self._entries.get(
+            tag, (tag, ASCII, 0, bytes(self.file.pointer.size))
+        )
+        self.file.stream.seek(self.file.pointer.unpack(pointer)[0])
+        return self.file.stream.read(min(count, self.file.size)).rstrip(b"\0")
+
+    def numbers(self, tag: int) -> tuple[float, ...]:
+        kind, values = self._field(tag) or (None, ())
+        if kind in _RATIOS:
             return tuple(a / b if b else 0 for a, b in zip(values[::2], values[1::2], strict=True))
-        return values
+        return tuple(values)
 
     def integers(self, tag: int) -> tuple[int, ...]:
         return tuple(map(int, self.numbers(tag)))
@@ -124,12 +140,8 @@ class TaggedFile:
             yield directory
             offset = directory.next
 
-    def header_for(self, directory: Directory) -> bytes:
-        """The header that this file would have if it started with that directory."""
-        return self.read(0, self.pointer.size) + self.pointer.pack(directory.offset)
 
-
-def pack_directory(fields: Mapping[Tag, Field], offset: int, following: int = 0) -> bytes:
+def pack_directory(fields: Mapping[int, Field], offset: int, following: int = 0) -> bytes:
     """A little-endian directory that is to stand at `offset`, with its long values after it."""
     table, values = struct.pack("<H", len(fields)), b""
     values_offset = offset + 2 + 12 * len(fields) + 4
@@ -139,5 +151,5 @@ def pack_directory(fields: Mapping[Tag, Field], offset: int, following: int = 0)
             pointer = struct.pack("<I", values_offset + len(values))
             values += data + bytes(len(data) % 2)
             data = pointer
-        table += struct.pack("<HHI4s", tag, kind, len(numbers) // (1 + (kind == RATIONAL)), data)
+        table += struct.pack("<HHI4s", tag, kind, len(numbers) // (1 + (kind in _RATIOS)), data)
     return table + struct.pack("<I", following) + values

@@ -7,16 +7,13 @@ from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
-from otsu_cli.arrays import Array
 from otsu_cli.errors import InputError
-from otsu_cli.formats.document import MAX_PIXELS, Document
-from otsu_cli.formats.grey import grey_of_samples
-from otsu_cli.formats.guard import too_large
+from otsu_cli.formats.document import Document
 from otsu_cli.formats.readers import pdf_file
+from otsu_cli.formats.readers.pdf_drawing import draw
 from otsu_cli.formats.readers.pdf_scan import Grid, scan_grid
 from otsu_cli.formats.source import Source
 from otsu_cli.page import Dpi, Page
@@ -66,8 +63,6 @@ class PdfDocument(Document):
         if not handle:
             raise InputError(_REFUSALS.get(raw.FPDF_GetLastError(), "the PDF is damaged"))
         self._pdf, self._pages_loaded = pdfium.PdfDocument(handle), 0
-        if self._pdf.get_formtype() == raw.FORMTYPE_ACRO_FORM:
-            self._pdf.init_forms()  # Gives a look to fields that were filled in without one.
         return self._pdf
 
     def _release(self) -> None:
@@ -119,11 +114,10 @@ class PdfDocument(Document):
         with _PDFIUM:
             loaded = self._load(index)
             try:
-                _check_images(loaded.page, self._options.max_pixels)
-                samples, has_text = _draw(loaded.page, loaded.grid), _has_text(loaded.page)
+                grey = draw(loaded.page, loaded.grid, self._options)
+                return Page(grey, loaded.dpi, has_text=_has_text(loaded.page))
             finally:
                 self._unload()
-        return Page(grey_of_samples(samples, self._options.gray), loaded.dpi, has_text=has_text)
 
 
 @lru_cache(maxsize=16)
@@ -149,34 +143,6 @@ def _choose_grid(page: pdfium.PdfPage, unit: float, dpi: float | None) -> tuple[
         return scan, (dpi, dpi)
     matrix = pdfium.PdfMatrix().scale(columns / width, rows / height)
     return Grid(columns, rows, matrix), (dpi, dpi)
-
-
-def _check_images(page: pdfium.PdfPage, max_pixels: int) -> None:
-    """pdfium leaves out an image that it cannot decode, which would give a blank page."""
-    for image in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]):
-        width, height = image.get_px_size()
-        if width * height > max(max_pixels, MAX_PIXELS):
-            raise too_large("an image on the page", max(max_pixels, MAX_PIXELS))
-        if width * height and not image.get_metadata().bits_per_pixel:
-            raise InputError("an image on the page is damaged or of an unsupported kind")
-
-
-def _draw(page: pdfium.PdfPage, grid: Grid) -> Array:
-    channels, layout = (1, raw.FPDFBitmap_Gray) if grid.is_grey else (3, raw.FPDFBitmap_BGR)
-    samples = np.full((grid.height, grid.width, channels), 255, np.uint8)
-    bitmap = raw.FPDFBitmap_CreateEx(
-        grid.width, grid.height, layout, samples.ctypes.data, grid.width * channels
-    )
-    if not bitmap:
-        raise InputError("the page is too large to draw; try a lower --dpi")
-    try:
-        whole = raw.FS_RECTF(0, 0, grid.width, grid.height)
-        raw.FPDF_RenderPageBitmapWithMatrix(
-            bitmap, page, grid.matrix.to_raw(), whole, raw.FPDF_ANNOT
-        )
-    finally:
-        raw.FPDFBitmap_Destroy(bitmap)
-    return samples[..., ::-1]
 
 
 def _has_text(page: pdfium.PdfPage) -> bool:

@@ -1,6 +1,7 @@
 """Tell a PDF page that is one full-page scan, and find the grid of that scan's pixels."""
 
 import ctypes
+import math
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -9,12 +10,13 @@ from typing import NamedTuple
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
+from otsu_cli.formats.document import MAX_PIXELS
+
 _MARGIN = 0.01  # The share of a side that a scan may leave bare: page sizes get rounded.
 _OVERHANG = 0.001  # The share by which it may stick out and not count as cropped.
 # pdfium rounds an image's edges outwards, and resamples it if that adds a row. So aim just inside.
 _INSET = 0.1
-_LOWEST_DPI_UNDER_MARKS = 100
-_UNSEEN_ANNOTATIONS = (raw.FPDF_ANNOT_LINK, raw.FPDF_ANNOT_POPUP)
+_LOWEST_DPI_UNDER_MARKS = 100  # On a coarser scan, what was filled in could not be read.
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Grid:
     height: int
     matrix: pdfium.PdfMatrix
     """From the page as shown, in points from its top left corner, to pixels."""
-    is_grey: bool = False
+    is_scan: bool = False
 
 
 class _Drawn(NamedTuple):
@@ -63,12 +65,10 @@ def scan_grid(page: pdfium.PdfPage) -> Grid | None:
     # Some OCR programs hide their text under the scan.
     if not all(_is_white_fill(each.item) for each in drawn[:-1]) and not _is_opaque(image):
         return None
-    has_marks = _has_marks(page)
-    if has_marks and across.scale * 72 < _LOWEST_DPI_UNDER_MARKS - 1:
+    if marks_on(page) and round(across.scale * 72) < _LOWEST_DPI_UNDER_MARKS:
         return None
     to_pixels = pdfium.PdfMatrix(across.scale, 0, 0, down.scale, across.shift, down.shift)
-    is_grey = not has_marks and image.get_filters()[-1:] in (["CCITTFaxDecode"], ["JBIG2Decode"])
-    return Grid(across.pixels, down.pixels, to_pixels, is_grey)
+    return Grid(across.pixels, down.pixels, to_pixels, is_scan=True)
 
 
 def _span(start: float, end: float, pixels: int, side: float) -> _Span | None:
@@ -133,6 +133,8 @@ def _is_white_fill(item: pdfium.PdfObject) -> bool:
 
 
 def _is_opaque(image: pdfium.PdfImage) -> bool:
+    if math.prod(image.get_px_size()) > MAX_PIXELS:
+        return True  # Not worth decoding: it will be refused.
     if raw.FPDFPageObj_HasTransparency(image):
         return False
     # Only drawing it shows its mask. It is drawn at its matrix's size, so a small one will do.
@@ -145,12 +147,11 @@ def _is_opaque(image: pdfium.PdfImage) -> bool:
         image.set_matrix(matrix)
 
 
-def _has_marks(page: pdfium.PdfPage) -> bool:
-    """Whether annotations or form fields are drawn over the page."""
+def marks_on(page: pdfium.PdfPage) -> set[int]:
+    """The kinds of annotation, form fields among them, that are drawn over the page."""
+    kinds = set()
     for index in range(raw.FPDFPage_GetAnnotCount(page)):
         annotation = raw.FPDFPage_GetAnnot(page, index)
-        kind = raw.FPDFAnnot_GetSubtype(annotation)
+        kinds.add(raw.FPDFAnnot_GetSubtype(annotation))
         raw.FPDFPage_CloseAnnot(annotation)
-        if kind not in _UNSEEN_ANNOTATIONS:
-            return True
-    return False
+    return kinds - {raw.FPDF_ANNOT_LINK, raw.FPDF_ANNOT_POPUP}

@@ -6,12 +6,13 @@ file to any that a host program has registered.
 
 from abc import abstractmethod
 from contextlib import suppress
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from PIL import Image
 
 from otsu_cli.arrays import Array
 from otsu_cli.errors import InputError
+from otsu_cli.formats.causes import CUT_OFF
 from otsu_cli.formats.document import Document
 from otsu_cli.formats.geometry import CENTIMETRE, INCH, exif_geometry, stated_dpi, upright
 from otsu_cli.formats.grey import grey_of_image
@@ -25,21 +26,7 @@ _CODESTREAM = b"\xff\x4f\xff\x51"
 
 def page_of(image: Image.Image, gray: str) -> Page:
     """The current frame of an image."""
-    return upright(_grey_of(image, gray), *_geometry(image))
-
-
-def raw_mode(image: Image.Image) -> object:
-    """How a PNG's samples are stored, which Pillow knows only until it has decoded them."""
-    return next((tile.args for tile in getattr(image, "tile", ())), None)
-
-
-def _grey_of(image: Image.Image, gray: str) -> Array:
-    key = image.info.get("transparency")
-    if image.mode == "L" and isinstance(key, int):
-        # Pillow stretches 2- and 4-bit greys to 8 bits, but not their transparent one.
-        stored = raw_mode(image)
-        key *= 85 if stored == "L;2" and key < 4 else 17 if stored == "L;4" and key < 16 else 1
-    return grey_of_image(image, gray, key)
+    return upright(grey_of_image(image, gray, image.info.get("transparency")), *_geometry(image))
 
 
 def _geometry(image: Image.Image) -> tuple[Dpi | None, int]:
@@ -93,7 +80,7 @@ class Picture(Document):
         return upright(grey, *geometry)
 
     def _decode(self, image: Image.Image) -> Array:
-        return _grey_of(image, self._options.gray)
+        return grey_of_image(image, self._options.gray, image.info.get("transparency"))
 
     def close(self) -> None:
         self._image = None
@@ -104,12 +91,14 @@ class Jpeg(Picture):
     def _identify(self, stream: BinaryIO) -> Image.Image:
         from PIL.JpegImagePlugin import JpegImageFile
 
-        # Not the plugin's factory, which takes a phone's second picture for a frame.
-        image = JpegImageFile.__new__(JpegImageFile)
-        # Pillow would import its TIFF plugin to find a resolution that we do not use.
-        vars(image)["_read_dpi_from_exif"] = lambda: None
+        class FirstPicture(JpegImageFile):
+            """The plugin's factory would take a phone's second picture for a frame."""
+
+            def _read_dpi_from_exif(self) -> None:
+                """Left out: it imports the TIFF plugin, for a value that we do not use."""
+
         try:
-            JpegImageFile.__init__(image, stream)
+            image = FirstPicture(stream)
         except SyntaxError as error:
             if "-bit layers" in str(error):
                 raise InputError("JPEG files of more than 8 bits are not supported") from error
@@ -130,7 +119,21 @@ class Gif(Picture):
     def _identify(self, stream: BinaryIO) -> Image.Image:
         from PIL.GifImagePlugin import GifImageFile
 
-        return GifImageFile(stream)
+        strict: Any = _EndIsAnError(stream)
+        return GifImageFile(strict)
+
+
+class _EndIsAnError:
+    """A GIF ends with a mark. Pillow takes the end of the file for it, and so drops frames."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream = stream
+        self.seek, self.tell = stream.seek, stream.tell
+
+    def read(self, size: int = -1) -> bytes:
+        if not (data := self._stream.read(size)) and size:
+            raise InputError(CUT_OFF)
+        return data
 
 
 class WebP(Picture):

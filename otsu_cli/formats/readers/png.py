@@ -7,9 +7,27 @@ from PIL import Image
 from PIL.PngImagePlugin import PngImageFile
 
 from otsu_cli.arrays import Array
-from otsu_cli.formats.grey import grey_of_samples, map_image, strips
-from otsu_cli.formats.readers.pictures import Picture, raw_mode
+from otsu_cli.formats.grey import grey_of_image, grey_of_samples, map_image, strips
+from otsu_cli.formats.readers.pictures import Picture
 from otsu_cli.page import Page
+
+_DEEP = ("LA;16B", "RGB;16B", "RGBA;16B")
+_STRETCH = {"L;2": 85, "L;4": 17}
+
+
+def _raw_mode(image: Image.Image) -> str:
+    """How the samples are stored, which Pillow knows only until it has decoded them."""
+    return next((str(tile.args) for tile in getattr(image, "tile", ())), "")
+
+
+def bytes_if_misread(image: Image.Image) -> bytes | None:
+    """The file behind a caller's image, if Pillow has yet to decode it and would lose something."""
+    if not isinstance(image, PngImageFile) or not image.fp or image.is_animated:
+        return None
+    if _raw_mode(image) not in (*_DEEP, *_STRETCH):
+        return None
+    image.fp.seek(0)
+    return image.fp.read()
 
 
 class Png(Picture):
@@ -25,8 +43,12 @@ class Png(Picture):
         return super()._read(index)
 
     def _decode(self, image: Image.Image) -> Array:
-        stored, gray = raw_mode(image), self._options.gray
-        if self.page_count > 1 or stored not in ("LA;16B", "RGB;16B", "RGBA;16B"):
+        stored, gray = _raw_mode(image), self._options.gray
+        key = image.info.get("transparency")
+        if stored in _STRETCH and key is not None and key * _STRETCH[stored] <= 255:
+            # Pillow stretches these greys to 8 bits, but not the transparent one.
+            return grey_of_image(image, gray, key * _STRETCH[stored])
+        if self.page_count > 1 or stored not in _DEEP:
             return super()._decode(image)
         if stored == "LA;16B":
             _unpack_as(image, "RGBA")  # The four bytes of a pixel, as they are.
@@ -38,7 +60,7 @@ class Png(Picture):
         for rows in strips(image.height, image.width):
             high = np.asarray(image.crop((0, rows.start, image.width, rows.stop)), np.uint16)
             samples = high << 8 | low[rows]
-            if key := image.info.get("transparency"):
+            if key:
                 samples[(samples == key).all(axis=2)] = 65535
             grey[rows] = grey_of_samples(samples, gray)
         return grey

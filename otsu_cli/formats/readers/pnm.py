@@ -95,6 +95,7 @@ class PnmDocument(Document):
         text = re.sub(_COMMENT, b"", self._stream.read())
         if re.search(rb"P[1-7]", text):
             raise InputError("several images in one plain-text PNM file are not supported")
+        text = re.split(rb"[^\d\s]", text, maxsplit=1)[0]
         if raster.kind == "1":  # Its digits need nothing between them.
             values = np.frombuffer(text.translate(None, b" \t\r\n\v\f"), np.uint8) - ord("0")
         else:
@@ -109,7 +110,7 @@ class PnmDocument(Document):
     def _grey(self, raster: _Raster, values: Array) -> Array:
         samples, white = values.reshape(-1, raster.width, raster.channels), raster.white
         if raster.kind in "14":
-            return (samples[..., 0] ^ 1) * np.uint8(255)
+            return stretched(samples[..., 0] ^ 1, 1)
         if raster.kind not in "Ff" and white < 255:
             samples, white = stretched(samples, int(white)), 255
         return grey_of_samples(samples, self._options.gray, white)

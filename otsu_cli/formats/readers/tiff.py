@@ -1,29 +1,34 @@
 """TIFF and BigTIFF: which images are pages, and who decodes them."""
 
 from itertools import islice
-from typing import IO, Any
 
+import numpy as np
 from PIL import Image
 from PIL.TiffImagePlugin import TiffImageFile
 
+from otsu_cli.arrays import Array
 from otsu_cli.errors import InputError
 from otsu_cli.formats.document import MAX_PAGES, Document, ReadOptions
-from otsu_cli.formats.geometry import directory_dpi, tagged_dpi, upright, upright_dpi
-from otsu_cli.formats.grey import grey_of_image, white_of
+from otsu_cli.formats.geometry import directory_dpi, tagged_dpi, upright
+from otsu_cli.formats.grey import grey_of_image, stacked, white_of
 from otsu_cli.formats.guard import check_size
-from otsu_cli.formats.readers import libtiff, tiff_samples
 from otsu_cli.formats.readers.tiff_layout import (
     BYTE_CODECS,
+    FLOAT,
     UNCOMPRESSED,
     UNSIGNED,
+    Band,
     Colours,
     Layout,
     unsupported,
 )
+from otsu_cli.formats.readers.tiff_samples import band_grey
+from otsu_cli.formats.readers.tiff_segments import band_image
 from otsu_cli.formats.tags import Directory, Tag, TaggedFile
 from otsu_cli.page import Page
 
 _REDUCED, _MASK = 1, 4
+_MOST_SAMPLES_IN_PILLOW = 6
 
 
 class TiffDocument(Document):
@@ -54,21 +59,21 @@ def _is_page(tags: Directory) -> bool:
 
 
 def _read_page(tags: Directory, options: ReadOptions) -> Page:
-    layout, dpi = Layout(tags), directory_dpi(tags)
+    layout = Layout(tags)
     if layout.is_tiled:  # A tile may be larger than its page.
         check_size(layout.segment_width, layout.segment_height, max(options.max_pixels, 1 << 24))
+    grey = stacked(layout.height, (_band_grey(layout, x, options.gray) for x in layout.bands()))
+    if layout.colours == Colours.MIN_IS_WHITE and layout.sample_format == FLOAT:
+        np.subtract(white_of(grey), grey, out=grey)  # Only the whole page tells what white is.
+    return upright(grey, directory_dpi(tags), tags.integer(Tag.ORIENTATION, 1))
+
+
+def _band_grey(layout: Layout, band: Band, gray: str) -> Array:
     if not _suits_pillow(layout):
-        grey = tiff_samples.read_grey(layout, options.gray)
-        return upright(grey, dpi, tags.integer(Tag.ORIENTATION, 1))
-    try:
-        view: Any = _StartingAt(tags)
-        image = TiffImageFile(view)
-    except SyntaxError as error:
-        what = f"{layout.samples} x {layout.bits}-bit {layout.colours.name} samples"
-        raise unsupported(f"{what} in this compression") from error
-    orientation = image.getexif().get(Tag.ORIENTATION, 1)
-    libtiff.load(image)  # This turns it upright.
-    return Page(grey_of_image(image, options.gray), upright_dpi(dpi, orientation))
+        return band_grey(layout, band, gray)
+    if layout.samples > _MOST_SAMPLES_IN_PILLOW:  # It would log an error of its own.
+        raise unsupported(f"{layout.samples} channels in this compression")
+    return grey_of_image(band_image(layout, band), gray)
 
 
 def _suits_pillow(layout: Layout) -> bool:
@@ -80,31 +85,13 @@ def _suits_pillow(layout: Layout) -> bool:
             raise unsupported("uncompressed, subsampled YCbCr")
         return True
     return (
-        Tag.PHOTOMETRIC in layout.tags
-        and layout.colours in (Colours.MIN_IS_WHITE, Colours.MIN_IS_BLACK, Colours.RGB)
-        and (layout.bits == 8 or (layout.bits, layout.samples) == (1, 1))
+        layout.compression != UNCOMPRESSED
+        and Tag.PHOTOMETRIC in layout.tags
+        and Tag.EXTRA_SAMPLES not in layout.tags
+        and layout.colours in (Colours.MIN_IS_BLACK, Colours.RGB, Colours.CMYK)
         and layout.samples == layout.colours.channels
-        and layout.sample_format == UNSIGNED
-        and layout.tags.integer(Tag.FILL_ORDER) != 2
-        and not layout.is_planar
+        and (layout.bits, layout.sample_format, layout.planes) == (8, UNSIGNED, 1)
     )
-
-
-class _StartingAt:
-    """A TIFF file as if it began with the given page, so that Pillow need not walk there."""
-
-    def __init__(self, tags: Directory) -> None:
-        self._header = tags.file.header_for(tags)
-        self._stream: IO[bytes] = tags.file.stream
-        self._stream.seek(0)
-
-    def read(self, size: int = -1) -> bytes:
-        header = self._header[self._stream.tell() :]
-        data = self._stream.read(size)
-        return header[: len(data)] + data[len(header) :] if header else data
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._stream, name)
 
 
 def page_of_tiff_image(image: Image.Image, options: ReadOptions) -> Page:
@@ -122,5 +109,5 @@ def page_of_tiff_image(image: Image.Image, options: ReadOptions) -> Page:
         grey = (white_of(grey) - grey).astype(grey.dtype)
     density = [tags[tag] for tag in (Tag.X_RESOLUTION, Tag.Y_RESOLUTION) if tag in tags]
     dpi = tagged_dpi(density, tags.get(Tag.RESOLUTION_UNIT, 2))
-    # Decoding has turned the pixels and dropped the tag, but not from this older copy.
-    return Page(grey, upright_dpi(dpi, image.tag.get(Tag.ORIENTATION, (1,))[0]))
+    # Decoding has turned the pixels and dropped the orientation, so only the size still tells.
+    return Page(grey, (dpi[1], dpi[0]) if dpi and image.width != tags[Tag.WIDTH] else dpi)

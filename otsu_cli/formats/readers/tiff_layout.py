@@ -1,17 +1,18 @@
 """How the pixels of one TIFF page are stored."""
 
+from collections.abc import Iterator
 from enum import IntEnum
+from typing import NamedTuple
 
 from otsu_cli.errors import InputError
 from otsu_cli.formats.tags import Directory, Tag
 
-UNCOMPRESSED, OLD_JPEG = 1, 6
+UNCOMPRESSED, GROUP4, OLD_JPEG, JPEG, PACKBITS = 1, 4, 6, 7, 32773
 UNSIGNED, SIGNED, FLOAT = 1, 2, 3
-PREMULTIPLIED, ALPHA = 1, 2
 
-BYTE_CODECS = {UNCOMPRESSED, 5, 8, 32773, 32946, 34925, 50000}
+BYTE_CODECS = {UNCOMPRESSED, 5, 8, PACKBITS, 32946, 34925, 50000}
 """LZW, Deflate, PackBits, LZMA, Zstandard: they compress bytes, whatever those stand for."""
-_IMAGE_CODECS = {2, 3, 4, OLD_JPEG, 7, 32771, 32809}
+_IMAGE_CODECS = {2, 3, GROUP4, OLD_JPEG, JPEG, 32771, 32809}
 _UNREAD_CODECS = {
     **dict.fromkeys((33003, 33004, 33005, 34712), "JPEG 2000"),
     **dict.fromkeys((50002, 52546), "JPEG XL"),
@@ -20,6 +21,7 @@ _UNREAD_CODECS = {
     34887: "LERC",
     50001: "WebP",
 }
+_BAND_PIXELS = 1 << 19
 
 
 class Colours(IntEnum):
@@ -36,6 +38,15 @@ class Colours(IntEnum):
         return {"RGB": 3, "CMYK": 4, "YCBCR": 3, "LAB": 3}.get(self.name, 1)
 
 
+class Band(NamedTuple):
+    """A few rows of segments, which are decoded together."""
+
+    top: int
+    height: int
+    segments: list[range]
+    """Their numbers, for each plane."""
+
+
 class Layout:
     """A page's tags, with their defaults filled in. A segment is a strip or a tile."""
 
@@ -46,19 +57,53 @@ class Layout:
         self.bits = tags.integer(Tag.BITS, 1)
         self.samples = tags.integer(Tag.SAMPLES, 1)
         self.sample_format = tags.integer(Tag.SAMPLE_FORMAT, UNSIGNED)
-        self.is_planar = tags.integer(Tag.PLANAR) == 2
-        self.planes = self.samples if self.is_planar else 1
+        self.planes = self.samples if tags.integer(Tag.PLANAR) == 2 else 1
         self.colours = self._colours()
 
         self.is_tiled = Tag.TILE_WIDTH in tags
         rows = min(tags.integer(Tag.ROWS_PER_STRIP) or self.height, self.height)
         self.segment_width = tags.integer(Tag.TILE_WIDTH, self.width)
         self.segment_height = tags.integer(Tag.TILE_HEIGHT, rows)
-        self.across = -(-self.width // self.segment_width)
-        self.down = -(-self.height // self.segment_height)
+        self.row_bytes = -(-self.segment_width * self.samples // self.planes * self.bits // 8)
         self.offsets = tags.integers(Tag.TILE_OFFSETS) or tags.integers(Tag.STRIP_OFFSETS)
-        self.sizes = tags.integers(Tag.TILE_BYTES) or tags.integers(Tag.STRIP_BYTES)
+        sizes = tags.integers(Tag.TILE_BYTES) or tags.integers(Tag.STRIP_BYTES)
+        self.sizes = sizes or [tags.file.size - offset for offset in self.offsets[:1]]
         self._check()
+        if self.compression == UNCOMPRESSED and not self.is_tiled and self.down == 1:
+            self._cut_into_bands()
+
+    @property
+    def across(self) -> int:
+        return -(-self.width // self.segment_width)
+
+    @property
+    def down(self) -> int:
+        return -(-self.height // self.segment_height)
+
+    @property
+    def highest(self) -> int:
+        """The value of a sample that is fully on."""
+        if self.sample_format == FLOAT:
+            return 1
+        return (1 << self.bits - (self.sample_format == SIGNED)) - 1
+
+    def bands(self) -> Iterator[Band]:
+        step = max(1, _BAND_PIXELS // (self.width * self.segment_height))
+        if self.compression == OLD_JPEG:
+            step = self.down
+        for first in range(0, self.down, step):
+            stop = min(first + step, self.down)
+            top, bottom = first * self.segment_height, min(stop * self.segment_height, self.height)
+            starts = (plane * self.down * self.across for plane in range(self.planes))
+            segments = [range(at + first * self.across, at + stop * self.across) for at in starts]
+            yield Band(top, bottom - top, segments)
+
+    def _cut_into_bands(self) -> None:
+        """Take a page that is one uncompressed strip for many, so as not to hold it twice."""
+        self.segment_height = max(1, _BAND_PIXELS // self.width)
+        tops = range(0, self.height, self.segment_height)
+        planes = self.offsets[: self.planes]
+        self.offsets = tuple(start + top * self.row_bytes for start in planes for top in tops)
 
     def _colours(self) -> Colours:
         usual = Colours.RGB if self.samples >= 3 else Colours(int(self.bits > 1))
@@ -77,14 +122,14 @@ class Layout:
             raise unsupported(f"{name} compression")
         if len(set(self.tags.integers(Tag.BITS)[: self.samples])) > 1:
             raise unsupported("channels of unequal depth")
-        if self.compression == OLD_JPEG:  # It finds its data by tags of its own.
+        if not 1 <= self.bits <= 64:
+            raise unsupported(f"{self.bits}-bit samples")
+        if self.compression == OLD_JPEG:  # libtiff knows how to make up for its wrong tags.
             return
+        if self.samples < self.colours.channels:
+            raise OSError("it has too few channels for its colours")
         if len(self.offsets) < self.planes * self.across * self.down:
             raise OSError("part of the page is missing")
-        # The sizes of uncompressed strips are often wrong, and not needed.
-        ends = map(sum, zip(self.offsets, self.sizes, strict=False))
-        if self.compression != UNCOMPRESSED and max(ends, default=0) > self.tags.file.size:
-            raise EOFError
 
 
 def unsupported(what: str) -> InputError:

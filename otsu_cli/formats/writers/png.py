@@ -23,16 +23,25 @@ from otsu_cli.formats.writers.parts import (
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _KEYWORD = TOOL.encode() + b"\0"
 _UP_FILTER = 2
+_SAMPLING = 29
 
 
 def compress(pixels: Array) -> bytes:
     rows = np.packbits(pixels, axis=1) if pixels.dtype == bool else pixels
-    filtered = np.empty((len(rows), 1 + rows.shape[1]), np.uint8)
-    filtered[:, 0] = _UP_FILTER
-    filtered[0, 1:] = rows[0]
-    np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
+    # Each row starts with its filter's number. Print shrinks best as the difference from the row
+    # above, and dither as it is, so a sample of the rows decides.
+    plain = np.zeros((len(rows), 1 + rows.shape[1]), np.uint8)
+    plain[:, 1:] = rows
+    differences = plain.copy()
+    differences[1:] -= plain[:-1]
+    differences[:, 0] = _UP_FILTER
+    return _deflate(min(differences, plain, key=lambda each: len(_deflate(each[::_SAMPLING]))))
+
+
+def _deflate(rows: Array) -> bytes:
+    # On two-level pages, run lengths alone are both faster and smaller than a search for repeats.
     packer = zlib.compressobj(strategy=zlib.Z_RLE)
-    return packer.compress(filtered.data) + packer.flush()
+    return packer.compress(np.ascontiguousarray(rows).data) + packer.flush()
 
 
 def write(stream: BinaryIO, pages: StampedPages) -> None:

@@ -49,8 +49,8 @@ def write(stream: BinaryIO, pages: StampedPages) -> None:
         offset = end
 
 
-def _fields(page: Encoded, stamp: bytes) -> dict[Tag, Field]:
-    fields = {
+def _fields(page: Encoded, stamp: bytes) -> dict[int, Field]:
+    fields: dict[int, Field] = {
         Tag.WIDTH: Field(LONG, [page.width]),
         Tag.HEIGHT: Field(LONG, [page.height]),
         Tag.BITS: Field(SHORT, [page.bits]),
@@ -78,14 +78,13 @@ def _rational(value: float) -> Field:
 
 def survey(stream: BinaryIO) -> Survey:
     file, end = TaggedFile(stream), len(HEADER)
+    our_tags = set(_fields(Encoded("tiff", 1, 1, (1, 1), b""), b""))
     for tags in file.directories():
         if tags.offset != end + end % 2:
             raise Foreign
-        yield bytes(tags.integers(Tag.DESCRIPTION)).rstrip(b"\0")
+        yield tags.text(Tag.DESCRIPTION)
         start, size = tags.integer(Tag.STRIP_OFFSETS), tags.integer(Tag.STRIP_BYTES)
-        if set(tags) - set(_fields(Encoded("tiff", 1, 1, (1, 1), b""), b"")):
-            raise Foreign
-        if tags.integer(Tag.COMPRESSION) not in (_GROUP4, _DEFLATE):
+        if set(tags) - our_tags or tags.integer(Tag.COMPRESSION) not in (_GROUP4, _DEFLATE):
             raise Foreign
         yield file.read(start, size)
         end = start + size

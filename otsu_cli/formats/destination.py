@@ -1,0 +1,59 @@
+"""What an output's name says about its format, and whether what is there may be replaced."""
+
+import os
+import stat
+from collections.abc import Container
+
+from otsu_cli.errors import OutputError, UsageError
+from otsu_cli.formats.stamp import Stamped, read_stamps
+
+SUFFIX_OF = {"png": ".png", "tiff": ".tif", "pbm": ".pbm", "pdf": ".pdf"}
+_FORMAT_OF = {suffix[1:]: format for format, suffix in SUFFIX_OF.items()} | {"tiff": "tiff"}
+
+FileId = tuple[int, int]
+
+
+def known_format(word: str) -> str:
+    """The format that a suffix or a `--format` stands for."""
+    word = word.lower().removeprefix(".")
+    if word in ("jpg", "jpeg", "jpe", "jfif"):
+        raise UsageError("JPEG cannot hold a clean two-level image; use png, tiff, pbm or pdf")
+    if word not in _FORMAT_OF:
+        raise UsageError(f"cannot write {word!r} files; use png, tiff, pbm or pdf")
+    return _FORMAT_OF[word]
+
+
+def format_of(path: str, wanted: str | None) -> str:
+    """The format of a file of this name; PNG where neither the name nor the user says."""
+    suffix = os.path.splitext(path)[1]
+    format = known_format(suffix or wanted or "png")
+    if wanted and known_format(wanted) != format:
+        raise UsageError(f"--format {wanted} contradicts the suffix of {path}")
+    return format
+
+
+def file_id(status: os.stat_result) -> FileId:
+    """What all links to a file, and all spellings of its path, have in common."""
+    return status.st_dev, status.st_ino
+
+
+def check_replaceable(
+    path: str, *, force: bool, inputs: Container[FileId | None]
+) -> Stamped | None:
+    """Refuse to lose a file. Returns the stamps of an earlier result, if one is there."""
+    try:
+        # Resolved as the writer will: `missing/../a.png` is `a.png`, though stat finds nothing.
+        path = os.path.realpath(path) if os.pardir in path else path
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return None  # Nothing is there, or writing will say what is wrong.
+    if stat.S_ISDIR(status.st_mode):
+        raise OutputError("a folder has this name")
+    if not stat.S_ISREG(status.st_mode):
+        return None
+    if file_id(status) in inputs:
+        raise OutputError("it is an input, and inputs are never overwritten")
+    stamped = read_stamps(path)
+    if status.st_size and not stamped and not force:
+        raise OutputError("it exists and is not a result of otsu; --force replaces it")
+    return stamped
