@@ -1,5 +1,11 @@
 """The errors that we raise. Each message is one line, fit to show to a user."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+GATE_NOT_MET = 3
+"""The exit code when nothing failed, but a quality gate was not met."""
+
 
 class OtsuError(Exception):
     """Base of every error that this package raises."""
@@ -19,3 +25,12 @@ class InputError(OtsuError):
 
 class OutputError(OtsuError):
     """A result cannot be written."""
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    """Put a file's name before the cause of any error about it."""
+    try:
+        yield
+    except (InputError, OutputError) as error:
+        raise type(error)(f"{name}: {error}") from error

@@ -39,6 +39,8 @@ class Method(Configurable, ABC):
 
     name: ClassVar[str]
     kind: ClassVar[str] = "global"
+    bytes_per_pixel: ClassVar[int] = 8
+    """Roughly the most memory that a page takes, from its decoding on."""
 
     @abstractmethod
     def split(self, greys: Greys, offset: float) -> Outcome:

@@ -59,7 +59,7 @@ def _best_corner(joint: IntArray) -> tuple[int, int]:
     """(s, t) from three summed-area tables; of equal corners the lowest s, then the lowest t."""
     from fractions import Fraction
 
-    i, j = np.indices(joint.shape, sparse=True)
+    i, j = np.arange(len(joint))[:, None], np.arange(len(joint))
     tables = [table.cumsum(0).cumsum(1).ravel() for table in (joint, joint * i, joint * j)]
 
     def trace(size: Array, mass_i: Array, mass_j: Array) -> tuple[Array, Array]:

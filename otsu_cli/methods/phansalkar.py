@@ -19,5 +19,5 @@ class Phansalkar(WindowMethod):
     k: float = k_option(0.25)
 
     def threshold(self, stats: WindowStats) -> FloatArray:
-        lift = 2 * np.exp(-10 * stats.mean / (2 * stats.half_scale))
+        lift: FloatArray = 2 * np.exp(-10 * stats.mean / (2 * stats.half_scale))
         return stats.mean * (1 + lift + self.k * (stats.deviation / stats.half_scale - 1))

@@ -30,4 +30,4 @@ class Triangle(HistogramMethod):
         farthest = np.where(on_tail, below, -np.inf)
         # Of equally far levels, the one nearest the tail's end, whichever side that is on.
         last = counts.shape[1] - 1 - farthest[:, ::-1].argmax(axis=1)
-        return np.where(light_tail, np.minimum(last, high - 1), farthest.argmax(axis=1))
+        return np.asarray(np.where(light_tail, np.minimum(last, high - 1), farthest.argmax(axis=1)))

@@ -1,11 +1,11 @@
 """Any histogram method run window by window: the engine of `local-otsu` and `--local`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray, FloatArray
+from otsu_cli.arrays import BoolArray, FloatArray, IntArray
 from otsu_cli.methods.base import HistogramMethod, Outcome
 from otsu_cli.methods.local import LocalMethod, local_outcome
 from otsu_cli.methods.window import MAX_SIDE, Window, window_option
@@ -26,8 +26,10 @@ class Windowed(LocalMethod):
     step: int = option(16, integer(1, MAX_SIDE), "Pixels between windows; 1 is exact.")
     guard: float = option(0.5, number(0, 1), "Least contrast of a window, against the page's.")
     blocks: bool = option(False, SWITCH, "Use tiles, with one threshold each.")
-    method: HistogramMethod | None = None
-    """None for Otsu's threshold, which the guard finds anyway."""
+
+    def pick(self, counts: IntArray, otsu: IntArray) -> IntArray:
+        """The thresholds of windows that count, given Otsu's, which the guard needed anyway."""
+        return otsu
 
     @property
     def _centred(self) -> bool:
@@ -76,8 +78,8 @@ class Windowed(LocalMethod):
                 levels = best_split(classes)
                 dark, light = classes.means(levels)
                 two_classes = (light > dark) & (light - dark >= contrast)
-                if self.method and two_classes.any():
-                    levels[two_classes] = self.method.pick(counts[two_classes])
+                if two_classes.any():
+                    levels[two_classes] = self.pick(counts[two_classes], levels[two_classes])
                 counted[row, columns] = two_classes
                 found[row, columns] = low + np.where(two_classes, levels, classes.mean)
 
@@ -94,12 +96,21 @@ def _inside_dark_shapes(found: FloatArray, counted: BoolArray, page_threshold: i
     from scipy import ndimage
 
     nearest = ndimage.distance_transform_edt(~counted, return_distances=False, return_indices=True)
-    return enclosed_regions(dark) & (found <= found[tuple(nearest)])
+    return np.asarray(enclosed_regions(dark) & (found <= found[tuple(nearest)]))
 
 
 @dataclass(frozen=True)
 class MadeLocal(Windowed):
     """A histogram method that was given `--local`."""
 
+    method: HistogramMethod = field(kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "name", self.method.name)
+
     def values(self) -> dict[str, Any]:
-        return {**(self.method.values() if self.method else {}), "local": True, **super().values()}
+        return {**self.method.values(), "local": True, **super().values()}
+
+    def pick(self, counts: IntArray, otsu: IntArray) -> IntArray:
+        return self.method.pick(counts)

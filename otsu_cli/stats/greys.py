@@ -129,7 +129,7 @@ class Greys:
         def look_up(rows: slice) -> None:
             np.take(table, self.levels[rows], out=result[rows], mode="clip")
 
-        map_strips(look_up, len(result), rows_for(result.shape[1], 1 << 18))
+        map_strips(look_up, len(result), rows_for(self.levels.shape[1], 1 << 18))
         return result
 
 

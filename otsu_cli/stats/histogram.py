@@ -25,7 +25,7 @@ def count_levels(levels: Array) -> IntArray:
         # Pillow counts five times faster than bincount. Read as four bands, neighbours of the
         # same grey go to different counters, so they do not wait for each other.
         whole = flat.size // 4
-        bands = Image.frombuffer("RGBA", (whole, 1), flat.data, "raw", "RGBA", 0, 1).histogram()
+        bands = Image.frombuffer("RGBA", (whole, 1), flat, "raw", "RGBA", 0, 1).histogram()
         rest = np.bincount(flat[4 * whole :], minlength=size)
         return np.asarray(np.reshape(bands, (4, size)).sum(axis=0) + rest)
 

@@ -47,7 +47,7 @@ def window_sums(
         stop = min(start + rows, band.stop)
         entering, leaving = terms(start + height - 1, stop + height - 1), terms(start, stop)
         entering[1:] -= leaving[:-1]
-        padded = np.empty((stop - start, columns + width), dtype)
+        padded: Array = np.empty((stop - start, columns + width), dtype)
         for change, sums in zip(entering, padded[:, reach + 1 : reach + 1 + columns], strict=True):
             carried = np.add(carried, change, out=sums)  # Far faster than cumsum down an axis.
         carried = carried - leaving[-1]

@@ -18,6 +18,7 @@ class Auto(Method):
     """
 
     kind = "auto"
+    bytes_per_pixel = 28
 
     def split(self, greys: Greys, offset: float) -> Outcome:
         if len(greys.occupied) == 2:

@@ -1,0 +1,21 @@
+"""The entry point of `otsu` and `python -m otsu_cli`."""
+
+import os
+import signal
+import sys
+
+
+def main() -> None:
+    """Run the command line and exit with its code."""
+    # We do no linear algebra, and OpenBLAS's idle threads cost start-up time and address space.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # While modules load there is nothing to clean up, and a traceback would help nobody.
+    for number in signal.SIGINT, signal.SIGTERM:
+        signal.signal(number, lambda number, _: os._exit(128 + number))
+    from otsu_cli.cli.process import run
+
+    sys.exit(run(sys.argv[1:]))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Judging results: scores against a truth, and methods against each other."""

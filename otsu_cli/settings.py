@@ -1,0 +1,43 @@
+"""Everything that decides what becomes of a page."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from otsu_cli.formats.grey import GRAY_MODES
+from otsu_cli.formats.reading import MAX_PIXELS, ReadOptions
+from otsu_cli.methods.base import Method
+from otsu_cli.methods.otsu import Otsu
+from otsu_cli.methods.registry import make_method
+from otsu_cli.options import SWITCH, Configurable, choice, integer, number, option
+
+
+@dataclass(frozen=True)
+class Settings(Configurable):
+    """A method, and the options that hold for every method."""
+
+    method: Method = Otsu()
+    offset: float = option(0.0, number(-255, 255), "Raise thresholds by N/255: bolder strokes.")
+    invert: bool = option(False, SWITCH, "Swap black and white in the result.")
+    gray: str = option("luma", choice(*GRAY_MODES), "How colour becomes grey.")
+    denoise: float = option(0.0, number(0, 100), "Blur first, with this Gaussian sigma.")
+    blank: str = option("white", choice("white", "keep"), "Clear a blank page, or threshold it.")
+    despeckle: int = option(0, integer(0), "Remove black specks of at most N pixels.")
+    dpi: float | None = option(None, number(1, 100_000), "Set the resolution; render PDFs at it.")
+    max_pixels: int = option(MAX_PIXELS, integer(1), "Refuse larger pages.")
+
+    @classmethod
+    def of(cls, method: str, options: dict[str, Any]) -> "Settings":
+        """From a method's name and one mix of its options and these; None means the default."""
+        given = {name: value for name, value in options.items() if value is not None}
+        shared = {each.name: given.pop(each.name) for each in cls.options() if each.name in given}
+        return cls(make_method(method, given), **shared)
+
+    @property
+    def reading(self) -> ReadOptions:
+        """The part that says how files are read."""
+        return ReadOptions(self.gray, self.dpi, self.max_pixels)
+
+    def for_stamp(self) -> dict[str, Any]:
+        """What a stamp keeps: all that can change a result, and so not the size limit."""
+        shared = {name: value for name, value in self.values().items() if name != "max_pixels"}
+        return {"method": self.method.name, "params": self.method.values(), **shared}
