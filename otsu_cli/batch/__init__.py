@@ -1,0 +1,1 @@
+"""Many inputs: finding them, naming their outputs, running the work and keeping records."""

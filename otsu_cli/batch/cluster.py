@@ -1,0 +1,97 @@
+"""The same tasks on a Dask cluster, whose workers see the same paths as we do."""
+
+import logging
+import os
+import socket
+import warnings
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from importlib import metadata
+
+from otsu_cli import __version__
+from otsu_cli.batch.pool import AHEAD, Pool, Promise
+from otsu_cli.batch.tasks import Failure, Results, Task, failed, run_task
+from otsu_cli.errors import OtsuError, UsageError
+
+CONNECT_SECONDS = 10
+WORKER_SECONDS = 30
+
+
+class Cluster(Pool):
+    """Dask's scheduler runs the tasks of a worker that dies again on another."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError as error:
+            hint = "in otsu's folder, run: pip install '.[dask]'"
+            raise UsageError(f"--scheduler needs the extra 'dask'; {hint}") from error
+        # Dask reports what we turn into one line as pages of log.
+        logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+        logging.getLogger("tornado").setLevel(logging.CRITICAL + 1)
+        warnings.filterwarnings("ignore", module="distributed")
+        self._address = address
+        try:
+            self._client = distributed.Client(address, timeout=CONNECT_SECONDS, name="otsu")
+        except ValueError as error:
+            raise UsageError(f"--scheduler {address} is not like tcp://HOST:8786") from error
+        except (OSError, RuntimeError, TypeError) as error:
+            raise OtsuError(f"the Dask scheduler at {address} does not answer") from error
+        try:
+            super().__init__(self._ready_workers())
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def most_in_flight(self) -> int:
+        return AHEAD * self.workers
+
+    def start(self, task: Task) -> Promise:
+        from distributed import KilledWorker
+
+        try:
+            future = self._client.submit(_run_on_worker, task, pure=False)
+        except Exception as error:
+            raise self._lost() from error
+
+        def wait() -> Results:
+            try:
+                results: Results = future.result()
+            except KilledWorker:
+                return failed(task, Failure("every worker that tried it died"))
+            except (CancelledError, OSError) as error:
+                raise self._lost() from error
+            except Exception as error:
+                return failed(task, Failure.of(error, "on the cluster: "))
+            return results
+
+        return wait
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._client.close(timeout=2)
+
+    def _lost(self) -> OtsuError:
+        return OtsuError(f"lost the Dask scheduler at {self._address}; --resume goes on from here")
+
+    def _ready_workers(self) -> int:
+        """The number of tasks that the cluster runs at once, if it can run ours."""
+        try:
+            self._client.wait_for_workers(1, timeout=WORKER_SECONDS)
+        except TimeoutError as error:
+            raise OtsuError(f"the Dask scheduler at {self._address} has no workers") from error
+        versions = self._client.run(metadata.version, "otsu-cli", on_error="return")
+        for worker, version in versions.items():
+            if version != __version__ and not isinstance(version, OSError):  # That one has died.
+                raise OtsuError(
+                    f"the Dask worker at {worker} needs otsu-cli {__version__} installed"
+                )
+        return max(1, sum(self._client.nthreads().values()))
+
+
+def _run_on_worker(task: Task) -> Results:
+    if task.source.path and not os.access(task.source.path, os.R_OK):
+        cause = f"the worker on {socket.gethostname()} cannot see {task.source.path}"
+        return failed(task, Failure(f"{cause}; workers need the same paths as this machine"))
+    return run_task(task)

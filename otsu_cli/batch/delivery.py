@@ -1,0 +1,146 @@
+"""Writing one output from its pages' results, and the records of how that went."""
+
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from itertools import chain
+from typing import Any, BinaryIO, cast
+
+from otsu_cli.batch.inputs import STANDARD_STREAM
+from otsu_cli.batch.record import Record, Status
+from otsu_cli.batch.survey import Opened, Output, is_stream
+from otsu_cli.batch.tasks import Done, Failure
+from otsu_cli.errors import OutputError
+from otsu_cli.formats.atomic import replacing
+from otsu_cli.formats.causes import plain_cause
+from otsu_cli.formats.stamp import Stamp
+from otsu_cli.formats.writing import Encoded, write_document
+from otsu_cli.settings import Settings
+
+
+class _Incomplete(Exception):
+    """A page failed, so its document must not be written."""
+
+
+class Delivery:
+    """The fate of one output."""
+
+    def __init__(self, output: Output, settings: Settings) -> None:
+        self._output, self._settings = output, settings
+
+    def without_work(self) -> list[Record]:
+        """The records of an output that is refused, skipped or only planned."""
+        output = self._output
+        if output.resumed:
+            stamped = zip(output.pages, output.resumed, strict=True)
+            return [self._record(*page, "skipped", stamp.facts) for page, stamp in stamped]
+        records = []
+        for opened, numbers in output.parts:
+            if opened.failure:
+                records.append(self._failed(opened, None, opened.failure))
+            records += [self._record(opened, number, "planned") for number in numbers]
+        return self._unwritten(records, output.refusal) if not output.needs_work else records
+
+    def write(self, results: Iterable[Done | Failure]) -> list[Record]:
+        """Take one result for each page. The file is written only if all of them went well."""
+        output, records = self._output, list[Record]()
+        settings, count = self._settings.for_stamp(), len(output.pages)
+
+        def recorded() -> Iterator[tuple[Opened, int, Done | Failure]]:
+            for (opened, number), result in zip(output.pages, results, strict=False):
+                if isinstance(result, Done):
+                    record = self._record(opened, number, "ok", result.facts)
+                    records.append(replace(record, details=result.details))
+                else:
+                    records.append(self._failed(opened, number, result))
+                yield opened, number, result
+
+        def stamped() -> Iterator[tuple[Encoded, Stamp]]:
+            for opened, number, result in pages:
+                if isinstance(result, Failure) or result.encoded is None:
+                    raise _Incomplete
+                yield result.encoded, Stamp(settings, opened.digest, number, count, result.facts)
+
+        pages, failure = recorded(), None
+        try:
+            if output.path and output.format:
+                ready = stamped()
+                first = next(ready)  # No folder or hidden file is made for an input that fails.
+                with _opened(output.path) as stream:
+                    write_document(stream, output.format, chain([first], ready))
+        except _Incomplete:
+            pass
+        except OutputError as error:
+            failure = Failure.of(error, f"cannot write {output.path}: ")
+        for _ in pages:
+            pass
+        if failure or any(record.error for record in records):
+            return self._unwritten(records, failure)
+        return records
+
+    def _unwritten(self, records: list[Record], failure: Failure | None) -> list[Record]:
+        """Fail the pages that went well but have no file. Each cause is told once."""
+        culprit = next((record for record in records if record.error), None)
+        if failure is None and culprit:
+            page = f"page {culprit.page} of " if culprit.page and culprit.one_of_many else ""
+            failure = Failure(f"{self._output.path} was not written: {page}{culprit.input} failed")
+        assert failure
+        told: set[tuple[str, str | None]] = set()
+        for index, record in enumerate(records):
+            if record.error:
+                records[index] = replace(record, told=(record.input, record.error) in told)
+                told.add((record.input, record.error))
+            else:
+                records[index] = replace(
+                    record,
+                    output=None,
+                    status="failed",
+                    error=failure.cause,
+                    trace=failure.trace,
+                    one_of_many=False,
+                    told=bool(culprit or index),
+                )
+        return records
+
+    def _failed(self, opened: Opened, number: int | None, failure: Failure) -> Record:
+        record = self._record(opened, number, "failed")
+        return replace(record, output=None, error=failure.cause, trace=failure.trace)
+
+    def _record(
+        self,
+        opened: Opened,
+        number: int | None,
+        status: Status,
+        facts: dict[str, Any] | None = None,
+    ) -> Record:
+        method, many = self._settings.method, opened.page_count > 1
+        facts = facts or {"params": method.values()}
+        name, path = opened.input.name, self._output.path
+        return Record(name, number, path, status, method.name, facts, one_of_many=many)
+
+
+@contextmanager
+def _opened(path: str) -> Iterator[BinaryIO]:
+    """A file is renamed into place. A stream cannot be, so it gets nothing until all is ready."""
+    if not is_stream(path):
+        with replacing(path) as stream:
+            yield stream
+        return
+    try:
+        with tempfile.SpooledTemporaryFile(1 << 23) as spool:
+            yield cast(BinaryIO, spool)
+            spool.seek(0)
+            with (
+                nullcontext(sys.stdout.buffer)
+                if path == STANDARD_STREAM
+                else replacing(path) as out
+            ):
+                shutil.copyfileobj(spool, out)
+                out.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise OutputError(plain_cause(error)) from error

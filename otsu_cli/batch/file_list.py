@@ -1,0 +1,71 @@
+"""The names in a `--files-from` list, whichever program or system wrote it."""
+
+import codecs
+import os
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import suppress
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # It starts as UTF-16's does, so it is tried first.
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_LEGACY_CODE_PAGES = ("cp1252", "cp850", "mac_roman")
+
+
+def names_in(data: bytes) -> list[str]:
+    """One name a line, or names between NULs."""
+    if encoding := _wide_encoding(data):
+        data = data.decode(encoding, "replace").encode()
+    data = data.removeprefix(codecs.BOM_UTF8)
+    if b"\0" in data:  # Such a list is exact: a name may hold any other byte.
+        return [_decoded(name) for name in data.split(b"\0") if name.strip(b"\r\n")]
+    lines = re.split(rb"\r\n|[\r\n]", data.removesuffix(b"\x1a"))
+    return [name for line in lines if (name := _meant_by(line))]
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 as PowerShell writes it, or without a mark as `cmd /u` does."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    for encoding, high_bytes in ("utf-16-le", data[1::2]), ("utf-16-be", data[::2]):
+        line_end = "\n".encode(encoding)
+        if len(data) > 8 and (line_end in data[:-2] or high_bytes.count(0) > 0.8 * len(high_bytes)):
+            return encoding
+    return None
+
+
+def _decoded(name: bytes) -> str:
+    try:
+        return os.fsdecode(name)
+    except UnicodeError:
+        return name.decode("utf-8", "replace")
+
+
+def _meant_by(line: bytes) -> str:
+    """The first reading of a line that names a file; if none does, the line less its padding."""
+    for name in _readings(line):
+        if os.path.lexists(name):
+            return name
+    return _unpadded(_decoded(line))
+
+
+def _readings(line: bytes) -> Iterator[str]:
+    yield _decoded(line)
+    for encoding in None, *_LEGACY_CODE_PAGES:
+        with suppress(UnicodeError):
+            name = _unpadded(line.decode(encoding) if encoding else _decoded(line))
+            for spelling in name, name.replace("\\", "/"):
+                yield spelling
+                yield unicodedata.normalize("NFC", spelling)
+                yield unicodedata.normalize("NFD", spelling)
+
+
+def _unpadded(name: str) -> str:
+    """Without spaces around it, and without the quotes of Explorer's "Copy as path"."""
+    name = name.strip().lstrip("\ufeff")
+    return name[1:-1] if len(name) > 1 and name[0] == name[-1] == '"' else name

@@ -1,0 +1,188 @@
+"""From arguments (files, folders, globs, standard input) to a list of files."""
+
+import glob
+import os
+import re
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import PurePath
+
+from otsu_cli.formats.causes import plain_cause
+from otsu_cli.formats.destination import FileId, file_id
+from otsu_cli.formats.reading import SUFFIXES
+from otsu_cli.formats.source import Source
+from otsu_cli.formats.stamp import read_stamps
+
+STANDARD_STREAM = "-"
+_RESULT_NAME = re.compile(r"(?P<stem>.*?)(?P<page>-[0-9]{3,})?\.bw\.[^.]*", re.I | re.S)
+_WILDCARD = re.compile(r"[*?[]")
+
+
+@dataclass(frozen=True, slots=True)
+class Input:
+    """One file to read, or an argument that gave none."""
+
+    name: str
+    """As the arguments spelt it."""
+    folder: str = ""
+    """The folder that its argument stands for."""
+    file: FileId | None = None
+    data: bytes | None = None
+    """The content of what can be read only once."""
+    error: str | None = None
+
+    @property
+    def source(self) -> Source:
+        """Its bytes, found from any working folder."""
+        if self.data is not None:
+            return Source(None, self.data)
+        return Source(
+            self.name if os.path.isabs(self.name) else os.path.join(os.getcwd(), self.name)
+        )
+
+
+def find_inputs(
+    arguments: Iterable[str], *, recursive: bool = False, output: str | None = None
+) -> list[Input]:
+    """The files that the arguments name, in order and each once, less our own results."""
+    resolve = cache(os.path.realpath)
+    found: dict[tuple[str, str], Input] = {}
+    for argument in dict.fromkeys(arguments):
+        for each in _expand(argument, recursive, output):
+            folder, name = os.path.split(each.name)
+            place = resolve(folder) if not each.error and each.data is None else "\0" + folder
+            found.setdefault((place, os.path.normcase(name)), each)
+    originals = {
+        (place, stem)
+        for (place, name), each in found.items()
+        if not each.error
+        for stem in (name, os.path.splitext(name)[0])
+    }
+    return [
+        each
+        for (place, name), each in found.items()
+        if each.error or not any((place, stem) in originals for stem in _made_from(name))
+    ]
+
+
+def _made_from(name: str) -> list[str]:
+    """The stems of the inputs whose result could have this name."""
+    match = _RESULT_NAME.fullmatch(name) if ".bw." in name else None
+    return [match["stem"], match["stem"] + (match["page"] or "")] if match else []
+
+
+def _expand(argument: str, recursive: bool, output: str | None) -> list[Input]:
+    if argument == STANDARD_STREAM:
+        return [read_whole(argument)]
+    if not os.path.lexists(argument):
+        argument = os.path.expanduser(argument)
+    if os.path.isdir(argument):
+        folder, found = argument, files_in(argument, recursive)
+        nothing = "the folder holds no image or PDF" + "; -r reads subfolders" * (not recursive)
+    elif not os.path.lexists(argument) and _WILDCARD.search(argument):
+        folder, pattern = _split_pattern(argument)
+        found, nothing = _matches(folder, pattern, recursive), "no image or PDF matches"
+    else:
+        return [_file(argument, os.path.dirname(argument))]
+    files = _without_output(list(found), folder, output)
+    files.sort(key=lambda each: natural_key(each.name))
+    return files or [Input(argument, error=nothing)]
+
+
+def read_whole(name: str, folder: str = "") -> Input:
+    """An input with its content, for what can be read only once: standard input or a FIFO."""
+    piped = name == STANDARD_STREAM
+    if piped and (sys.stdin is None or sys.stdin.isatty()):
+        return Input(name, error="nothing is piped to standard input")
+    try:
+        with nullcontext(sys.stdin.buffer) if piped else open(name, "rb") as stream:
+            return Input(name, folder, file_id(os.fstat(stream.fileno())), stream.read())
+    except (OSError, ValueError) as error:
+        return Input(name, folder, error=plain_cause(error))
+
+
+def _file(name: str, folder: str) -> Input:
+    try:
+        status = os.stat(name)
+    except (OSError, ValueError) as error:
+        return Input(name, folder, error=plain_cause(error))
+    # Names such as /dev/stdin mean something else in a worker process.
+    if stat.S_ISFIFO(status.st_mode) or name.startswith(("/dev/stdin", "/dev/fd/")):
+        return read_whole(name, folder)
+    return Input(name, folder, file_id(status))
+
+
+def _is_page_file(name: str, results: bool = False) -> bool:
+    stem, suffix = os.path.splitext(name.lower())
+    return suffix in SUFFIXES and (results or not stem.endswith(".bw"))
+
+
+def files_in(top: str, recursive: bool, *, results: bool = False) -> Iterator[Input]:
+    """A folder's images and PDFs, in no order; those named `*.bw.*` only with `results`.
+
+    Links to folders are followed, but never into a folder that is above them.
+    """
+    waiting: list[tuple[str, tuple[FileId, ...]]] = [(top, ())]
+    while waiting:
+        path, above = waiting.pop()
+        try:
+            if (identity := file_id(os.stat(path))) in above:
+                continue
+            with os.scandir(path) as listing:
+                entries = [entry for entry in listing if not entry.name.startswith(".")]
+        except OSError as error:
+            yield Input(path, top, error=plain_cause(error))
+            continue
+        for entry in entries:
+            if os.path.isdir(entry):
+                waiting += [(entry.path, (*above, identity))] * recursive
+            elif _is_page_file(entry.name, results) and (entry.is_file() or entry.is_symlink()):
+                yield _file(entry.path, top)
+
+
+def _split_pattern(argument: str) -> tuple[str, str]:
+    """The folder where a pattern starts, and the rest. A folder that exists is no pattern."""
+    folder = os.path.dirname(argument)
+    while _WILDCARD.search(folder) and not os.path.isdir(folder):
+        folder = os.path.dirname(folder)
+    return folder, argument[len(folder) :].lstrip(os.sep + (os.altsep or ""))
+
+
+def _matches(folder: str, pattern: str, recursive: bool) -> Iterator[Input]:
+    folders_count = recursive or not os.path.basename(pattern)
+    for match in glob.iglob(pattern, root_dir=folder or None, recursive=True):
+        path = os.path.join(folder, match)
+        if os.path.isdir(path):
+            if folders_count:
+                yield from (replace(each, folder=folder) for each in files_in(path, recursive))
+        elif _is_page_file(path):
+            yield _file(path, folder)
+
+
+def _without_output(files: list[Input], folder: str, output: str | None) -> list[Input]:
+    """Leave out an output folder that lies below `folder`, or an earlier run's output file."""
+    if output is None or not os.path.exists(output):
+        return files
+    if not os.path.isdir(output):
+        earlier = file_id(os.stat(output)) if read_stamps(output) else None
+        return [each for each in files if not earlier or each.file != earlier]
+    target = PurePath(os.path.realpath(output))
+    if PurePath(os.path.realpath(folder)).is_relative_to(target):
+        return files
+
+    @cache
+    def is_output(parent: str) -> bool:
+        return PurePath(os.path.realpath(parent)).is_relative_to(target)
+
+    return [each for each in files if not is_output(os.path.dirname(each.name))]
+
+
+def natural_key(path: str) -> tuple[list[str | int], str]:
+    """Sorts `p2` before `p10`, and `p1.png` before `p1a.png`, whatever the letter case."""
+    stem, suffix = os.path.splitext(path.casefold())
+    parts = re.split(r"([0-9]+)", f"{stem}\1{suffix}".replace(os.sep, "\0"))
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], path

@@ -1,0 +1,139 @@
+"""Where each input's result goes. Nothing is read or written here but a file's first bytes."""
+
+import os
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+
+from otsu_cli.batch.inputs import STANDARD_STREAM, Input
+from otsu_cli.errors import UsageError
+from otsu_cli.formats.destination import SUFFIX_OF, format_of, known_format
+from otsu_cli.formats.kind import kind_of
+
+DOCUMENT_FORMATS = ("tiff", "pdf")
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """Inputs, and the file that they go to. Without a format, nothing is written."""
+
+    inputs: tuple[Input, ...]
+    format: str | None = None
+    stem: str = ""
+    ending: str = ""
+    """With the stem, the output's path; a page's number goes between the two."""
+    long_stem: str | None = None
+    """The stem with the input's own suffix, where we chose the name and so may change it."""
+
+    @property
+    def path(self) -> str:
+        """The output, unless the input's pages need a file each."""
+        return self.stem + self.ending
+
+    def page_path(self, number: int) -> str:
+        """The output for one page of many."""
+        return f"{self.stem}-{number:03}{self.ending}"
+
+    def lengthened(self) -> "Job":
+        """This job with the input's suffix kept in the output's name, if that is allowed."""
+        return replace(self, stem=self.long_stem or self.stem)
+
+
+def plan(
+    inputs: list[Input], output: str | None, format: str | None, notice: Callable[[str], None]
+) -> list[Job]:
+    """One job for each input, or one for all where they make a single document."""
+    format = known_format(format) if format else None
+    if output is None:
+        jobs = [_beside(each, format) for each in inputs]
+    elif _is_folder(output):
+        jobs = list(_into_folder(inputs, output, format))
+    else:
+        return [_into_file(inputs, output, format_of(output, format))]
+    return _told_apart(jobs, notice)
+
+
+def name_key(path: str) -> str:
+    """Equal for paths that this system takes for the same."""
+    path = os.path.normcase(os.path.normpath(path))
+    return path.casefold() if sys.platform == "darwin" else path
+
+
+def _is_folder(output: str) -> bool:
+    if output == STANDARD_STREAM:
+        return False
+    if not output or "\0" in output:
+        raise UsageError("-o needs a file or a folder")
+    has_slash = not os.path.basename(output)
+    if not has_slash and os.path.splitext(output)[1]:
+        return os.path.isdir(output)
+    if os.path.isfile(os.path.normpath(output)) and not output.startswith("/dev/"):
+        raise UsageError(f"-o {output} names a folder, but a file is there")
+    return has_slash or os.path.isdir(output) or not os.path.exists(output)
+
+
+def _into_file(inputs: list[Input], output: str, format: str) -> Job:
+    if len(inputs) > 1 and format not in DOCUMENT_FORMATS:
+        raise UsageError(
+            f"{len(inputs)} inputs do not fit in one {format.upper()} file; "
+            "give -o a folder, a .pdf or a .tif"
+        )
+    return Job(tuple(inputs), format, *os.path.splitext(output))
+
+
+def _beside(each: Input, format: str | None) -> Job:
+    if each.name == STANDARD_STREAM:
+        return Job((each,), format or "png", STANDARD_STREAM)
+    return _named(each, each.name, ".bw", format)
+
+
+def _into_folder(inputs: list[Input], output: str, format: str | None) -> Iterator[Job]:
+    absolute: Callable[[str], str] = cache(os.path.abspath)
+    on_disk = {absolute(each.folder) for each in inputs if each.data is None and not each.error}
+    try:
+        shared = os.path.commonpath(list(on_disk))
+    except ValueError:  # No files at all, or some on different drives.
+        shared = None
+
+    @cache
+    def below(folder: str) -> str:
+        if shared is None:
+            return absolute(folder).replace(":", "").lstrip(os.sep)
+        return absolute(folder)[len(shared) :].lstrip(os.sep)
+
+    for each in inputs:
+        folder, name = os.path.split("stdin" if each.name == STANDARD_STREAM else each.name)
+        inner = below(folder) if each.data is None and not each.error else ""
+        yield _named(each, os.path.join(output, inner, name), "", format)
+
+
+def _named(each: Input, path: str, mark: str, format: str | None) -> Job:
+    if format is None:
+        kind = "image" if each.error else kind_of(each.source)
+        format = kind if kind in DOCUMENT_FORMATS else "png"
+    return Job((each,), format, os.path.splitext(path)[0], mark + SUFFIX_OF[format], path)
+
+
+def _told_apart(jobs: list[Job], notice: Callable[[str], None]) -> list[Job]:
+    """Let inputs that would share an output keep their suffixes, until no more can."""
+    absolute = cache(os.path.abspath)
+    while True:
+        sharing = defaultdict(list)
+        for index, job in enumerate(jobs):
+            if not job.inputs[0].error:
+                folder, name = os.path.split(job.path)
+                sharing[name_key(os.path.join(absolute(folder), name))].append(index)
+        clashes = [
+            group
+            for group in sharing.values()
+            if len(group) > 1 and any(jobs[i].lengthened() != jobs[i] for i in group)
+        ]
+        if not clashes:
+            return jobs
+        for group in clashes:
+            names = " and ".join(jobs[index].inputs[0].name for index in group)
+            notice(f"{names} would share {jobs[group[0]].path}, so their suffixes are kept")
+            for index in group:
+                jobs[index] = jobs[index].lengthened()

@@ -1,0 +1,70 @@
+"""Running tasks on some executor: a bounded number at a time, with results in the tasks' order."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+from otsu_cli.batch.tasks import Results, Task, run_task
+
+Promise = Callable[[], Results]
+"""Waits for a task's results."""
+
+AHEAD = 4
+"""Tasks in flight for each worker: enough that one slow page does not idle the others."""
+
+
+class Pool:
+    """Runs each task in this thread when its results are asked for. Subclasses run them ahead."""
+
+    def __init__(self, workers: int) -> None:
+        self.workers = workers
+
+    @property
+    def most_in_flight(self) -> int:
+        """How many tasks are started before the first is waited for."""
+        return 1
+
+    def start(self, task: Task) -> Promise:
+        """Set a task going."""
+        return lambda: run_task(task)
+
+    def close(self) -> None:
+        """Drop whatever has not finished."""
+
+    def map(self, tasks: Iterable[Task | None], memory: float) -> Iterator[Results]:
+        """The results of each task, and none for a None, which only keeps a place in line.
+
+        Tasks that together need more than `memory` bytes are not in flight together.
+        """
+        line: deque[tuple[int, Promise]] = deque()
+        for task in tasks:
+            need = task.memory if task else 0
+            while line and need + sum(taken for taken, _ in line) > memory:
+                yield line.popleft()[1]()
+            if task and need * self.workers > memory:  # Cores that are held back take strips.
+                task = replace(task, threads=self.workers // max(1, int(memory // need)))
+            line.append((need, self.start(task) if task else list))
+            if len(line) >= self.most_in_flight:
+                yield line.popleft()[1]()
+        while line:
+            yield line.popleft()[1]()
+
+
+class Threads(Pool):
+    """Start at once and share memory. Most decoders, NumPy and zlib let them run side by side."""
+
+    def __init__(self, workers: int) -> None:
+        from concurrent.futures import ThreadPoolExecutor
+
+        super().__init__(workers)
+        self._executor = ThreadPoolExecutor(workers)
+
+    @property
+    def most_in_flight(self) -> int:
+        return AHEAD * self.workers
+
+    def start(self, task: Task) -> Promise:
+        return self._executor.submit(run_task, task).result
+
+    def close(self) -> None:
+        self._executor.shutdown(wait=False, cancel_futures=True)

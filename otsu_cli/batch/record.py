@@ -1,0 +1,50 @@
+"""What is said about each page."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from otsu_cli.arrays import ByteArray
+from otsu_cli.explanation import Explanation
+from otsu_cli.result import FACTS
+
+Status = Literal["ok", "skipped", "planned", "failed"]
+
+
+@dataclass(frozen=True, eq=False)
+class Details:
+    """What a plot needs beyond the record."""
+
+    explanation: Explanation
+    previews: tuple[ByteArray, ByteArray] | None
+    """The page and its result, reduced."""
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """One page, or one input that could not be opened."""
+
+    input: str
+    page: int | None
+    output: str | None
+    status: Status
+    method: str
+    facts: dict[str, Any]
+    error: str | None = None
+    trace: str | None = None
+    """The traceback behind an error, for `-v`."""
+    one_of_many: bool = False
+    """Whether the input has other pages, so that a message must name this one."""
+    told: bool = False
+    """Whether another record has already given the cause of this one's error."""
+    details: Details | None = field(default=None, repr=False)
+
+    @property
+    def warnings(self) -> list[str]:
+        """The codes of the page's warnings."""
+        return list(self.facts.get("warnings") or [])
+
+    def as_json(self) -> dict[str, Any]:
+        """The documented record, which always has every key."""
+        head = {key: getattr(self, key) for key in ("input", "page", "output", "status", "method")}
+        facts = {key: self.facts.get(key) for key in FACTS}
+        return {**head, **facts, "warnings": self.warnings, "error": self.error}

@@ -1,0 +1,94 @@
+"""The work on some pages of one input. It runs the same in a thread, a process or on a cluster.
+
+A task only reads and computes. Its results travel back compressed and are written in one place,
+so a worker that dies leaves nothing behind.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from otsu_cli.batch.record import Details
+from otsu_cli.errors import OtsuError
+from otsu_cli.formats.reading import Document, open_document
+from otsu_cli.formats.source import Source
+from otsu_cli.formats.writing import Encoded
+from otsu_cli.pipeline import process
+from otsu_cli.result import encoded_as, facts_of, greys_of
+from otsu_cli.settings import Settings
+from otsu_cli.stats.greys import Greys
+from otsu_cli.stats.strips import using_threads
+from otsu_cli.stats.thumbnail import thumbnail
+
+PREVIEW_SIDE = 256
+
+
+@dataclass(frozen=True)
+class Task:
+    """Pages of one input, and what is wanted of them."""
+
+    source: Source
+    numbers: tuple[int, ...]
+    settings: Settings
+    format: str | None
+    explain: bool = False
+    preview: bool = False
+    memory: int = 0
+    """About how many bytes it will take."""
+    threads: int = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Done:
+    """A page that went well."""
+
+    facts: dict[str, Any]
+    encoded: Encoded | None
+    details: Details | None
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a page or an input did not."""
+
+    cause: str
+    trace: str | None = None
+
+    @classmethod
+    def of(cls, error: BaseException, prefix: str = "") -> "Failure":
+        """An exception in one line, with its traceback kept for `-v`."""
+        import traceback
+
+        cause = str(error) if isinstance(error, OtsuError) else f"unexpected {error!r}"
+        return cls(prefix + cause, "".join(traceback.format_exception(error)))
+
+
+Results = list[Done | Failure]
+
+
+def run_task(task: Task) -> Results:
+    """One result for each page. Not even a fault of ours may stop the rest of a batch."""
+    try:
+        with using_threads(task.threads), open_document(task.source, task.settings.reading) as file:
+            return [_run_page(task, file, number) for number in task.numbers]
+    except Exception as error:
+        return failed(task, Failure.of(error))
+
+
+def failed(task: Task, failure: Failure) -> Results:
+    """The results of a task that failed as a whole."""
+    return [failure] * len(task.numbers)
+
+
+def _run_page(task: Task, document: Document, number: int) -> Done | Failure:
+    try:
+        page = document.read(number)
+        result, explanation = process(page, task.settings)
+        previews = None
+        if task.preview:
+            grey = Greys.of(page.grey).as_bytes()
+            previews = thumbnail(grey, PREVIEW_SIDE), thumbnail(greys_of(result), PREVIEW_SIDE)
+        del page  # Compressing needs memory too.
+        encoded = encoded_as(result, task.format) if task.format else None
+    except Exception as error:
+        return Failure.of(error)
+    return Done(facts_of(result), encoded, Details(explanation, previews) if task.explain else None)

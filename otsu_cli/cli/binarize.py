@@ -1,0 +1,111 @@
+"""`otsu [binarize]`."""
+
+import sys
+from typing import Any
+
+import click
+
+from otsu_cli.batch.inputs import STANDARD_STREAM
+from otsu_cli.batch.plan import Job, plan
+from otsu_cli.batch.run import Batch
+from otsu_cli.cli import options
+from otsu_cli.cli.arguments import gather
+from otsu_cli.cli.help import command
+from otsu_cli.display.reporter import Reporter
+from otsu_cli.errors import UsageError
+from otsu_cli.formats.destination import SUFFIX_OF
+from otsu_cli.page_ranges import PageRanges
+from otsu_cli.settings import Settings
+
+EXAMPLES = {
+    "otsu scan.jpg": "scan.bw.png, beside it",
+    "otsu scan.jpg --plot": "with the histogram",
+    "otsu 'scans/**/*.tif' -o out/ -m auto": "a tree in, a tree out",
+    "otsu page*.jpg -o book.pdf -m auto": "one small 1-bit PDF",
+    "otsu - -m auto < a.jpg | tesseract - -": "a pipe into OCR",
+}
+OUTPUT = [
+    click.Option(
+        ["-o", "--output"],
+        type=options.PATH,
+        metavar="PATH|-",
+        help="A file or a folder. [NAME.bw.EXT, beside the input]",
+    ),
+    click.Option(
+        ["--format"],
+        metavar="NAME",
+        help=f"{', '.join(SUFFIX_OF)}; where the name does not say.",
+        shell_complete=options.completing(SUFFIX_OF),
+    ),
+    options.FORCE,
+    options.flag("--resume", help="Skip inputs that are done with these settings."),
+    options.flag("--dry-run", help="Say what would be written; touch nothing."),
+]
+PLOT = options.flag("--plot", help="Draw the histogram and the variance curve.")
+GROUPS = {
+    "Output": OUTPUT,
+    **options.METHOD_GROUPS,
+    "Input": [*options.FINDING, *options.READING],
+    "Running and reporting": [
+        *options.RUNNING,
+        PLOT,
+        options.JSON,
+        options.FAIL_ON,
+        *options.TALKING,
+    ],
+}
+
+
+@command(EXAMPLES, GROUPS)
+@click.argument("inputs", nargs=-1, type=options.PATH, metavar="INPUT...")
+def binarize(
+    *,
+    inputs: tuple[str, ...],
+    output: str | None,
+    format: str | None,
+    force: bool,
+    resume: bool,
+    dry_run: bool,
+    method: str,
+    recursive: bool,
+    files_from: str | None,
+    pages: str | None,
+    jobs: int | None,
+    scheduler: str | None,
+    plot: bool,
+    json: bool,
+    fail_on: frozenset[str] | None,
+    quiet: bool,
+    verbose: bool,
+    **tuning: Any,
+) -> int:
+    """Turn scans and photos into black-and-white images.
+
+    An input is a file, a folder, a glob or - for standard input. For shadows, stains or faint
+    print, use -m auto.
+    """
+    settings = Settings.of(method, tuning)
+    batch = Batch(settings, PageRanges.of(pages), jobs, scheduler, force, resume, dry_run, plot)
+    found = gather(inputs, files_from, recursive, output)
+    reporter = Reporter(len(found), json=json, plot=plot, quiet=quiet, verbose=verbose)
+    planned = plan(found, output, format, reporter.notice)
+    _check_formats(planned, settings)
+    if any(job.path in (STANDARD_STREAM, "/dev/stdout") for job in planned):
+        _check_standard_output(json=json, dry_run=dry_run)
+        reporter.leave_standard_output()
+    with reporter:
+        batch.run(planned, reporter)
+    return reporter.conclude(fail_on)
+
+
+def _check_formats(jobs: list[Job], settings: Settings) -> None:
+    tones = settings.method.tones
+    if tones > 2 and any(job.format in ("pbm", "pdf") for job in jobs):
+        raise UsageError(f"pbm and pdf hold two tones; {tones} classes need --format png or tiff")
+
+
+def _check_standard_output(*, json: bool, dry_run: bool) -> None:
+    if json:
+        raise UsageError("--json and the image cannot share standard output; give -o a file")
+    if sys.stdout.isatty() and not dry_run:
+        raise UsageError("will not write an image to a terminal; pipe it, or give -o a file")

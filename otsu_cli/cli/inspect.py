@@ -1,0 +1,52 @@
+"""`otsu inspect`."""
+
+import sys
+from typing import Any
+
+import click
+
+from otsu_cli.batch.plan import Job
+from otsu_cli.batch.run import Batch
+from otsu_cli.cli import options
+from otsu_cli.cli.arguments import gather
+from otsu_cli.cli.help import command
+from otsu_cli.display.reporter import Inspector
+from otsu_cli.page_ranges import PageRanges
+from otsu_cli.settings import Settings
+
+EXAMPLES = {
+    "otsu inspect scan.jpg": "why did Otsu cut there?",
+    "otsu inspect scan.jpg -m auto": "what did auto measure?",
+    "otsu inspect scans/ --json": "the histograms as numbers",
+}
+GROUPS = {
+    **options.METHOD_GROUPS,
+    "Input": [*options.FINDING, *options.READING],
+    "Running and reporting": [*options.RUNNING, options.JSON, options.FAIL_ON, *options.TALKING],
+}
+
+
+@command(EXAMPLES, GROUPS)
+@click.argument("inputs", nargs=-1, type=options.PATH, metavar="INPUT...")
+def inspect(
+    *,
+    inputs: tuple[str, ...],
+    method: str,
+    recursive: bool,
+    files_from: str | None,
+    pages: str | None,
+    jobs: int | None,
+    scheduler: str | None,
+    json: bool,
+    fail_on: frozenset[str] | None,
+    quiet: bool,
+    verbose: bool,
+    **tuning: Any,
+) -> int:
+    """Plot each page's histogram and statistics; write nothing."""
+    settings, preview = Settings.of(method, tuning), sys.stdout.isatty() and not json
+    batch = Batch(settings, PageRanges.of(pages), jobs, scheduler, explain=True, preview=preview)
+    found = gather(inputs, files_from, recursive)
+    with Inspector(len(found), json=json, plot=not json, quiet=quiet, verbose=verbose) as reporter:
+        batch.run([Job((each,)) for each in found], reporter)
+    return reporter.conclude(fail_on)

@@ -1,0 +1,97 @@
+"""The options that several commands share. Those of methods and settings come from their fields."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+
+from otsu_cli.checks.warnings import WARNINGS
+from otsu_cli.methods.registry import all_methods, all_options
+from otsu_cli.options import SWITCH, Kind, Option, flag_of, integer, plain
+from otsu_cli.settings import Settings
+
+PATH = click.Path(readable=False)
+"""For completion only: a bad path is a failed input, not wrong usage."""
+METHOD_NAMES = [method.name for method in all_methods()]
+
+
+def flag(*names: str, help: str) -> click.Option:
+    """An option without a value."""
+    return click.Option(names, is_flag=True, help=help)
+
+
+def checked(*names: str, kind: Kind, help: str) -> click.Option:
+    """An option whose value is checked here, because no setting or method owns it."""
+
+    def check(ctx: click.Context, option: click.Parameter, value: str | None) -> Any:
+        return None if value is None else kind.check(str(option.name), value)
+
+    return click.Option(names, metavar=kind.metavar, callback=check, help=help)
+
+
+def completing(words: Iterable[str]) -> Callable[[click.Context, click.Parameter, str], list[str]]:
+    """Shell completion from a list of words."""
+    return lambda _ctx, _option, start: [word for word in words if word.startswith(start)]
+
+
+def declared(option: Option, *, show_default: bool) -> click.Option:
+    """A declared option. Its value is passed on as text, or as None when it is not given."""
+    names = list(dict.fromkeys([flag_of(option.name), f"--{option.name.replace('_', '-')}"]))
+    if option.kind is SWITCH:
+        return click.Option(names, is_flag=True, default=None, help=option.help)
+    metavar, help = option.kind.metavar, option.help
+    words = metavar.split("|") if metavar.islower() else []
+    if len(words) > 2:
+        metavar, help = "MODE", f"{help[:-1]}: {', '.join(words)}."
+    if show_default and option.default:
+        help += f" [{plain(option.default)}]"
+    return click.Option(names, metavar=metavar, help=help, shell_complete=completing(words))
+
+
+def _warning_codes(value: str) -> frozenset[str]:
+    codes = frozenset(code.strip() for code in value.split(","))
+    if not codes <= {*WARNINGS, "any"}:
+        raise ValueError(value)
+    return frozenset(WARNINGS) if "any" in codes else codes
+
+
+_settings = {each.name: declared(each, show_default=True) for each in Settings.options()}
+
+METHOD = click.Option(
+    ["-m", "--method"],
+    default="otsu",
+    metavar="NAME",
+    help="One of the methods below. [otsu]",
+    shell_complete=completing(METHOD_NAMES),
+)
+METHOD_OPTIONS = [declared(each, show_default=False) for each in all_options()]
+READING = [
+    click.Option(["--pages"], metavar="LIST", help="Only these pages, such as 1-3,7."),
+    *(_settings.pop(name) for name in ("dpi", "gray", "max_pixels")),
+]
+TUNING = list(_settings.values())
+FINDING = [
+    flag("-r", "--recursive", help="Read folders with their subfolders."),
+    click.Option(
+        ["--files-from"], type=PATH, metavar="FILE|-", help="More inputs, by line or NUL-separated."
+    ),
+]
+RUNNING = [
+    checked("-j", "--jobs", kind=integer(1, 1024), help="Cores to use. [all]"),
+    click.Option(["--scheduler"], metavar="ADDRESS", help="Run on this Dask cluster."),
+]
+FORCE = flag("--force", help="Replace files that otsu did not write.")
+JSON = flag("--json", help="Print records as JSON, one a line.")
+FAIL_ON = checked(
+    "--fail-on",
+    kind=Kind("CODE,...|any", f"any, or some of {', '.join(WARNINGS)}", _warning_codes),
+    help="Exit 3 on these warnings.",
+)
+TALKING = [
+    flag("-q", "--quiet", help="Print errors only."),
+    flag("-v", "--verbose", help="Print details and tracebacks."),
+]
+METHOD_GROUPS = {
+    "Method": [METHOD, *TUNING],
+    "Methods' own options (`otsu methods` shows whose, and the defaults)": METHOD_OPTIONS,
+}

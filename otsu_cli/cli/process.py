@@ -1,0 +1,82 @@
+"""The process around a command: its signals, its streams and its exit code."""
+
+import os
+import signal
+import sys
+import threading
+from contextlib import suppress
+
+import click
+
+from otsu_cli.cli.main import otsu
+from otsu_cli.display.text import prepare_streams, say
+from otsu_cli.errors import OtsuError, UsageError
+from otsu_cli.formats.causes import plain_cause
+
+CLOSED_PIPE = 141
+
+
+class Stopped(BaseException):
+    """A signal arrived. Raised, so that every half-written file is removed on the way out."""
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command line. Whatever goes wrong ends as one line and an exit code."""
+    if "_OTSU_COMPLETE" in os.environ:
+        otsu.main(prog_name="otsu")
+    prepare_streams()
+    for number in signal.SIGINT, signal.SIGTERM:
+        signal.signal(number, _stop)
+    try:
+        code = _invoke(arguments)
+    except Stopped as stop:
+        code = 128 + int(stop.args[0])
+        with suppress(OSError):
+            say("otsu: stopped; the finished results are whole, and --resume goes on from them")
+    except BrokenPipeError:
+        code = CLOSED_PIPE
+    _ignore_signals()
+    for stream in sys.stdout, sys.stderr:
+        try:
+            stream.flush()
+        except OSError:  # Or Python would try again as it exits, and complain.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    if code > 128 and threading.active_count() > 1:
+        os._exit(code)  # Python would wait for threads whose pages nobody wants any more.
+    return code
+
+
+def _invoke(arguments: list[str]) -> int:
+    try:
+        with otsu.make_context("otsu", list(arguments)) as context:
+            return int(otsu.invoke(context) or 0)
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    except click.ClickException as error:
+        say(f"otsu: error: {error.format_message()}")
+        return UsageError.exit_code
+    except BrokenPipeError:
+        raise
+    except Exception as error:
+        if {"-v", "--verbose"} & set(arguments) and not isinstance(error, UsageError):
+            sys.excepthook(type(error), error, error.__traceback__)
+        say(f"otsu: error: {_cause(error)}")
+        return error.exit_code if isinstance(error, OtsuError) else 1
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OtsuError):
+        return str(error)
+    if isinstance(error, OSError | MemoryError):
+        return plain_cause(error)
+    return f"unexpected {error!r}; -v shows where"
+
+
+def _stop(number: int, _: object) -> None:
+    _ignore_signals()  # A second one must not cut the clean-up short.
+    raise Stopped(number)
+
+
+def _ignore_signals() -> None:
+    for number in signal.SIGINT, signal.SIGTERM:
+        signal.signal(number, signal.SIG_IGN)

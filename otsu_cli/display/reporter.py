@@ -1,0 +1,141 @@
+"""Tells the user how a batch goes: JSON, plots, progress, warnings, errors and a summary."""
+
+import os
+import sys
+import time
+from collections import Counter
+from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING, Any, Self
+
+from otsu_cli.batch.record import Record
+from otsu_cli.checks.warnings import WARNINGS
+from otsu_cli.display.text import counted, print_json, say, shown
+from otsu_cli.errors import GATE_NOT_MET
+
+if TYPE_CHECKING:
+    from otsu_cli.display.progress import Bar
+
+
+class Reporter:
+    """On a terminal a batch gets a bar; in a log, a plain line for each page."""
+
+    def __init__(self, inputs: int, *, json: bool, plot: bool, quiet: bool, verbose: bool) -> None:
+        self._inputs, self._json, self._plot = inputs, json, plot
+        self._quiet, self._verbose = quiet, verbose
+        self._shown_on = sys.stderr if json else sys.stdout
+        self._statuses, self._warnings = Counter[str](), Counter[str]()
+        self._done, self._started = 0.0, time.monotonic()
+        self._bar: Bar | None = None
+        is_live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        self._wants_bar = is_live and not (quiet or plot)
+
+    def __enter__(self) -> Self:
+        self._show_bar(self._inputs > 1)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._bar:
+            self._bar.stop()
+
+    def leave_standard_output(self) -> None:
+        """It carries an image, so the plot goes to standard error."""
+        self._shown_on = sys.stderr
+
+    def notice(self, text: str) -> None:
+        """Something happened that the user may not expect."""
+        if not self._quiet:
+            with self._above_bar():
+                say(f"otsu: {text}")
+
+    def advance(self, inputs: float) -> None:
+        """So much of an input is done."""
+        self._done += inputs
+        self._show_bar(inputs < 1)
+        if self._bar:
+            self._bar.update(self._done)
+
+    def record(self, record: Record) -> None:
+        """Report one page."""
+        self._statuses[record.status] += 1
+        self._warnings.update(record.warnings)
+        name = f"{record.input}, page {record.page}" if record.one_of_many else record.input
+        lines = self._lines(record, name)
+        with self._above_bar(bool(lines) or record.status == "planned" or self._json):
+            if self._json:
+                print_json(self._as_json(record))
+            elif record.status == "planned":
+                say(f"{name} -> {record.output}", sys.stdout)
+            if self._plot and record.details:
+                from otsu_cli.display.console import show
+                from otsu_cli.display.plot import Plot
+
+                show(Plot(name, record, record.details), self._shown_on)
+            for line in lines:
+                say(line)
+
+    def conclude(self, fail_on: frozenset[str] | None) -> int:
+        """Print the summary of a batch, and give the exit code."""
+        if self._statuses.total() > 1 and not self._quiet:
+            parts = [f"{count:,} {status}" for status, count in self._statuses.items()]
+            warned = ", ".join(f"{count:,} {code}" for code, count in self._warnings.items())
+            seconds = time.monotonic() - self._started
+            head = f"{counted(self._statuses.total(), 'page')} in {seconds:.1f} s"
+            say(f"{head}: {', '.join(parts)}" + (f"; warnings: {warned}" if warned else ""))
+        gated = sorted(self._warnings.keys() & (fail_on or ()))
+        for code in gated:
+            say(f"otsu: --fail-on: {code} on {counted(self._warnings[code], 'page')}")
+        return 1 if self._statuses["failed"] else GATE_NOT_MET if gated else 0
+
+    def _as_json(self, record: Record) -> dict[str, Any]:
+        return record.as_json()
+
+    def _lines(self, record: Record, name: str) -> list[str]:
+        """What standard error gets for a page."""
+        if record.error and not record.told:
+            trace = record.trace.splitlines() if self._verbose and record.trace else []
+            return [*trace, f"otsu: error: {name}: {record.error}"]
+        if record.error or record.status == "planned" or self._quiet:
+            return []
+        lines = [f"otsu: warning: {name}: {self._advice(record, code)}" for code in record.warnings]
+        if record.output and (self._verbose or not (self._bar or record.output == "-")):
+            lines.insert(0, f"{name} -> {record.output} ({self._remark(record)})")
+        return lines
+
+    def _remark(self, record: Record) -> str:
+        facts = record.as_json()
+        parts = ["skipped, done already" if record.status == "skipped" else record.method]
+        if facts["threshold"] is not None:
+            parts.append(f"threshold {shown(facts['threshold'])}")
+        if self._verbose:
+            parts.append(f"{facts['width']} x {facts['height']}")
+            more = {key: facts[key] for key in ("dpi", "black_fraction", "separability")}
+            parts += [f"{key} {shown(each)}" for key, each in (more | facts["params"]).items()]
+        return ", ".join(parts)
+
+    @staticmethod
+    def _advice(record: Record, code: str) -> str:
+        advice = WARNINGS.get(code, "see the manual")
+        if record.method == "auto":
+            advice = advice.replace("-m auto, or ", "")
+        return f"{advice} [{code}]"
+
+    def _show_bar(self, is_batch: bool) -> None:
+        if is_batch and self._wants_bar and not self._bar:
+            from otsu_cli.display.progress import Bar
+
+            self._bar = Bar(self._inputs)
+
+    def _above_bar(self, prints: bool = True) -> AbstractContextManager[object]:
+        return self._bar.lifted() if self._bar and prints else nullcontext()
+
+
+class Inspector(Reporter):
+    """Adds the histogram and the σ_B² curve to each record."""
+
+    def _as_json(self, record: Record) -> dict[str, Any]:
+        arrays: dict[str, Any] = dict.fromkeys(("levels", "counts", "between_variance"))
+        if record.details:
+            page = record.details.explanation
+            values = page.greys.tolist(), page.counts.tolist(), page.between_variance().tolist()
+            arrays = dict(zip(arrays, values, strict=True))
+        return record.as_json() | arrays

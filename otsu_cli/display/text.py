@@ -1,0 +1,64 @@
+"""Plain lines and JSON. Whatever a file's name holds stays text, in any locale."""
+
+import codecs
+import io
+import json
+import locale
+import os
+import sys
+from typing import Any, TextIO
+
+_IN_ASCII = {
+    "σ": "sigma", "ω": "w", "μ": "mu", "η": "eta", "λ": "lambda", "κ": "kappa",
+    "₀": "0", "₁": "1", "²": "^2", "√": "sqrt ", "·": "*", "−": "-", "×": "x", "∞": "inf",
+    "→": "->", "←": "<-", "≤": "<=", "⌊": "floor(", "⌋": ")", "Σ": "sum", "ä": "a", "…": "...",
+}  # fmt: skip
+
+
+def prepare_streams() -> None:
+    """See that no character can fail to print, and that an ASCII locale gets only ASCII."""
+    is_ascii = os.name == "posix" and codecs.lookup(locale.getencoding()).name == "ascii"
+    for name in "stdout", "stderr":
+        if getattr(sys, name) is None:  # The caller closed it.
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
+        if isinstance(stream := getattr(sys, name), io.TextIOWrapper):
+            chosen = "ascii" if is_ascii and "PYTHONIOENCODING" not in os.environ else None
+            stream.reconfigure(encoding=chosen, errors="backslashreplace")
+
+
+def printable(text: str) -> str:
+    """The text with line breaks, escapes and undecodable bytes spelt out."""
+    if text.isprintable():
+        return text
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+
+
+def in_ascii(text: str) -> str:
+    """A formula of ours, for a terminal that has no Greek."""
+    return "".join(_IN_ASCII.get(each, each) for each in text)
+
+
+def say(line: str, stream: TextIO | None = None) -> None:
+    """Print one line, by default to standard error."""
+    print(printable(line), file=stream or sys.stderr, flush=True)
+
+
+def print_json(value: dict[str, Any]) -> None:
+    """Print one object on one line of ASCII."""
+    print(json.dumps(value), flush=True)
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 page`, `2 pages`."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def shown(value: object) -> str:
+    """A threshold or a statistic, as short as is useful."""
+    if value is None:
+        return "-"
+    if isinstance(value, list | tuple):
+        return ", ".join(map(shown, value))
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1e4 <= abs(value) < 1e11 else f"{value:.4g}"
+    return str(value)

@@ -1,0 +1,143 @@
+"""Several methods on one page."""
+
+import os
+import shlex
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from otsu_cli.arrays import BoolArray
+from otsu_cli.batch.inputs import Input
+from otsu_cli.batch.machine import usable_cpus
+from otsu_cli.batch.record import Record
+from otsu_cli.errors import InputError, UsageError, naming
+from otsu_cli.evaluation.pairs import one_input, open_input
+from otsu_cli.evaluation.scores import Scores, black_of, check_sizes, measure
+from otsu_cli.evaluation.sheet import Panel, draw_sheet
+from otsu_cli.formats.atomic import replacing
+from otsu_cli.formats.destination import check_replaceable
+from otsu_cli.formats.reading import ReadOptions
+from otsu_cli.formats.stamp import Stamp
+from otsu_cli.formats.writing import encode, write_document
+from otsu_cli.methods.registry import all_methods, all_options, find_method, option_names
+from otsu_cli.options import flag_of
+from otsu_cli.page import Page
+from otsu_cli.page_ranges import PageRanges
+from otsu_cli.pipeline import process
+from otsu_cli.result import facts_of, greys_of
+from otsu_cli.settings import Settings
+from otsu_cli.stats.greys import Greys
+from otsu_cli.stats.strips import using_threads
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A method, and the options that it was given."""
+
+    name: str
+    given: dict[str, Any]
+    settings: Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """How one method did."""
+
+    entry: Entry
+    record: Record
+    seconds: float | None = None
+    scores: Scores | None = None
+    panel: Panel | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        """The page's record, with the time and any scores."""
+        return {**self.record.as_json(), "seconds": self.seconds, **(self.scores or {})}
+
+    def command(self, pages: str | None) -> str:
+        """The command that writes this result."""
+        name = self.record.input
+        is_plain = name == "-" or (os.path.splitext(name)[1] and not name.startswith("-"))
+        words = ["otsu", name if is_plain else os.path.join(os.curdir, name), "-m", self.entry.name]
+        for option, value in (self.entry.given | ({"pages": pages} if pages else {})).items():
+            words += [flag_of(option)] if value is True else [flag_of(option), str(value)]
+        return shlex.join(words)
+
+
+def entries_for(names: str | None, options: dict[str, Any]) -> list[Entry]:
+    """The named methods, or all that can run; each gets those of the options that it takes."""
+    given = {name: value for name, value in options.items() if value is not None}
+    if names is None:
+        methods = [
+            method
+            for method in all_methods()
+            if all(each.name in given for each in method.options() if each.required)
+        ]
+    else:
+        methods = [find_method(name) for name in dict.fromkeys(map(str.strip, names.split(",")))]
+    entries, specific = [], {each.name for each in all_options()}
+    for method in methods:
+        foreign = specific - option_names(method, local="local" in given)
+        own = {name: value for name, value in given.items() if name not in foreign}
+        entries.append(Entry(method.name, own, Settings.of(method.name, own)))
+    if unused := {k: v for k, v in given.items() if all(k not in each.given for each in entries)}:
+        Settings.of(entries[0].name, entries[0].given | unused)  # Raises, and says who takes it.
+    return entries
+
+
+class Comparison:
+    """One page, and its truth if it has one."""
+
+    def __init__(self, name: str, truth: str | None, pages: PageRanges, reading: ReadOptions):
+        self._inputs = [one_input(each) for each in (name, truth) if each is not None]
+        self._page = _read(self._inputs[0], pages, reading)
+        self._truth: BoolArray | None = None
+        if truth is not None:
+            self._truth = black_of(_read(self._inputs[1], PageRanges(), ReadOptions()).grey)
+            with naming(name):
+                check_sizes(self._page.grey, self._truth)
+
+    def run(self, entries: list[Entry], *, sheet: str | None, force: bool) -> list[Trial]:
+        """Try each method; the best comes first where there is a truth."""
+        if sheet is not None:
+            if os.path.splitext(sheet)[1].lower() != ".png":
+                raise UsageError(f"the contact sheet is a PNG; -o {sheet} should end in .png")
+            with naming(f"cannot write {sheet}"):
+                check_replaceable(sheet, force=force, inputs={each.file for each in self._inputs})
+        with using_threads(usable_cpus()):
+            trials = [self._try(entry, keep=sheet is not None) for entry in entries]
+        trials.sort(key=lambda trial: -trial.scores.f_measure if trial.scores else 1)
+        if sheet is not None:
+            self._write_sheet(sheet, trials)
+        return trials
+
+    def _try(self, entry: Entry, *, keep: bool) -> Trial:
+        name, number = self._inputs[0].name, self._page.number
+        try:
+            start = time.perf_counter()
+            result, _ = process(self._page, entry.settings)
+            seconds = round(time.perf_counter() - start, 4)
+        except InputError as error:
+            return Trial(entry, Record(name, number, None, "failed", entry.name, {}, str(error)))
+        greys = greys_of(result)
+        scores = None if self._truth is None else measure(black_of(greys), self._truth)
+        remark = f"F {scores.f_measure:.1f}" if scores else f"{result.black_fraction:.1%} black"
+        record = Record(name, number, None, "ok", entry.name, facts_of(result))
+        panel = Panel(entry.name, remark, greys) if keep else None
+        return Trial(entry, record, seconds, scores, panel)
+
+    def _write_sheet(self, path: str, trials: list[Trial]) -> None:
+        given = [Panel("input", "", Greys.of(self._page.grey).as_bytes())]
+        if self._truth is not None:
+            given.append(Panel("truth", "", np.where(self._truth, np.uint8(0), np.uint8(255))))
+        sheet = draw_sheet(given, [trial.panel for trial in trials if trial.panel])
+        settings = {"compare": [trial.entry.settings.for_stamp() for trial in trials]}
+        stamp = Stamp(settings, self._inputs[0].source.digest(), self._page.number, 1, {})
+        with naming(f"cannot write {path}"), replacing(path) as stream:
+            write_document(stream, "png", [(encode(sheet, "png", None, classes=256), stamp)])
+
+
+def _read(each: Input, pages: PageRanges, reading: ReadOptions) -> Page:
+    with naming(each.name), open_input(each, reading) as document:
+        return document.read(pages.only_one_among(document.page_count))
