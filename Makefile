@@ -1,0 +1,37 @@
+# Each target makes the virtual environment that it needs, from nothing but Python 3.11 or later.
+PYTHON ?= python3
+BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
+
+.PHONY: help demo test lint clean
+.SECONDARY:
+
+help: ## List these targets
+	@sed -n 's/^\([a-z]*\):.*## /\1	/p' Makefile
+
+demo: .venv-demo/ready ## Binarize the sample pages into out/demo, and plot them
+	.venv-demo/$(BIN)/otsu sample_images/images/clean.png -o out/demo/otsu/ --plot
+	.venv-demo/$(BIN)/otsu sample_images/images/shadow.png -o out/demo/otsu/ --plot
+	.venv-demo/$(BIN)/otsu sample_images/images -o out/demo/auto/ -m auto
+	@echo
+	@echo "One threshold loses the shaded text; -m auto keeps it. Compare:"
+	@echo "  out/demo/otsu/shadow.png  out/demo/auto/shadow.png"
+	@echo "On a page of your own: .venv-demo/$(BIN)/otsu PAGE -m auto"
+
+test: .venv-test/ready ## Run the tests
+	.venv-test/$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+
+lint: .venv-lint/ready ## Check style, format and types
+	.venv-lint/$(BIN)/ruff check .
+	.venv-lint/$(BIN)/ruff format --check .
+	.venv-lint/$(BIN)/mypy --strict otsu_cli
+
+clean: ## Remove the environments, the caches and the demo's results
+	rm -rf .venv-* out/demo build dist .hypothesis .*_cache
+	find . -name __pycache__ -prune -exec rm -rf {} +
+
+.venv-%/ready: pyproject.toml
+	@echo "Installing into $(@D) ..."
+	@$(PYTHON) -m venv $(@D)
+	@$(@D)/$(BIN)/python -m pip install --quiet --disable-pip-version-check \
+		--editable '.$(if $(filter demo,$*),,[$*])'
+	@touch $@
