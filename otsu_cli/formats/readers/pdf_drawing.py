@@ -14,14 +14,16 @@ from otsu_cli.stats.strips import rows_for
 
 _GREY_SPACES = (raw.FPDF_COLORSPACE_DEVICEGRAY, raw.FPDF_COLORSPACE_CALGRAY)
 _BAND_PIXELS = 1 << 21
-_CACHED_PIXELS = 15_000_000  # pdfium would decode a larger scan again for each band.
+_CACHED_PIXELS = 15_000_000
 
 
 def draw(page: pdfium.PdfPage, grid: Grid, options: ReadOptions) -> Array:
     images = _check_images(page, grid, max(options.max_pixels, MAX_PIXELS))
     is_bare_scan = grid.is_scan and bool(images) and not marks_on(page)
     is_grey = is_bare_scan and _is_grey(images[0])
-    in_bands = is_bare_scan and images[0].width * images[0].height <= _CACHED_PIXELS
+    # Bands save memory, but pdfium would go through all of a huge or sideways scan for each.
+    is_cached = is_bare_scan and images[0].width * images[0].height <= _CACHED_PIXELS
+    in_bands = is_cached and not grid.is_sideways
     rows = rows_for(grid.width, _BAND_PIXELS) if in_bands else grid.height
     bands = (
         _draw_rows(page, grid, top, min(rows, grid.height - top), is_grey)

@@ -28,6 +28,8 @@ class Grid:
     matrix: pdfium.PdfMatrix
     """From the page as shown, in points from its top left corner, to pixels."""
     is_scan: bool = False
+    is_sideways: bool = False
+    """Whether the scan's rows run down the page."""
 
 
 class _Drawn(NamedTuple):
@@ -53,7 +55,7 @@ def scan_grid(page: pdfium.PdfPage) -> Grid | None:
     image, matrix = images[0]
     columns, rows = image.get_px_size()
     a, b, c, d, _, _ = matrix.get()
-    if abs(b) > abs(a):  # It lies on its side.
+    if is_sideways := abs(b) > abs(a):
         columns, rows, a, b, c, d = rows, columns, c, d, a, b
     if abs(c) * columns >= abs(a) / 4 or abs(b) * rows >= abs(d) / 4:  # It is slanted.
         return None
@@ -68,7 +70,7 @@ def scan_grid(page: pdfium.PdfPage) -> Grid | None:
     if marks_on(page) and round(across.scale * 72) < _LOWEST_DPI_UNDER_MARKS:
         return None
     to_pixels = pdfium.PdfMatrix(across.scale, 0, 0, down.scale, across.shift, down.shift)
-    return Grid(across.pixels, down.pixels, to_pixels, is_scan=True)
+    return Grid(across.pixels, down.pixels, to_pixels, is_scan=True, is_sideways=is_sideways)
 
 
 def _span(start: float, end: float, pixels: int, side: float) -> _Span | None:
