@@ -66,7 +66,7 @@ def pages() -> dict[str, tuple[Array, Array]]:
     grains = sum(discs(random, (18, 34), 80))
     cells = discs(random, (14, 26), 80)
     depths = random.permutation(np.geomspace(45, 170, len(cells)))
-    dye = ndimage.gaussian_filter(sum(map(np.multiply, cells, depths)), 1.2)
+    dye = ndimage.gaussian_filter(sum(map(np.multiply, cells, depths)), 0.7)
     return {
         "clean": (printed(random, 1.0, ink), ink > 0.5),
         "shadow": (printed(random, shadow, ink), ink > 0.5),

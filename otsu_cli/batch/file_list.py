@@ -32,9 +32,10 @@ def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
-    for encoding, high_bytes in ("utf-16-le", data[1::2]), ("utf-16-be", data[::2]):
-        line_end = "\n".encode(encoding)
-        if len(data) > 8 and (line_end in data[:-2] or high_bytes.count(0) > 0.8 * len(high_bytes)):
+    for encoding in "utf-16-le", "utf-16-be":
+        # Read in the wrong encoding, no three letters in a row come out as ASCII.
+        text = data.decode(encoding, "replace")
+        if "\0" not in text and re.search(r"[./\\][A-Za-z0-9]{3}|\r\n", text):
             return encoding
     return None
 

@@ -10,7 +10,7 @@ from functools import cache
 from otsu_cli.batch.inputs import STANDARD_STREAM, Input
 from otsu_cli.errors import UsageError
 from otsu_cli.formats.destination import SUFFIX_OF, format_of, known_format
-from otsu_cli.formats.kind import kind_of
+from otsu_cli.formats.reading import kind_of
 
 DOCUMENT_FORMATS = ("tiff", "pdf")
 

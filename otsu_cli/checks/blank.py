@@ -56,6 +56,8 @@ def _is_only_noise(levels: Array, scale: Scale) -> bool:
         return False
     rounding = min(noise, scale.levels_in(JPEG_ROUNDING))
     blocks, side = _halved(levels), 2
+    if _has_line(blocks.mean(axis=0), noise) or _has_line(blocks.mean(axis=1), noise):
+        return False
     before, decay = DETAIL_GAIN * noise, 1.0
     while min(blocks.shape) >= FEWEST_BLOCKS:
         detail = _detail(blocks)
@@ -70,6 +72,12 @@ def _is_only_noise(levels: Array, scale: Scale) -> bool:
         decay = min(max(spread / before, 0.5), 1.0 if side < COARSEST_GRAIN else 0.6)
         blocks, side, before = _halved(blocks), 2 * side, spread
     return bool(np.ptp(blocks) <= min(scale.levels_in(MOST_SHADING), 16 * noise))
+
+
+def _has_line(profile: FloatArray, noise: float) -> bool:
+    """A hairline is lost in every block, but shows in the mean of its whole row or column."""
+    bend = profile[2:-2] - (profile[:-4] + profile[4:]) / 2
+    return bool(np.abs(bend).max() > max(OUTLIER * _spread(bend), noise / 2))
 
 
 def _spread(values: FloatArray) -> float:

@@ -3,7 +3,7 @@
 import os
 import shlex
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,9 @@ from otsu_cli.result import facts_of, greys_of
 from otsu_cli.settings import Settings
 from otsu_cli.stats.greys import Greys
 from otsu_cli.stats.strips import using_threads
+
+_WARM_UP = np.arange(256, dtype=np.uint8).reshape(16, 16)
+"""Run first, so that a method's time leaves out the loading of its libraries."""
 
 
 @dataclass(frozen=True)
@@ -115,6 +118,7 @@ class Comparison:
     def _try(self, entry: Entry, *, keep: bool) -> Trial:
         name, number = self._inputs[0].name, self._page.number
         try:
+            process(replace(self._page, grey=_WARM_UP), entry.settings)
             start = time.perf_counter()
             result, _ = process(self._page, entry.settings)
             seconds = round(time.perf_counter() - start, 4)

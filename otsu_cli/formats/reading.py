@@ -21,6 +21,7 @@ __all__ = [
     "SUFFIXES",
     "Document",
     "ReadOptions",
+    "kind_of",
     "open_document",
     "page_from_array",
     "page_from_image",
@@ -59,6 +60,15 @@ def open_document(source: Source, options: ReadOptions) -> Document:
         stream.close()
         raise
     return reader(source, stream, options)
+
+
+def kind_of(source: Source) -> str:
+    """The `Document.kind` that a file's first bytes show; "image" too where they show none."""
+    try:
+        with source.open() as stream:
+            return _reader_for(stream).kind
+    except (InputError, OSError):
+        return "image"
 
 
 def _reader_for(stream: BinaryIO) -> type[Document]:
