@@ -1,5 +1,6 @@
 """The entry point of `otsu` and `python -m otsu_cli`."""
 
+import gc
 import os
 import signal
 import sys
@@ -12,8 +13,12 @@ def main() -> None:
     # While modules load there is nothing to clean up, and a traceback would help nobody.
     for number in signal.SIGINT, signal.SIGTERM:
         signal.signal(number, lambda number, _: os._exit(128 + number))
+    # What loading makes lives to the end, so the collector need not search it now or at exit.
+    gc.disable()
     from otsu_cli.cli.process import run
 
+    gc.freeze()
+    gc.enable()
     sys.exit(run(sys.argv[1:]))
 
 

@@ -29,7 +29,7 @@ def binarize(source: Picture, method: str = "otsu", **options: Any) -> Result:
     The keywords are the command's options: `window=31`, `k=-0.8`, `offset=5`, `pages=2`.
     """
     pages = PageRanges.of(options.pop("pages", None))
-    settings = Settings.of(method, options)
+    settings = Settings(method, **options)
     page = one_page(source, settings.reading, pages)
     if not isinstance(source, str | os.PathLike):
         return process(page, settings)[0]
@@ -48,7 +48,7 @@ def read_pages(
     max_pixels: int | None = None,
 ) -> Iterator[Page]:
     """The pages of a file, upright and grey, read one at a time."""
-    reading = Settings.of("otsu", {"gray": gray, "dpi": dpi, "max_pixels": max_pixels}).reading
+    reading = Settings(gray=gray, dpi=dpi, max_pixels=max_pixels).reading
     chosen = PageRanges.of(pages)
     with naming(os.fspath(path)), open_document(Source(os.fspath(path)), reading) as document:
         for number in chosen.among(document.page_count):

@@ -1,12 +1,11 @@
-"""Options that are declared once, as dataclass fields, and check their own values.
+"""Options that are declared once, as class attributes, and check their own values.
 
 A value may be given as text, as the command line has it, or in its own type.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from otsu_cli.errors import UsageError
 
@@ -75,34 +74,38 @@ SWITCH = Kind("", "True or False", lambda value: bool((False, True).index(value)
 
 
 def option(default: Any, kind: Kind, help: str, *, required: bool = False) -> Any:
-    """Declare a field of a `Configurable` as an option."""
-    return field(default=default, metadata={"option": (kind, help, required)})
+    """Declare an attribute of a `Configurable` as an option."""
+    return Option("", default, kind, help, required)
 
 
-@dataclass(frozen=True)
 class Configurable:
-    """A frozen value whose options are parsed and checked when it is made."""
+    """A frozen value whose options are parsed and checked when it is made.
 
-    @classmethod
-    def options(cls) -> list[Option]:
-        """The declared options, in order."""
-        return [
-            Option(each.name, each.default, *each.metadata["option"])
-            for each in fields(cls)
-            if "option" in each.metadata
-        ]
+    Not a dataclass: making one for each method would add a tenth to the time of a one-page run.
+    """
 
-    def __post_init__(self) -> None:
-        for each in self.options():
-            value = getattr(self, each.name)
-            if value is not None:
-                object.__setattr__(self, each.name, each.kind.check(each.name, value))
-            elif each.required:
-                raise UsageError(f"{flag_of(each.name)} is needed: {each.kind.expects}")
+    options: ClassVar[dict[str, Option]] = {}
+    """Those that the class declares or inherits, by name."""
+
+    def __init_subclass__(cls) -> None:
+        own = {name: each for name, each in vars(cls).items() if isinstance(each, Option)}
+        cls.options = cls.options | {name: each._replace(name=name) for name, each in own.items()}
+
+    def __init__(self, **given: Any) -> None:
+        for unknown in given.keys() - self.options.keys():
+            raise UsageError(f"there is no option {unknown!r}")
+        for name, each in self.options.items():
+            value = given.get(name, each.default)
+            if value is None and each.required:
+                raise UsageError(f"{flag_of(name)} is needed: {each.kind.expects}")
+            vars(self)[name] = None if value is None else each.kind.check(name, value)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"{type(self).__name__} is frozen")
 
     def values(self) -> dict[str, Any]:
         """The options' values as JSON holds them, in a form that can be given again."""
-        return {each.name: plain(getattr(self, each.name)) for each in self.options()}
+        return {name: plain(getattr(self, name)) for name in self.options}
 
 
 def plain(value: object) -> object:

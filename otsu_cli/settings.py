@@ -1,21 +1,18 @@
 """Everything that decides what becomes of a page."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from otsu_cli.formats.grey import GRAY_MODES
 from otsu_cli.formats.reading import MAX_PIXELS, ReadOptions
 from otsu_cli.methods.base import Method
-from otsu_cli.methods.otsu import Otsu
 from otsu_cli.methods.registry import make_method
 from otsu_cli.options import SWITCH, Configurable, choice, integer, number, option
 
 
-@dataclass(frozen=True)
 class Settings(Configurable):
     """A method, and the options that hold for every method."""
 
-    method: Method = Otsu()
+    method: Method
     offset: float = option(0.0, number(-255, 255), "Raise thresholds by N/255: bolder strokes.")
     invert: bool = option(False, SWITCH, "Swap black and white in the result.")
     gray: str = option("luma", choice(*GRAY_MODES), "How colour becomes grey.")
@@ -25,12 +22,11 @@ class Settings(Configurable):
     dpi: float | None = option(None, number(1, 100_000), "Set the resolution; render PDFs at it.")
     max_pixels: int = option(MAX_PIXELS, integer(1), "Refuse larger pages.")
 
-    @classmethod
-    def of(cls, method: str, options: dict[str, Any]) -> "Settings":
+    def __init__(self, method: str = "otsu", /, **options: Any) -> None:
         """From a method's name and one mix of its options and these; None means the default."""
         given = {name: value for name, value in options.items() if value is not None}
-        shared = {each.name: given.pop(each.name) for each in cls.options() if each.name in given}
-        return cls(make_method(method, given), **shared)
+        super().__init__(**{name: given.pop(name) for name in self.options if name in given})
+        vars(self)["method"] = make_method(method, given)
 
     @property
     def reading(self) -> ReadOptions:

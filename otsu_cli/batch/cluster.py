@@ -24,8 +24,8 @@ class Cluster(Pool):
         try:
             import distributed
         except ImportError as error:
-            hint = "in otsu's folder, run: pip install '.[dask]'"
-            raise UsageError(f"--scheduler needs the extra 'dask'; {hint}") from error
+            hint = "pip install distributed"
+            raise UsageError(f"--scheduler needs the extra otsu-cli[dask]: {hint}") from error
         # Dask reports what we turn into one line as pages of log.
         logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
         logging.getLogger("tornado").setLevel(logging.CRITICAL + 1)

@@ -9,7 +9,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cache
-from pathlib import PurePath
 
 from otsu_cli.formats.causes import plain_cause
 from otsu_cli.formats.destination import FileId, file_id
@@ -170,15 +169,15 @@ def _without_output(files: list[Input], folder: str, output: str | None) -> list
     if not os.path.isdir(output):
         earlier = file_id(os.stat(output)) if read_stamps(output) else None
         return [each for each in files if not earlier or each.file != earlier]
-    target = PurePath(os.path.realpath(output))
-    if PurePath(os.path.realpath(folder)).is_relative_to(target):
-        return files
+    target = os.path.join(os.path.realpath(output), "")
 
     @cache
-    def is_output(parent: str) -> bool:
-        return PurePath(os.path.realpath(parent)).is_relative_to(target)
+    def in_output(parent: str) -> bool:
+        return os.path.join(os.path.realpath(parent), "").startswith(target)
 
-    return [each for each in files if not is_output(os.path.dirname(each.name))]
+    if in_output(folder):
+        return files
+    return [each for each in files if not in_output(os.path.dirname(each.name))]
 
 
 def natural_key(path: str) -> tuple[list[str | int], str]:

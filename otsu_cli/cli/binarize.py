@@ -84,7 +84,7 @@ def binarize(
     An input is a file, a folder, a glob or - for standard input. For shadows, stains or faint
     print, use -m auto.
     """
-    settings = Settings.of(method, tuning)
+    settings = Settings(method, **tuning)
     batch = Batch(settings, PageRanges.of(pages), jobs, scheduler, force, resume, dry_run, plot)
     found = gather(inputs, files_from, recursive, output)
     reporter = Reporter(len(found), json=json, plot=plot, quiet=quiet, verbose=verbose)

@@ -44,7 +44,7 @@ def inspect(
     **tuning: Any,
 ) -> int:
     """Plot each page's histogram and statistics; write nothing."""
-    settings, preview = Settings.of(method, tuning), sys.stdout.isatty() and not json
+    settings, preview = Settings(method, **tuning), sys.stdout.isatty() and not json
     batch = Batch(settings, PageRanges.of(pages), jobs, scheduler, explain=True, preview=preview)
     found = gather(inputs, files_from, recursive)
     with Inspector(len(found), json=json, plot=not json, quiet=quiet, verbose=verbose) as reporter:

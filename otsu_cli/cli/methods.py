@@ -44,6 +44,6 @@ def _describe(method: type[Method]) -> dict[str, Any]:
                 "takes": each.kind.expects,
                 "help": each.help,
             }
-            for each in method.options()
+            for each in method.options.values()
         },
     }

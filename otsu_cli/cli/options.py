@@ -55,7 +55,7 @@ def _warning_codes(value: str) -> frozenset[str]:
     return frozenset(WARNINGS) if "any" in codes else codes
 
 
-_settings = {each.name: declared(each, show_default=True) for each in Settings.options()}
+_settings = {each.name: declared(each, show_default=True) for each in Settings.options.values()}
 
 METHOD = click.Option(
     ["-m", "--method"],

@@ -75,7 +75,7 @@ def entries_for(names: str | None, options: dict[str, Any]) -> list[Entry]:
         methods = [
             method
             for method in all_methods()
-            if all(each.name in given for each in method.options() if each.required)
+            if all(each.name in given for each in method.options.values() if each.required)
         ]
     else:
         methods = [find_method(name) for name in dict.fromkeys(map(str.strip, names.split(",")))]
@@ -83,9 +83,9 @@ def entries_for(names: str | None, options: dict[str, Any]) -> list[Entry]:
     for method in methods:
         foreign = specific - option_names(method, local="local" in given)
         own = {name: value for name, value in given.items() if name not in foreign}
-        entries.append(Entry(method.name, own, Settings.of(method.name, own)))
+        entries.append(Entry(method.name, own, Settings(method.name, **own)))
     if unused := {k: v for k, v in given.items() if all(k not in each.given for each in entries)}:
-        Settings.of(entries[0].name, entries[0].given | unused)  # Raises, and says who takes it.
+        Settings(entries[0].name, **entries[0].given | unused)  # Raises, and says who takes it.
     return entries
 
 

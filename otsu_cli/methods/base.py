@@ -2,7 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field, replace
+from copy import copy
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -33,7 +34,6 @@ class Outcome:
     """The greys at which the histogram is cut, where `threshold` is not just one of them."""
 
 
-@dataclass(frozen=True)
 class Method(Configurable, ABC):
     """A way to binarize. The first line of a subclass's docstring says when to use it."""
 
@@ -59,19 +59,17 @@ class Method(Configurable, ABC):
 
     def for_page(self, dpi: Dpi | None) -> Self:
         """This method with its windows as they are used: in pixels, and odd where centred."""
-        windows: dict[str, Any] = {
-            name: value.in_pixels(dpi, centred=self._centred)
-            for name, value in vars(self).items()
-            if isinstance(value, Window)
-        }
-        return replace(self, **windows)
+        method = copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, Window):
+                vars(method)[name] = value.in_pixels(dpi, centred=self._centred)
+        return method
 
     @property
     def _centred(self) -> bool:
         return True
 
 
-@dataclass(frozen=True)
 class HistogramMethod(Method):
     """Picks one threshold from a histogram: the page's or, with `--local`, each window's."""
 

@@ -1,5 +1,4 @@
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,6 @@ def _parse(value: Any) -> float | str:
 
 
 @register("fixed")
-@dataclass(frozen=True)
 class Fixed(Method):
     """A threshold that you know already.
 

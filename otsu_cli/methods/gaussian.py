@@ -1,4 +1,3 @@
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,7 +15,6 @@ LEAST_VARIANCE = 1 / 12
 
 
 @register("gaussian")
-@dataclass(frozen=True)
 class Gaussian(HistogramMethod):
     """Two bell-shaped classes of unequal size, as in microscopy.
 

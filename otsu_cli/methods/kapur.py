@@ -1,4 +1,3 @@
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from otsu_cli.stats.histogram import both_classes, first_best
 
 
 @register("kapur")
-@dataclass(frozen=True)
 class Kapur(HistogramMethod):
     """Small objects on a large, even ground (Kapur, Sahoo and Wong 1985).
 

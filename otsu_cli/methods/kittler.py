@@ -1,4 +1,3 @@
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from otsu_cli.stats.variance import otsu_levels
 
 
 @register("kittler")
-@dataclass(frozen=True)
 class Kittler(HistogramMethod):
     """Classes of very unequal size or spread (Kittler and Illingworth 1986).
 

@@ -1,4 +1,3 @@
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from otsu_cli.stats.histogram import Classes, occupied_range
 
 
 @register("li")
-@dataclass(frozen=True)
 class Li(HistogramMethod):
     """Bright objects of varied strength on a dark ground (Li and Tam 1998).
 

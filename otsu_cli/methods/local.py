@@ -1,7 +1,7 @@
 """Methods with a threshold for each pixel, and those of them that are a formula over a window."""
 
 from abc import abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,7 +14,6 @@ from otsu_cli.stats.greys import Greys
 from otsu_cli.stats.windows import Windows, WindowStats
 
 
-@dataclass(frozen=True)
 class LocalMethod(Method):
     """Takes dark ink on light paper; light ink is dark ink on the negative."""
 
@@ -34,7 +33,6 @@ class LocalMethod(Method):
         return replace(negative, white=~negative.white)
 
 
-@dataclass(frozen=True)
 class WindowMethod(LocalMethod):
     """A formula over the mean and the standard deviation of each pixel's window."""
 

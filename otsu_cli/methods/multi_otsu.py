@@ -1,4 +1,3 @@
-from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -19,7 +18,6 @@ MOST_LEVELS = 1024
 
 
 @register("multi-otsu")
-@dataclass(frozen=True)
 class MultiOtsu(Method):
     """More than two tones, such as ink, pencil and paper.
 

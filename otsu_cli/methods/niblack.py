@@ -1,4 +1,3 @@
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from otsu_cli.stats.windows import WindowStats
 
 
 @register("niblack")
-@dataclass(frozen=True)
 class Niblack(WindowMethod):
     """Dense text in uneven light; bare paper turns to noise (Niblack 1986).
 

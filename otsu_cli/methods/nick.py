@@ -1,4 +1,3 @@
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from otsu_cli.stats.windows import WindowStats
 
 
 @register("nick")
-@dataclass(frozen=True)
 class Nick(WindowMethod):
     """Pale old print (Khurshid and others 2009).
 

@@ -1,6 +1,5 @@
 """Otsu's method, for the page and for each window."""
 
-from dataclasses import dataclass
 
 from otsu_cli.arrays import IntArray
 from otsu_cli.methods.base import HistogramMethod
@@ -10,7 +9,6 @@ from otsu_cli.stats.variance import otsu_levels
 
 
 @register("otsu")
-@dataclass(frozen=True)
 class Otsu(HistogramMethod):
     """Clean, evenly lit pages (Otsu 1979).
 
@@ -22,7 +20,6 @@ class Otsu(HistogramMethod):
 
 
 @register("local-otsu")
-@dataclass(frozen=True)
 class LocalOtsu(Windowed):
     """Uneven light on ink of even strength.
 

@@ -1,4 +1,3 @@
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from otsu_cli.stats.windows import Windows
 
 
 @register("otsu2d")
-@dataclass(frozen=True)
 class Otsu2d(Method):
     """Heavy noise (Liu and Li 1993).
 

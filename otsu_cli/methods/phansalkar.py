@@ -1,4 +1,3 @@
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from otsu_cli.stats.windows import WindowStats
 
 
 @register("phansalkar")
-@dataclass(frozen=True)
 class Phansalkar(WindowMethod):
     """Dark pictures of low contrast, such as stained cells (Phansalkar and others 2011).
 

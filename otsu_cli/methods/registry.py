@@ -32,7 +32,7 @@ def all_methods() -> list[type[Method]]:
 
 def all_options() -> list[Option]:
     """Every option that some method takes, once."""
-    options = {each.name: each for method in all_methods() for each in method.options()}
+    options = {each.name: each for method in all_methods() for each in method.options.values()}
     return [*options.values(), LOCAL]
 
 
@@ -49,33 +49,25 @@ def find_method(name: str) -> type[Method]:
 
 def option_names(method: type[Method], *, local: bool = False) -> set[str]:
     """The options that a method takes, with or without `--local`."""
-    options = method.options()
     if issubclass(method, HistogramMethod):
-        options += [LOCAL, *(MadeLocal.options() if local else [])]
-    return {each.name for each in options}
+        return {*method.options, LOCAL.name, *(MadeLocal.options if local else ())}
+    return set(method.options)
 
 
 def make_method(name: str, options: dict[str, Any]) -> Method:
     """The named method with these options, checked."""
     method, options = find_method(name), dict(options)
-    if local := LOCAL.kind.check("local", options.pop("local", False)):
-        options["local"] = True
-    for unused in sorted(options.keys() - option_names(method, local=local)):
-        raise UsageError(_who_takes(unused, name))
-    own = method(**{key: options.pop(key) for key in _names(method) & options.keys()})
-    if not (local and isinstance(own, HistogramMethod)):
-        return own
-    del options["local"]
-    return MadeLocal(method=own, **options)
-
-
-def _names(method: type[Method]) -> set[str]:
-    return {each.name for each in method.options()}
+    local = LOCAL.kind.check(LOCAL.name, options.pop(LOCAL.name, False))
+    for given in [LOCAL.name] * local + sorted(options):
+        if given not in option_names(method, local=local):
+            raise UsageError(_who_takes(given, name))
+    own = method(**{key: options.pop(key) for key in method.options.keys() & options.keys()})
+    return MadeLocal(own, **options) if local and isinstance(own, HistogramMethod) else own
 
 
 def _who_takes(option: str, chosen: str) -> str:
     users = [method.name for method in all_methods() if option in option_names(method)]
     if not users:
         return f"there is no option {option!r}"
-    also = ", and for --local" if option in _names(MadeLocal) else ""
+    also = ", and for --local" if option in MadeLocal.options else ""
     return f"{chosen} does not use {flag_of(option)}; it is for {', '.join(users)}{also}"

@@ -1,4 +1,3 @@
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from otsu_cli.stats.histogram import Classes
 
 
 @register("ridler")
-@dataclass(frozen=True)
 class Ridler(HistogramMethod):
     """Clean pages; the iterative twin of Otsu (Ridler and Calvard 1978).
 

@@ -1,4 +1,3 @@
-from dataclasses import dataclass
 
 from otsu_cli.arrays import FloatArray
 from otsu_cli.methods.local import WindowMethod, k_option
@@ -7,7 +6,6 @@ from otsu_cli.stats.windows import WindowStats
 
 
 @register("sauvola")
-@dataclass(frozen=True)
 class Sauvola(WindowMethod):
     """Stained or unevenly lit print (Sauvola and Pietikäinen 2000).
 

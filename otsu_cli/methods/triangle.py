@@ -1,4 +1,3 @@
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from otsu_cli.stats.histogram import occupied_range
 
 
 @register("triangle")
-@dataclass(frozen=True)
 class Triangle(HistogramMethod):
     """One tall peak with a faint tail (Zack, Rogers and Latt 1977).
 

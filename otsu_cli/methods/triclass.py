@@ -1,4 +1,3 @@
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from otsu_cli.stats.variance import otsu_levels
 
 
 @register("triclass")
-@dataclass(frozen=True)
 class Triclass(HistogramMethod):
     """Weak objects beside strong ones (Cai and others 2014).
 

@@ -1,6 +1,5 @@
 """Any histogram method run window by window: the engine of `local-otsu` and `--local`."""
 
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,6 @@ from otsu_cli.stats.variance import best_split
 from otsu_cli.stats.window_histograms import Axis, Grid
 
 
-@dataclass(frozen=True)
 class Windowed(LocalMethod):
     """Thresholds from the histograms of a grid of windows."""
 
@@ -99,15 +97,14 @@ def _inside_dark_shapes(found: FloatArray, counted: BoolArray, page_threshold: i
     return np.asarray(enclosed_regions(dark) & (found <= found[tuple(nearest)]))
 
 
-@dataclass(frozen=True)
 class MadeLocal(Windowed):
     """A histogram method that was given `--local`."""
 
-    method: HistogramMethod = field(kw_only=True)
+    method: HistogramMethod
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        object.__setattr__(self, "name", self.method.name)
+    def __init__(self, method: HistogramMethod, **given: Any) -> None:
+        super().__init__(**given)
+        vars(self).update(method=method, name=method.name)
 
     def values(self) -> dict[str, Any]:
         return {**self.method.values(), "local": True, **super().values()}

@@ -1,4 +1,3 @@
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from otsu_cli.stats.histogram import both_classes, first_best
 
 
 @register("yen")
-@dataclass(frozen=True)
 class Yen(HistogramMethod):
     """Sparse marks; bolder than Otsu (Yen, Chang and Chang 1995).
 

@@ -133,7 +133,7 @@ def test_threads_change_nothing(run):
 
 @pytest.mark.parametrize(
     ("method", "option"),
-    [(m, each) for m in all_methods() for each in m.options() if each.kind is not SWITCH],
+    [(m, each) for m in all_methods() for each in m.options.values() if each.kind is not SWITCH],
     ids=lambda each: each.name,
 )
 @pytest.mark.parametrize("value", [float("nan"), "-1e400", "soon"])

@@ -174,7 +174,7 @@ class Heif(Picture):
         try:
             from pi_heif.as_plugin import HeifImageFile
         except ImportError as error:
-            raise InputError("reading HEIC needs an extra: pip install 'otsu-cli[heic]'") from error
+            raise InputError("HEIC needs the extra otsu-cli[heic]: pip install pi-heif") from error
         image: Image.Image = HeifImageFile(stream)
         return image
 

@@ -1,7 +1,5 @@
 """`auto`: its steps need SciPy, so they are loaded only when it runs."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from otsu_cli.methods.base import Method, Outcome
@@ -10,7 +8,6 @@ from otsu_cli.stats.greys import Greys
 
 
 @register("auto")
-@dataclass(frozen=True)
 class Auto(Method):
     """Any document: shadows, stains, faint print. Nothing to set.
 

@@ -1,0 +1,140 @@
+"""Time whole processes, from file to 1-bit PNG, beside the scripts that otsu replaces.
+
+Prints Markdown tables. Needs the extra `bench` and a POSIX system. This script imports nothing
+large, because a child's peak memory starts from its parent's.
+"""
+
+import argparse
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import chdir
+from dataclasses import dataclass
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+OTSU = [sys.executable, "-m", "otsu_cli", "-q", "-o", "out"]
+RACES = [
+    ("otsu", 1, "opencv-otsu"),
+    ("otsu", 40, "opencv-otsu"),
+    ("niblack", 12, "doxapy-niblack"),
+    ("local-otsu", 1, "skimage-rank-otsu"),
+    ("local-otsu --step 1", 1, "skimage-rank-otsu"),
+    ("auto", 6, "doxapy-isauvola"),
+]
+ALONE = [
+    *(("A4 page", "a4.jpg", method) for method in ("otsu", "niblack", "local-otsu", "auto")),
+    ("A4 page", "a4.jpg", "multi-otsu --classes 16"),
+    ("A4 page, 16 bits", "deep.tif", "multi-otsu --classes 16"),
+    *(("10 times the pixels", "tenfold.jpg", method) for method in ("otsu", "niblack", "auto")),
+    *(("grey, 104 million pixels", "huge.png", method) for method in ("otsu", "niblack")),
+    *((f"PDF of {pages} pages", f"{pages}.pdf", "otsu") for pages in (20, 200)),
+]
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+    """The peak of the largest process."""
+    kilobytes: float
+    """Written."""
+
+
+def run_once(command: list[str]) -> Cost:
+    shutil.rmtree("out", ignore_errors=True)
+    start = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - start
+    if status:
+        sys.exit(f"failed: {' '.join(command)}")
+    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Cost(seconds, peak / 1e6, sum(f.stat().st_size for f in Path("out").glob("*")) / 1e3)
+
+
+def in_turns(rounds: int, *commands: list[str]) -> list[Cost]:
+    """The median time and the highest peak of each command. Quick ones get more rounds."""
+    costs = [[run_once(command) for command in commands]]
+    rounds *= 5 if costs[0][0].seconds < 0.3 and costs[0][-1].seconds < 0.3 else 1
+    costs += [[run_once(command) for command in commands] for _ in range(rounds - 1)]
+    return [
+        Cost(
+            statistics.median(cost.seconds for cost in own),
+            max(cost.megabytes for cost in own),
+            own[0].kilobytes,
+        )
+        for own in zip(*costs, strict=True)
+    ]
+
+
+def copies(name: str, count: int) -> list[str]:
+    folder = Path(f"{count}-{Path(name).stem}")
+    if not folder.exists():
+        folder.mkdir()
+        for index in range(count):
+            shutil.copy(name, folder / f"{index}{Path(name).suffix}")
+    return sorted(map(str, folder.iterdir()))
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def heading(*titles: str) -> None:
+    print()
+    row(*titles)
+    row(*["---"] * len(titles))
+
+
+def races(rounds: int) -> None:
+    heading("method", "pages", "peer", "ours, s", "peer, s", "ratio", "ours, kB", "peer, kB")
+    for method, pages, peer in RACES:
+        files = copies("a4.jpg", pages)
+        ours, theirs = in_turns(
+            rounds,
+            [*OTSU, *files, "-m", *method.split()],
+            [sys.executable, str(HERE / "peers.py"), peer, "out", *files],
+        )
+        times = [
+            f"{each:.2f}" for each in (ours.seconds, theirs.seconds, ours.seconds / theirs.seconds)
+        ]
+        row(
+            f"`{method}`",
+            pages,
+            peer,
+            *times,
+            *(round(c.kilobytes / pages) for c in (ours, theirs)),
+        )
+
+
+def alone(rounds: int) -> None:
+    heading("input", "method", "s", "peak, MB")
+    jobs = [(what, method, [file, "-m", *method.split()]) for what, file, method in ALONE]
+    jobs += [(f"{count} A4 pages", "otsu", copies("a4.jpg", count)) for count in (40, 400)]
+    for count in 10_000, 100_000:
+        folder = os.path.dirname(copies("tiny.png", count)[0])
+        jobs.append((f"{count:,} files", "otsu --dry-run", [folder, "--dry-run"]))
+    for what, method, arguments in jobs:
+        [cost] = in_turns(rounds, [*OTSU, *arguments])
+        row(what, f"`{method}`", f"{cost.seconds:.2f}", round(cost.megabytes))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scan", nargs="?", type=Path, help="a JPEG to use instead of a drawn one")
+    parser.add_argument("--rounds", type=int, default=3)
+    arguments = parser.parse_args()
+    given = [str(arguments.scan.resolve())] if arguments.scan else []
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        subprocess.run([sys.executable, str(HERE / "scans.py"), ".", *given], check=True)
+        races(arguments.rounds)
+        alone(arguments.rounds)
+
+
+if __name__ == "__main__":
+    main()
