@@ -10,7 +10,9 @@ from rich.text import Text
 from otsu_cli.arrays import Array, FloatArray
 from otsu_cli.display.text import shown
 
-DARK, LIGHT, CURVE, MARK, FRAME = "dodger_blue2", "orange3", "green3", "bold red", "dim"
+# Mid-tones, which show on dark and on light terminals.
+DARK, LIGHT, UNCUT = "steel_blue3", "light_goldenrod3", "grey58"
+CURVE, MARK, FRAME = "sea_green3", "bold indian_red1", "dim"
 _BRAILLE_DOTS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
 
 
@@ -54,10 +56,10 @@ class Canvas:
         return np.linspace(self.low, self.high, parts * self.columns + 1)
 
     def bars(self, heights: FloatArray, rows: int, labels: dict[int, str]) -> list[Text]:
-        """Bars from 0 to 1, coloured by their side of the first mark. The least one shows."""
+        """Bars from 0 to 1, that change colour at each mark. The least one shows."""
         eighths = np.ceil(heights * rows * 8 - 1e-6).astype(int)
-        cut = self.column_of(self.marks[0]) if self.marks else self.columns
-        styles = [DARK if column <= cut else LIGHT for column in range(self.columns)]
+        classes = np.searchsorted(list(map(self.column_of, self.marks)), np.arange(self.columns))
+        styles = [(DARK, LIGHT)[each % 2] if self.marks else UNCUT for each in classes]
         cells = [
             [self.glyphs.eighths[part] for part in (eighths - 8 * row).clip(0, 8)]
             for row in reversed(range(rows))
@@ -78,7 +80,7 @@ class Canvas:
 
     def heading(self, title: str, label: str) -> list[Text]:
         """A chart's title, and under it the marks' label, set over them."""
-        lines = [Text(title, "bold")]
+        lines = [Text(), Text(title, "bold")]
         if self.marks:
             middle = (self.column_of(self.marks[0]) + self.column_of(self.marks[-1])) // 2
             start = max(0, min(middle - len(label) // 2, self.columns - len(label)))

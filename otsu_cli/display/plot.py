@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from rich.columns import Columns
 from rich.console import Console, ConsoleOptions, RenderResult
 from rich.table import Table
 from rich.text import Text
@@ -18,7 +19,7 @@ from otsu_cli.explanation import Explanation
 from otsu_cli.options import flag_of
 from otsu_cli.stats.variance import Split
 
-BAR_ROWS, CURVE_ROWS = 8, 4
+BAR_ROWS, CURVE_ROWS = 8, 5
 MARGIN = 5
 
 
@@ -34,6 +35,7 @@ class Plot:
         page, width = self.details.explanation, options.max_width
         yield from self._title()
         if self.details.previews:
+            yield Text()
             yield preview(self.details.previews, console, options)
         if len(page.levels):
             canvas = _canvas(
@@ -43,8 +45,8 @@ class Plot:
             if page.split:
                 yield from _curve(page, canvas)
                 yield from _statistics(page, page.split, width)
-        for name, note in page.notes.items():
-            yield Text.assemble((f"{name}  ", "dim"), legible(note))
+        notes = [Text.assemble((f"{k} ", "dim"), legible(v)) for k, v in page.notes.items()]
+        yield Columns(notes, padding=(0, 3))
         if not page.split:
             yield Text("The page has one grey level, and so no threshold.")
         yield Text()
@@ -138,6 +140,7 @@ def _statistics(page: Explanation, split: Split, width: int) -> Iterator[Table |
     table = Table.grid(padding=(0, 1))
     for row in zip(*cells, strict=True) if needed <= width else cells:
         table.add_row(*(text for name, value in row for text in (name, value + "  ")))
+    yield Text()
     if not page.single:
         yield Text("At Otsu's threshold:", "dim")
     yield table

@@ -1,6 +1,5 @@
 """Otsu's method, for the page and for each window."""
 
-
 from otsu_cli.arrays import IntArray
 from otsu_cli.methods.base import HistogramMethod
 from otsu_cli.methods.registry import register

@@ -1,4 +1,3 @@
-
 import numpy as np
 
 from otsu_cli.arrays import IntArray
@@ -19,7 +18,7 @@ class Ridler(HistogramMethod):
 
     def iterates(self, counts: IntArray) -> list[IntArray]:
         classes = Classes(counts)
-        tried = [classes.mass[:, -1] // classes.size[:, -1]]
+        tried: list[IntArray] = [classes.mass[:, -1] // classes.size[:, -1]]
         while not np.array_equal(following := _midpoint(classes, tried[-1]), tried[-1]):
             tried.append(following)
         return tried

@@ -1,4 +1,3 @@
-
 from otsu_cli.arrays import FloatArray
 from otsu_cli.methods.local import WindowMethod, k_option
 from otsu_cli.methods.registry import register

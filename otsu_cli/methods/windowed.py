@@ -25,9 +25,8 @@ class Windowed(LocalMethod):
     guard: float = option(0.5, number(0, 1), "Least contrast of a window, against the page's.")
     blocks: bool = option(False, SWITCH, "Use tiles, with one threshold each.")
 
-    def pick(self, counts: IntArray, otsu: IntArray) -> IntArray:
-        """The thresholds of windows that count, given Otsu's, which the guard needed anyway."""
-        return otsu
+    def choose(self, thresholds: IntArray, counts: IntArray, counted: BoolArray) -> None:
+        """Change the thresholds of the windows that count. They are Otsu's, as the guard needs."""
 
     @property
     def _centred(self) -> bool:
@@ -76,8 +75,7 @@ class Windowed(LocalMethod):
                 levels = best_split(classes)
                 dark, light = classes.means(levels)
                 two_classes = (light > dark) & (light - dark >= contrast)
-                if two_classes.any():
-                    levels[two_classes] = self.pick(counts[two_classes], levels[two_classes])
+                self.choose(levels, counts, two_classes)
                 counted[row, columns] = two_classes
                 found[row, columns] = low + np.where(two_classes, levels, classes.mean)
 
@@ -109,5 +107,6 @@ class MadeLocal(Windowed):
     def values(self) -> dict[str, Any]:
         return {**self.method.values(), "local": True, **super().values()}
 
-    def pick(self, counts: IntArray, otsu: IntArray) -> IntArray:
-        return self.method.pick(counts)
+    def choose(self, thresholds: IntArray, counts: IntArray, counted: BoolArray) -> None:
+        if counted.any():
+            thresholds[counted] = self.method.pick(counts[counted].astype(np.int64))

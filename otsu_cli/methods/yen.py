@@ -1,4 +1,3 @@
-
 import numpy as np
 
 from otsu_cli.arrays import FloatArray, IntArray

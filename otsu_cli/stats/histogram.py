@@ -49,18 +49,25 @@ def first_best(score: FloatArray) -> IntArray:
 class Classes:
     """Class 0, the levels up to a threshold, and class 1, the rest, in exact integers."""
 
+    size: IntArray
+    """Pixels in class 0, for each histogram and threshold."""
+    mass: IntArray
+    """The sum of their levels."""
+
     def __init__(self, counts: IntArray) -> None:
-        self.counts = counts
-        self.size = np.cumsum(counts, axis=1, dtype=np.int64)
-        """Pixels in class 0, for each histogram and threshold."""
-        self.mass = counts * np.arange(counts.shape[1], dtype=np.int64)
-        """The sum of their levels."""
-        np.cumsum(self.mass, axis=1, out=self.mass)
+        self.counts, levels = counts, np.arange(counts.shape[1], dtype=np.int64)
+        if counts.dtype == np.uint16 and len(levels) <= 256:
+            # Sums this small fit in the two halves of one number, and cumsum is the slow step.
+            both = (counts * (1 + (levels << 32))).astype("<i8", copy=False)
+            halves = np.cumsum(both, axis=1, out=both).view("<i4")
+            self.size, self.mass = halves[:, ::2], halves[:, 1::2]
+        else:
+            self.size, self.mass = np.cumsum(counts, axis=1), np.cumsum(counts * levels, axis=1)
 
     @cached_property
     def mean(self) -> FloatArray:
         """The mean level of each histogram."""
-        return np.asarray(self.mass[:, -1] / self.size[:, -1].clip(1))
+        return np.asarray(self.mass[:, -1] / np.maximum(self.size[:, -1], 1))
 
     def at(self, thresholds: IntArray) -> tuple[IntArray, IntArray, IntArray, IntArray]:
         """Size and mass of class 0, then of class 1, at one threshold for each histogram."""
@@ -72,8 +79,8 @@ class Classes:
         """μ₀ and μ₁ at one threshold for each histogram; an empty class has the overall mean."""
         size0, mass0, size1, mass1 = self.at(thresholds)
         return (
-            np.where(size0, mass0 / size0.clip(1), self.mean),
-            np.where(size1, mass1 / size1.clip(1), self.mean),
+            np.where(size0, mass0 / np.maximum(size0, 1), self.mean),
+            np.where(size1, mass1 / np.maximum(size1, 1), self.mean),
         )
 
 

@@ -68,7 +68,7 @@ class Grid:
             patch = greys.levels[area].astype(np.int16)
             if greys.missing is not None:
                 patch[greys.missing[area]] = _NOWHERE
-            run = _Run(lefts - lefts[0], rights - lefts[0])
+            run = _Run(lefts - lefts[0], rights - lefts[0], int(stops[0] - starts[0]))
             for row, start, stop in zip(range(rows.start, rows.stop), starts, stops, strict=True):
                 yield row, columns, *run.moved_to(patch, start - starts[0], stop - starts[0])
 
@@ -90,6 +90,7 @@ def _between(values: FloatArray, before: IntArray, weight: FloatArray) -> FloatA
 
 _NOWHERE = 256
 """The bin for missing pixels."""
+_BINS = 260
 
 
 class _Run:
@@ -99,12 +100,13 @@ class _Run:
     the rows that enter and leave; a window's is the difference of two running totals of these.
     """
 
-    def __init__(self, lefts: IntArray, rights: IntArray) -> None:
+    def __init__(self, lefts: IntArray, rights: IntArray, height: int) -> None:
         cuts = np.unique(np.concatenate([lefts, rights]))
         self._lefts, self._rights = np.searchsorted(cuts, lefts), np.searchsorted(cuts, rights)
         piece = np.searchsorted(cuts, np.arange(rights[-1]), side="right")
-        self._first_bin = piece * (_NOWHERE + 1)
-        self._pieces = np.zeros((len(cuts), _NOWHERE + 1), np.int32)
+        self._first_bin = piece * _BINS
+        is_small = height * int(rights[0]) < 1 << 15
+        self._pieces = np.zeros((len(cuts), _BINS), np.uint16 if is_small else np.int64)
         self._start = self._stop = 0
 
     def moved_to(self, patch: Array, start: int, stop: int) -> tuple[int, IntArray]:
@@ -112,12 +114,16 @@ class _Run:
         if start >= self._stop:
             self._pieces[:] = 0
         else:
-            self._count(patch[self._start : start], -1)
-        self._count(patch[max(start, self._stop) : stop], 1)
+            self._count(np.subtract, patch[self._start : start])
+        self._count(np.add, patch[max(start, self._stop) : stop])
         self._start, self._stop = start, stop
         low, high = int(patch[start:stop].min()) % _NOWHERE, int(patch[start:stop].max())
-        totals = np.cumsum(self._pieces[:, low : min(high + 1, _NOWHERE)], axis=0, dtype=np.int32)
-        return low, totals[self._rights] - totals[self._lefts]
+        low, high = low // 4 * 4, min(high // 4 * 4 + 4, _NOWHERE)
+        # Four small counts are summed as one number. What they carry into each other on the way
+        # cancels in the difference.
+        totals = np.cumsum(self._pieces[:, low:high].view(np.int64), axis=0)
+        return low, (totals[self._rights] - totals[self._lefts]).view(self._pieces.dtype)
 
-    def _count(self, rows: Array, change: int) -> None:
-        np.add.at(self._pieces.ravel(), (rows + self._first_bin).ravel(), np.int32(change))
+    def _count(self, change: np.ufunc, rows: Array) -> None:
+        one = self._pieces.dtype.type(1)
+        change.at(self._pieces.ravel(), (rows + self._first_bin).ravel(), one)
