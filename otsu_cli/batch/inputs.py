@@ -7,12 +7,12 @@ import stat
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
 from functools import cache
+from typing import NamedTuple
 
 from otsu_cli.formats.causes import plain_cause
 from otsu_cli.formats.destination import FileId, file_id
-from otsu_cli.formats.reading import SUFFIXES
+from otsu_cli.formats.reading import SUFFIXES, Glimpse, glimpse
 from otsu_cli.formats.source import Source
 from otsu_cli.formats.stamp import read_stamps
 
@@ -21,8 +21,7 @@ _RESULT_NAME = re.compile(r"(?P<stem>.*?)(?P<page>-[0-9]{3,})?\.bw\.[^.]*", re.I
 _WILDCARD = re.compile(r"[*?[]")
 
 
-@dataclass(frozen=True, slots=True)
-class Input:
+class Input(NamedTuple):
     """One file to read, or an argument that gave none."""
 
     name: str
@@ -33,6 +32,7 @@ class Input:
     data: bytes | None = None
     """The content of what can be read only once."""
     error: str | None = None
+    glimpse: Glimpse = Glimpse()
 
     @property
     def source(self) -> Source:
@@ -99,9 +99,10 @@ def read_whole(name: str, folder: str = "") -> Input:
         return Input(name, error="nothing is piped to standard input")
     try:
         with nullcontext(sys.stdin.buffer) if piped else open(name, "rb") as stream:
-            return Input(name, folder, file_id(os.fstat(stream.fileno())), stream.read())
+            identity, data = file_id(os.fstat(stream.fileno())), stream.read()
     except (OSError, ValueError) as error:
         return Input(name, folder, error=plain_cause(error))
+    return Input(name, folder, identity, data, glimpse=glimpse(Source(None, data)))
 
 
 def _file(name: str, folder: str) -> Input:
@@ -112,7 +113,7 @@ def _file(name: str, folder: str) -> Input:
     # Names such as /dev/stdin mean something else in a worker process.
     if stat.S_ISFIFO(status.st_mode) or name.startswith(("/dev/stdin", "/dev/fd/")):
         return read_whole(name, folder)
-    return Input(name, folder, file_id(status))
+    return Input(name, folder, file_id(status), glimpse=glimpse(Source(name)))
 
 
 def _is_page_file(name: str, results: bool = False) -> bool:
@@ -137,10 +138,15 @@ def files_in(top: str, recursive: bool, *, results: bool = False) -> Iterator[In
             yield Input(path, top, error=plain_cause(error))
             continue
         for entry in entries:
-            if os.path.isdir(entry):
+            if _is_folder(entry):
                 waiting += [(entry.path, (*above, identity))] * recursive
-            elif _is_page_file(entry.name, results) and (entry.is_file() or entry.is_symlink()):
+            elif _is_page_file(entry.name, results) and (entry.is_symlink() or entry.is_file()):
                 yield _file(entry.path, top)
+
+
+def _is_folder(entry: os.DirEntry[str]) -> bool:
+    """The listing knows, except of a link, which may also lead in a circle."""
+    return os.path.isdir(entry) if entry.is_symlink() else entry.is_dir()
 
 
 def _split_pattern(argument: str) -> tuple[str, str]:
@@ -157,7 +163,7 @@ def _matches(folder: str, pattern: str, recursive: bool) -> Iterator[Input]:
         path = os.path.join(folder, match)
         if os.path.isdir(path):
             if folders_count:
-                yield from (replace(each, folder=folder) for each in files_in(path, recursive))
+                yield from (each._replace(folder=folder) for each in files_in(path, recursive))
         elif _is_page_file(path):
             yield _file(path, folder)
 

@@ -1,22 +1,20 @@
-"""Where each input's result goes. Nothing is read or written here but a file's first bytes."""
+"""Where each input's result goes. Nothing is read or written here."""
 
 import os
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
 from functools import cache
+from typing import NamedTuple
 
 from otsu_cli.batch.inputs import STANDARD_STREAM, Input
 from otsu_cli.errors import UsageError
 from otsu_cli.formats.destination import SUFFIX_OF, format_of, known_format
-from otsu_cli.formats.reading import kind_of
 
 DOCUMENT_FORMATS = ("tiff", "pdf")
 
 
-@dataclass(frozen=True, slots=True)
-class Job:
+class Job(NamedTuple):
     """Inputs, and the file that they go to. Without a format, nothing is written."""
 
     inputs: tuple[Input, ...]
@@ -38,7 +36,7 @@ class Job:
 
     def lengthened(self) -> "Job":
         """This job with the input's suffix kept in the output's name, if that is allowed."""
-        return replace(self, stem=self.long_stem or self.stem)
+        return self._replace(stem=self.long_stem or self.stem)
 
 
 def plan(
@@ -110,9 +108,7 @@ def _into_folder(inputs: list[Input], output: str, format: str | None) -> Iterat
 
 
 def _named(each: Input, path: str, mark: str, format: str | None) -> Job:
-    if format is None:
-        kind = "image" if each.error else kind_of(each.source)
-        format = kind if kind in DOCUMENT_FORMATS else "png"
+    format = format or (each.glimpse.kind if each.glimpse.kind in DOCUMENT_FORMATS else "png")
     return Job((each,), format, os.path.splitext(path)[0], mark + SUFFIX_OF[format], path)
 
 

@@ -56,7 +56,14 @@ class Batch:
     def run(self, jobs: list[Job], listener: Listener) -> None:
         """Do the jobs, telling the listener of every page in input order."""
         outputs: Iterator[Output] = iter(
-            Surveyor(jobs, self.settings, self.pages, force=self.force, resume=self.resume)
+            Surveyor(
+                jobs,
+                self.settings,
+                self.pages,
+                force=self.force,
+                resume=self.resume,
+                dry_run=self.dry_run,
+            )
         )
         workers = self.jobs or usable_cpus()
         first = list(islice(outputs, max(LONG_BATCH, workers)))
@@ -90,7 +97,7 @@ class Batch:
         if workers <= 1 or self.dry_run:
             return Pool(1)
         takes_the_lock = any(
-            output.format in DOCUMENT_FORMATS or opened.is_document
+            {output.format, opened.input.glimpse.kind}.intersection(DOCUMENT_FORMATS)
             for output in first
             for opened, _ in output.parts
         )

@@ -27,7 +27,6 @@ class Opened:
     page_count: int = 0
     pixels: int = 0
     """Of the largest chosen page."""
-    is_document: bool = False
     failure: Failure | None = None
 
     @cached_property
@@ -72,11 +71,18 @@ class Surveyor:
     """Turns jobs into outputs, one job at a time, so that a batch starts at once."""
 
     def __init__(
-        self, jobs: list[Job], settings: Settings, pages: PageRanges, *, force: bool, resume: bool
+        self,
+        jobs: list[Job],
+        settings: Settings,
+        pages: PageRanges,
+        *,
+        force: bool,
+        resume: bool,
+        dry_run: bool,
     ) -> None:
         self._jobs, self._reading, self._pages = jobs, settings.reading, pages
         self._settings: dict[str, Any] = settings.for_stamp()
-        self._force, self._resume = force, resume
+        self._force, self._resume, self._dry_run = force, resume, dry_run
         self._inputs = {each.file for job in jobs for each in job.inputs}
         self._planned = {name_key(job.path) for job in jobs if not job.inputs[0].error}
         self._taken: set[str] = set()
@@ -92,10 +98,12 @@ class Surveyor:
         if each.error:
             return Opened(each, failure=Failure(each.error))
         try:
+            if self._dry_run and each.glimpse.is_one_page:
+                return Opened(each, self._pages.among(1), 1)
             with open_document(each.source, self._reading) as document:
                 numbers = self._pages.among(document.page_count)
                 pixels = max(map(document.pixels, numbers))
-                return Opened(each, numbers, document.page_count, pixels, document.kind != "image")
+                return Opened(each, numbers, document.page_count, pixels)
         except OtsuError as error:
             return Opened(each, failure=Failure.of(error))
 
@@ -121,9 +129,9 @@ class Surveyor:
 
     def _look_at_place(self, output: Output, path: str) -> None:
         try:
-            if name_key(path) in self._taken:
+            if (key := name_key(path)) in self._taken:
                 raise OutputError("another input's result has this name")
-            self._taken.add(name_key(path))
+            self._taken.add(key)
             earlier = check_replaceable(path, force=self._force, inputs=self._inputs)
         except OtsuError as error:
             output.refusal = Failure.of(error, f"cannot write {path}: ")

@@ -1,7 +1,6 @@
 """The inputs of a command: its arguments, and the list that `--files-from` names."""
 
 import os
-from dataclasses import replace
 
 from otsu_cli.batch.file_list import names_in
 from otsu_cli.batch.inputs import STANDARD_STREAM, Input, find_inputs, read_whole
@@ -26,4 +25,4 @@ def gather(
         for name in names_in(listing.data)
     ]
     inputs = find_inputs([*arguments, *names], recursive=recursive, output=output)
-    return inputs or [replace(listing, data=None, error="the list names no files")]
+    return inputs or [Input(files_from, error="the list names no files")]

@@ -1,7 +1,7 @@
 """Files, Pillow images and arrays as upright grey pages."""
 
 import re
-from typing import BinaryIO
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -20,8 +20,9 @@ __all__ = [
     "MAX_PIXELS",
     "SUFFIXES",
     "Document",
+    "Glimpse",
     "ReadOptions",
-    "kind_of",
+    "glimpse",
     "open_document",
     "page_from_array",
     "page_from_image",
@@ -36,7 +37,7 @@ SUFFIXES = frozenset(
     | {".avif", ".avifs", ".heic", ".heics", ".heif", ".heifs", ".hif"}
 )
 
-_PDF_JUNK = 1024  # PDF readers allow this many bytes before the header.
+_HEAD = 1024 + len(b"%PDF-")  # PDF readers allow a kilobyte of junk before the header.
 _NOT_READ = {
     b"%!PS": "PostScript",
     b"\xc5\xd0\xd3\xc6": "PostScript",
@@ -55,25 +56,38 @@ def open_document(source: Source, options: ReadOptions) -> Document:
     stream = source.open()
     try:
         with decoding(options.max_pixels):
-            reader = _reader_for(stream)
+            reader = _reader_for(stream.read(_HEAD))
+            stream.seek(0)
     except BaseException:
         stream.close()
         raise
     return reader(source, stream, options)
 
 
-def kind_of(source: Source) -> str:
-    """The `Document.kind` that a file's first bytes show; "image" too where they show none."""
+class Glimpse(NamedTuple):
+    """What a file's first bytes tell, at a fraction of the cost of opening it."""
+
+    kind: str = "image"
+    """As `Document.kind`; "image" too for what cannot be read."""
+    is_one_page: bool = False
+    """Whether it is sure to have just one."""
+
+
+def glimpse(source: Source) -> Glimpse:
+    """Look at the start of a file."""
     try:
         with source.open() as stream:
-            return _reader_for(stream).kind
+            head = stream.read(_HEAD)
+        # An animated PNG says so before its first pixels.
+        still_png = head.startswith(b"\x89PNG") and b"IDAT" in head and b"acTL" not in head
+        if still_png or head.startswith(b"\xff\xd8\xff"):
+            return Glimpse(is_one_page=True)
+        return Glimpse(_reader_for(head).kind)
     except (InputError, OSError):
-        return "image"
+        return Glimpse()
 
 
-def _reader_for(stream: BinaryIO) -> type[Document]:
-    head = stream.read(_PDF_JUNK + len(b"%PDF-"))
-    stream.seek(0)
+def _reader_for(head: bytes) -> type[Document]:
     if not head:
         raise InputError("the file is empty")
     if reader := pictures.reader_for(head):

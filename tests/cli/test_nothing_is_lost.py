@@ -86,6 +86,11 @@ def test_a_dry_run_touches_nothing():
     assert sorted(os.listdir()) == ["a.png", "b.tif"]
 
 
+def test_a_dry_run_counts_the_frames_of_an_animated_png():
+    run = Run(save_pages("a.png", [page(), page(1)]), "--dry-run", "--json")
+    assert run.column("output") == ["a-001.bw.png", "a-002.bw.png"]
+
+
 def test_a_write_that_fails_half_way_leaves_the_earlier_result(here):
     save("a.png", sample("noise")), Run("a.png")
     before = (here / "a.bw.png").read_bytes()
