@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -11,10 +12,12 @@ from otsu_cli.batch.plan import DOCUMENT_FORMATS, Job, name_key
 from otsu_cli.batch.tasks import Failure
 from otsu_cli.errors import OtsuError, OutputError
 from otsu_cli.formats.destination import check_replaceable
-from otsu_cli.formats.reading import open_document
+from otsu_cli.formats.reading import Document, open_document
 from otsu_cli.formats.stamp import Stamp, Stamped
 from otsu_cli.page_ranges import PageRanges
 from otsu_cli.settings import Settings
+
+SAMPLED_PAGES = 8
 
 
 @dataclass(eq=False)
@@ -26,7 +29,7 @@ class Opened:
     """The chosen pages."""
     page_count: int = 0
     pixels: int = 0
-    """Of the largest chosen page."""
+    """About how many its largest page has."""
     failure: Failure | None = None
 
     @cached_property
@@ -102,8 +105,7 @@ class Surveyor:
                 return Opened(each, self._pages.among(1), 1)
             with open_document(each.source, self._reading) as document:
                 numbers = self._pages.among(document.page_count)
-                pixels = max(map(document.pixels, numbers))
-                return Opened(each, numbers, document.page_count, pixels)
+                return Opened(each, numbers, document.page_count, _pixels(document, numbers))
         except OtsuError as error:
             return Opened(each, failure=Failure.of(error))
 
@@ -147,6 +149,15 @@ class Surveyor:
         return earlier.complete and wanted == [
             (s.settings, s.digest, s.page) for s in earlier.stamps
         ]
+
+
+def _pixels(document: Document, numbers: list[int]) -> int:
+    """The size of the largest among a sample of pages: measuring one of a PDF can be slow."""
+    largest = 0
+    for number in numbers[:: -(-len(numbers) // SAMPLED_PAGES)]:
+        with suppress(OtsuError):  # Reading it will fail too, and for this page alone.
+            largest = max(largest, document.pixels(number))
+    return largest
 
 
 def is_stream(path: str) -> bool:

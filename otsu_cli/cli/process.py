@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 
 import click
@@ -13,6 +14,7 @@ from otsu_cli.display.text import prepare_streams, say
 from otsu_cli.errors import OtsuError, UsageError
 from otsu_cli.formats.causes import plain_cause
 
+STOPPED = 128 + signal.SIGINT, 128 + signal.SIGTERM
 CLOSED_PIPE = 141
 
 
@@ -25,24 +27,24 @@ def run(arguments: list[str]) -> int:
     if "_OTSU_COMPLETE" in os.environ:
         otsu.main(prog_name="otsu")
     prepare_streams()
-    for number in signal.SIGINT, signal.SIGTERM:
-        signal.signal(number, _stop)
+    _on_signals(_stop)
     try:
         code = _invoke(arguments)
     except Stopped as stop:
         code = 128 + int(stop.args[0])
-        with suppress(OSError):
-            say("otsu: stopped; the finished results are whole, and --resume goes on from them")
     except BrokenPipeError:
         code = CLOSED_PIPE
-    _ignore_signals()
-    for stream in sys.stdout, sys.stderr:
-        try:
-            stream.flush()
-        except OSError:  # Or Python would try again as it exits, and complain.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    _on_signals(signal.SIG_DFL)
+    if code in STOPPED:
+        with suppress(OSError):
+            say("otsu: stopped; no file is half written")
     if code > 128 and threading.active_count() > 1:
         os._exit(code)  # Python would wait for threads whose pages nobody wants any more.
+    if code:
+        # All our writes are flushed at once. What is still buffered could not be written, and
+        # Python would try again as it exits, and then hang or complain.
+        for stream in sys.stdout, sys.stderr:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     return code
 
 
@@ -73,10 +75,10 @@ def _cause(error: Exception) -> str:
 
 
 def _stop(number: int, _: object) -> None:
-    _ignore_signals()  # A second one must not cut the clean-up short.
+    _on_signals(signal.SIG_IGN)  # A second one must not cut the clean-up short.
     raise Stopped(number)
 
 
-def _ignore_signals() -> None:
+def _on_signals(handler: Callable[[int, object], None] | signal.Handlers) -> None:
     for number in signal.SIGINT, signal.SIGTERM:
-        signal.signal(number, signal.SIG_IGN)
+        signal.signal(number, handler)

@@ -80,10 +80,8 @@ def _canvas(page: Explanation, columns: int, glyphs: Glyphs) -> Canvas:
 
 def _histogram(page: Explanation, canvas: Canvas) -> Iterator[Text]:
     counts = _column_counts(page, canvas)
-    labels = {
-        0: _share(counts.max() / counts.sum()),
-        BAR_ROWS // 2: _share(counts.max() / counts.sum() / 4),
-    }
+    tallest = float(counts.max() / counts.sum())
+    labels = {0: _share(tallest), BAR_ROWS // 2: _share(tallest / 4)}
     label = f"{'T' if page.single or len(page.marks) > 1 else 'cut'} = {shown(page.marks)}"
     yield from canvas.heading("Histogram (square-root scale)", label)
     yield from canvas.bars(np.sqrt(counts / counts.max()), BAR_ROWS, labels)

@@ -49,7 +49,7 @@ class WindowMethod(LocalMethod):
             if shift:
                 threshold += shift
             np.greater(greys.levels[rows], threshold, out=white[rows])
-            return threshold.min(), threshold.max()
+            return float(threshold.min()), float(threshold.max())
 
         extremes = Windows(greys, self.window.size).map(split_strip)
         return local_outcome(white, greys, np.array(extremes))

@@ -6,6 +6,7 @@ import struct
 import subprocess
 import sys
 import threading
+import time
 import zlib
 
 import numpy as np
@@ -143,6 +144,18 @@ def test_a_closed_pipe_ends_quietly(arguments):
     process = started("in", "-q", *arguments, stdout=writing)
     os.close(writing)
     assert (process.communicate(timeout=60)[1], process.returncode) == (b"", 141)
+
+
+def test_a_signal_ends_a_run_that_waits_on_a_full_pipe():
+    for index in range(400):
+        save(f"in/{index}.png", page(shape=(9, 9)))
+    process = started("in", "-q", "--json", "-j", "1", "-o", "out")
+    process.stdout.read(1)
+    written = 0
+    while written < (written := len(os.listdir("out"))):
+        time.sleep(0.3)
+    process.terminate()
+    assert process.wait(30) == 143
 
 
 def test_head_takes_the_first_record():
