@@ -138,3 +138,10 @@ def cross(page: Array, where: IntArray, reach: int) -> Array:
     """Four rows: the values `reach` pixels left of, right of, above and below some flat indices."""
     steps = np.array([-1, 1, -page.shape[1], page.shape[1]]) * reach
     return page.take(where + steps[:, None], mode="clip")
+
+
+def mask_of(where: IntArray, shape: tuple[int, ...]) -> BoolArray:
+    """A mask that is true at some flat indices."""
+    mask = np.zeros(shape, bool)
+    mask.ravel()[where] = True
+    return mask

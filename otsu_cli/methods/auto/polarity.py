@@ -11,7 +11,7 @@ WINDOW = 31
 """Pixels of that page: a few letters."""
 LIGHTEST_GROUND = 160
 """Light marks on a page whose median is lighter than this are holes, glare or correction fluid."""
-MAJORITY = 2.0
+MAJORITY = 2.5
 """Light writing is rare, so it must win clearly; noise votes equally for both."""
 
 

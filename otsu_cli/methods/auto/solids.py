@@ -28,16 +28,16 @@ WRITING_SHARE = 0.03
 """A shape with this much writing on it is a tint or a highlighter band."""
 FEWEST_LETTERS = 3
 """Fewer holes than this in a margin are punch holes or clips."""
-LETTER_SHARE = 0.001, 0.25
+LETTER_SHARE = 0.0002, 0.25
 """A hole smaller than this share of its shape is dust, and a larger one is the sheet itself."""
-LETTERING_SHARE = 0.015
+LETTERING_SHARE = 0.005
 """The letters of a heading cover at least this much of its ground."""
 
 
 def fill_solids(ink: BoolArray, grey: ByteArray, flat: Flat, offset: float, margins: bool) -> None:
     """Add the page's solids to `ink`, and with `margins` those of its margins that are sharp."""
     step = filters.factor_for(flat.paper, SEARCH_PIXELS)
-    factor = step * flat.factor
+    factor = step * flat.reduction
     small, paper = filters.soften(filters.shrink(grey, factor)), flat.paper[::step, ::step]
     darkness = float(np.clip(flat.ink_level / 255, *DARKNESS))
     reach = max(2, round(flat.edge_width / step))

@@ -21,9 +21,9 @@ def binarize(grey: ByteArray, offset: float) -> tuple[BoolArray, Measured]:
     fill_solids(ink, grey, flat, offset, margins=light_ink)
     return ink if light_ink else ~ink, {
         "polarity": "light" if light_ink else "dark",
-        "stroke_width": round(flat.stroke_width * flat.factor, 1),
-        "edge_width": round(flat.edge_width * flat.factor, 1),
-        "reduction": flat.factor,
+        "stroke_width": round(flat.stroke_width * flat.reduction, 1),
+        "edge_width": round(flat.edge_width * flat.reduction, 1),
+        "reduction": flat.reduction,
         "noise": round(edges.noise, 1),
         "edge_threshold": round(edges.threshold, 1),
     }

@@ -1,74 +1,129 @@
-"""Cut the strokes out at the grey of their own edges (after Su, Lu and Tan 2013)."""
+"""Cut each stroke out at the grey of its own edges (after Su, Lu and Tan 2013).
+
+This file works in *depths*: how far below white a pixel of the flattened page lies.
+"""
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray, ByteArray, FloatArray, IntArray
+from otsu_cli.arrays import Array, BoolArray, ByteArray, IntArray
 from otsu_cli.methods.auto import filters
 from otsu_cli.methods.auto.paper import Flat
 from otsu_cli.stats.components import label
+from otsu_cli.stats.strips import map_strips, rows_for
 
-MIX = 1.0
-CELL = 0.7
-BOLD = 0.18
-FEWEST = 0.5
-INSIDE = 0.9
-EDGED = 0.65
-C1, C2, C3 = 0.5, 1.0, -0.5
+CELL_STROKES = 0.6
+"""Edges are averaged over five cells of this size, so that a pixel sees both sides of a stroke."""
+FEWEST_EDGES = 0.5
+"""An average needs this share of the pixels of one straight edge through the middle cell."""
+INSIDE_DEPTH = 1.05
+"""Away from any edge, as inside a bold stroke, ink is darker than this share of the rough level."""
+
+EDGE_WEIGHT = 0.36
+DEEPEST_WEIGHT = 0.26
+PALEST_WEIGHT = 0.3
+"""The cut's depth, from those of the edges and of the extremes within 5 x 5 pixels.
+
+The deepest keeps hairlines, and the palest keeps narrow gaps open. On a clean edge they add up to
+a little under half way, since a broken stroke reads worse than a bold one.
+"""
+EASE_FROM = 0.7
+EASE_BY = 0.25
+"""A cut deeper than this share of the rough level's is eased, which keeps serifs on dark stems."""
+CRISP_EDGE = 1.9
+SOFT_EDGE = 2.4
+"""Edge widths in pixels. A crisp page is cut as it is; a soft one has no detail to lose to a blur."""
+MOST_BLUR = 0.8
+"""The blurred page's greatest share in what is cut."""
+
+EDGED_SHARE = 0.75
+"""So much of a mark's outline must follow an edge; smudges and specks fall short."""
+BLURRED_DEPTH = 0.65
+BLURRED_STROKES = 4.0
+"""A blurred letter has gaps in its edges. Where it is this dark, an edge this near will do."""
+
+ON_THE_CUT = 128
+"""Stands for 0 where a signed distance from the cut is held in a byte."""
 
 
 def cut_strokes(flat: Flat, edges: IntArray, offset: float, shape: tuple[int, ...]) -> BoolArray:
-    grey = sharpen(flat.grey)
-    level = thresholds(flat, edges, grey)
-    ink = with_edges(grey <= level, edges)
-    if offset or flat.factor > 1:
-        near = filters.repeat(filters.dilate(ink, 3), flat.factor, shape)
-        level = (level + np.int16(round(offset))).clip(0, 254).astype(np.uint8)
-        ink = near & (
-            filters.enlarge(grey, flat.factor, shape) <= filters.enlarge(level, flat.factor, shape)
-        )
-    return ink
+    """The ink of the strokes, on a page of the original `shape`."""
+    if not edges.size:
+        return np.zeros(shape, bool)
+    excess = _excess_depth(flat, edges)
+    ink = _edged_marks(excess >= ON_THE_CUT, flat, edges)
+    if not offset and flat.reduction == 1:
+        return ink
+    # The marks are chosen before the offset applies, so it cannot turn paper or noise black.
+    reach = 1 + int(flat.stroke_width / 4)
+    near = filters.repeat(filters.dilate(ink, 2 * reach + 1), flat.reduction, shape)
+    if reach > 1 or offset:
+        excess = np.where(ink, excess, np.minimum(excess, ON_THE_CUT - 1))
+    return np.asarray(
+        near & (filters.enlarge(excess, flat.reduction, shape) >= ON_THE_CUT - offset)
+    )
 
 
-def thresholds(flat: Flat, edges: IntArray, grey) -> ByteArray:
-    """Each pixel's threshold, from the greys of the edges around it."""
+def _edge_depths(flat: Flat, edges: IntArray) -> ByteArray:
+    """The mean depth of the edges around each pixel; 0 where there are too few."""
     height, width = flat.grey.shape
-    cell = max(2, round(CELL * flat.stroke_width))
+    cell = max(2, round(CELL_STROKES * flat.stroke_width))
     shape = -(-height // cell), -(-width // cell)
     row, column = np.divmod(edges, width)
     cells = row // cell * shape[1] + column // cell
 
-    def around(values: ByteArray | None) -> FloatArray:
+    def around(values: Array | None) -> Array:
         sums = np.bincount(cells, values, shape[0] * shape[1]).astype(np.float32).reshape(shape)
         return filters.filtered(sums, 2, lambda block: filters.binomial(block, 2))
 
     count = around(None)
-    level = around(
-        MIX * grey.ravel()[edges] + (1 - MIX) * filters.soften(flat.grey).ravel()[edges]
-    ) / np.maximum(count, 1)
-    level += BOLD * (255 - level)
-    level[count < FEWEST * cell * 64] = INSIDE * flat.ink_level
-    return level.astype(np.uint8).repeat(cell, 1)[:, :width].repeat(cell, 0)[:height]
+    depth = around(~flat.grey.take(edges))
+    depth /= np.maximum(count, 1)
+    depth += 1
+    depth *= count >= FEWEST_EDGES * cell * 64  # What the blur makes of a line of ones, roughly.
+    return filters.repeat(np.minimum(depth, 255).astype(np.uint8), cell, flat.grey.shape)
 
 
-def sharpen(grey: ByteArray) -> ByteArray:
-    def work(block):
-        block = block.astype(np.float32)
-        fine = filters.binomial(block, 1) / 16
-        coarse = filters.binomial(fine, 3) / 4096
-        return (C1 * block[4:-4, 4:-4] + C2 * fine[3:-3, 3:-3] + C3 * coarse + 0.5).clip(0, 255)
+def _excess_depth(flat: Flat, edges: IntArray) -> ByteArray:
+    """How much deeper than its cut each pixel lies, counted from `ON_THE_CUT`."""
+    excess = np.empty(flat.grey.shape, np.uint8)
+    blur = np.float32(np.interp(flat.edge_width, (CRISP_EDGE, SOFT_EDGE), (0, MOST_BLUR)))
+    edge_depths = _edge_depths(flat, edges)
+    usual = float(np.mean(~flat.grey.take(edges)))
 
-    return filters.filtered(grey, 4, work)
+    def fill(rows: slice) -> None:
+        depth = (~filters.padded(flat.grey, rows, 3)).astype(np.int16)
+        soft = filters.binomial(depth, 1)  # Sixteen times too large.
+        cut = np.float32(EDGE_WEIGHT) * edge_depths[rows]
+        cut += np.float32(DEEPEST_WEIGHT / 16) * filters.extreme(soft, 5, np.maximum)
+        cut += np.float32(PALEST_WEIGHT / 16) * filters.extreme(soft, 5, np.minimum)
+        np.minimum(cut, (1 - EASE_BY) * cut + EASE_BY * EASE_FROM * usual, out=cut)
+        np.copyto(cut, INSIDE_DEPTH * usual, where=edge_depths[rows] == 0)
+        value = (1 - blur) * depth[3:-3, 3:-3] + blur / 16 * soft[2:-2, 2:-2]
+        value -= cut
+        value += ON_THE_CUT
+        excess[rows] = value.clip(0, 255, out=value)
+
+    map_strips(fill, len(excess), rows_for(excess.shape[1], filters.STRIP_PIXELS // 2))
+    return excess
 
 
-def with_edges(ink: BoolArray, edges: IntArray) -> BoolArray:
-    """The marks whose outline mostly follows an edge; the others are smudges and specks."""
-    near = np.zeros(ink.shape, bool)
-    near.ravel()[edges] = True
+def _edged_marks(ink: BoolArray, flat: Flat, edges: IntArray) -> BoolArray:
+    """The connected marks whose outline mostly follows an edge."""
     rim = filters.outline(ink)
-    edged = filters.dilate(near, 3).ravel()[rim]
+    edged = _is_edged(rim, flat, edges)
     labels, count = label(ink)
-    mark = labels.ravel()[rim]
-    keep = np.bincount(mark, edged - EDGED, count + 1) > 0
+    keep = np.bincount(labels.take(rim), edged - EDGED_SHARE, count + 1) > 0
     kept = np.zeros(ink.shape, bool)
     kept[ink] = keep[labels[ink]]
     return kept
+
+
+def _is_edged(rim: IntArray, flat: Flat, edges: IntArray) -> BoolArray:
+    on_edge = filters.mask_of(edges, flat.grey.shape)
+    touching = filters.dilate(on_edge, 3).take(rim)
+    near = filters.dilate(on_edge, filters.odd(BLURRED_STROKES * flat.stroke_width)).take(rim)
+    deepest = ~filters.erode(flat.grey, filters.odd(flat.stroke_width + 2))
+    dark = deepest.take(rim) > BLURRED_DEPTH * np.median(
+        deepest.take(edges[:: 1 + len(edges) // 50_000])
+    )
+    return np.asarray(touching | (near & dark))
