@@ -9,7 +9,7 @@ from otsu_cli.methods.base import HistogramMethod, Outcome
 from otsu_cli.methods.local import LocalMethod, local_outcome
 from otsu_cli.methods.window import MAX_SIDE, Window, window_option
 from otsu_cli.options import SWITCH, integer, number, option
-from otsu_cli.stats.components import enclosed_regions
+from otsu_cli.stats.flood import nearest_in_line, reaching_edge
 from otsu_cli.stats.greys import Greys
 from otsu_cli.stats.histogram import Classes
 from otsu_cli.stats.strips import map_strips, rows_for
@@ -87,12 +87,11 @@ class Windowed(LocalMethod):
 def _inside_dark_shapes(found: FloatArray, counted: BoolArray, page_threshold: int) -> BoolArray:
     """The windows without contrast that lie in ink, not in paper, a shadow or a margin."""
     dark = ~counted & (found <= page_threshold)
-    if not dark.any() or not counted.any():
-        return np.zeros_like(dark)
-    from scipy import ndimage
-
-    nearest = ndimage.distance_transform_edt(~counted, return_distances=False, return_indices=True)
-    return np.asarray(enclosed_regions(dark) & (found <= found[tuple(nearest)]))
+    if dark.any():
+        dark &= ~reaching_edge(dark)
+    if dark.any():
+        dark &= found <= nearest_in_line(found, counted)
+    return dark
 
 
 class MadeLocal(Windowed):
