@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,9 +10,9 @@ import numpy as np
 from PIL import Image
 
 from otsu_cli.arrays import Array, BoolArray
-from otsu_cli.errors import InputError, naming
+from otsu_cli.errors import naming
 from otsu_cli.evaluation.scores import Scores, black_of, measure
-from otsu_cli.formats.destination import file_id
+from otsu_cli.formats.destination import file_id, path_of
 from otsu_cli.formats.reading import ReadOptions, open_document, page_from_array, page_from_image
 from otsu_cli.formats.source import Source
 from otsu_cli.page import Page
@@ -30,13 +31,12 @@ def binarize(source: Picture, method: str = "otsu", **options: Any) -> Result:
     """
     pages = PageRanges.of(options.pop("pages", None))
     settings = Settings(method, **options)
-    page = one_page(source, settings.reading, pages)
+    page = _one_page(source, settings.reading, pages)
     if not isinstance(source, str | os.PathLike):
         return process(page, settings)[0]
-    with naming(path := os.fspath(source)):
+    with naming(path := path_of(source)):
         result = process(page, settings)[0]
-        origin = replace(result._origin, digest=Source(path).digest(), file=file_id(os.stat(path)))
-    return replace(result, _origin=origin)
+        return replace(result, _origin=replace(result._origin, digest=Source(path).digest()))
 
 
 def read_pages(
@@ -50,9 +50,9 @@ def read_pages(
     """The pages of a file, upright and grey, read one at a time."""
     reading = Settings(gray=gray, dpi=dpi, max_pixels=max_pixels).reading
     chosen = PageRanges.of(pages)
-    with naming(os.fspath(path)), open_document(Source(os.fspath(path)), reading) as document:
+    with naming(name := path_of(path)), open_document(Source(name), reading) as document:
         for number in chosen.among(document.page_count):
-            yield document.read(number)
+            yield _from_file(document.read(number), name)
 
 
 def score(result: Result | Picture, truth: Result | Picture) -> Scores:
@@ -60,22 +60,25 @@ def score(result: Result | Picture, truth: Result | Picture) -> Scores:
     return measure(_black(result), _black(truth))
 
 
-def one_page(source: Picture, reading: ReadOptions, pages: PageRanges) -> Page:
-    """Whatever stands for a page, as one."""
+def _one_page(source: Picture, reading: ReadOptions, pages: PageRanges) -> Page:
     if isinstance(source, Page):
         grey = page_from_array(source.grey, reading).grey
         return reading.with_dpi(replace(source, grey=grey))
     if isinstance(source, Image.Image):
-        return page_from_image(source, reading)
+        return _from_file(page_from_image(source, reading), getattr(source, "filename", ""))
     if isinstance(source, np.ndarray):
         return page_from_array(source, reading)
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"expected a path, page, image or array, not {type(source).__name__}")
-    with naming(path := os.fspath(source)), open_document(Source(path), reading) as document:
-        return document.read(pages.only_one_among(document.page_count))
+    with naming(path := path_of(source)), open_document(Source(path), reading) as document:
+        return _from_file(document.read(pages.only_one_among(document.page_count)), path)
+
+
+def _from_file(page: Page, path: str) -> Page:
+    with suppress(OSError):
+        return replace(page, _file=file_id(os.stat(path)))
+    return page
 
 
 def _black(picture: Result | Picture) -> BoolArray:
     if isinstance(picture, Result):
         return black_of(greys_of(picture))
-    return black_of(one_page(picture, ReadOptions(), PageRanges()).grey)
+    return black_of(_one_page(picture, ReadOptions(), PageRanges()).grey)

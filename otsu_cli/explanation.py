@@ -55,7 +55,7 @@ class Explanation:
         if self.threshold is None:
             return None
         dark = int(np.count_nonzero(self.greys <= self.threshold))
-        return Split.of(self.greys.astype(np.float64), self.counts, dark)
+        return Split.of(self.levels, self.counts, dark).in_greys(self.scale.origin, self.scale.step)
 
     def between_variance(self) -> FloatArray:
         """σ_B² with the threshold at each occupied level."""

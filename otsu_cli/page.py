@@ -1,6 +1,6 @@
 """One page of an input, upright and grey."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from otsu_cli.arrays import Array
 
@@ -19,3 +19,5 @@ class Page:
     """Its place in the file, counted from 1."""
     has_text: bool = False
     """Whether it is a PDF page with selectable text."""
+    _file: tuple[int, int] | None = field(default=None, repr=False)
+    """The file that the API read it from, which its result must not overwrite."""

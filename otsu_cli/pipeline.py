@@ -61,7 +61,7 @@ def _process(page: Page, settings: Settings) -> tuple[Result, Explanation]:
         separability=round(explanation.split.separability, 6) if explanation.split else None,
         warnings=[code for code, holds in warnings.items() if holds],
         _classes=top + 1,
-        _origin=Origin(settings.for_stamp(), page.number),
+        _origin=Origin(settings.for_stamp(), page.number, file=page._file),
     )
     return result, explanation
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from otsu_cli.arrays import BoolArray, ByteArray
-from otsu_cli.errors import naming
+from otsu_cli.errors import UsageError, naming
 from otsu_cli.formats.atomic import replacing
-from otsu_cli.formats.destination import check_replaceable, format_of
+from otsu_cli.formats.destination import check_replaceable, format_of, path_of
 from otsu_cli.formats.stamp import Stamp
 from otsu_cli.formats.writing import Encoded, encode, write_document
 from otsu_cli.methods.base import Threshold
@@ -74,7 +74,9 @@ class Result:
 
         A file that otsu did not write is replaced only with `force`, and the input never.
         """
-        name, origin = os.fspath(path), self._origin
+        name, origin = path_of(path), self._origin
+        if not os.path.basename(name):
+            raise UsageError(f"{name!r} names a folder; a result is saved as a file")
         encoded = encoded_as(self, format_of(name, format))
         stamp = Stamp(origin.settings, origin.digest, origin.page, 1, facts_of(self))
         with naming(name):

@@ -45,6 +45,29 @@ def test_save_loses_nothing(here):
     assert np.array_equal(white_of("other.png"), result.white)
 
 
+def test_a_page_or_image_knows_the_file_that_it_came_from(here):
+    before = save_pages("a.tif", [page(), page(1)]).read_bytes()
+    for source in next(read_pages("a.tif")), Image.open("a.tif"):
+        with pytest.raises(OtsuError, match="never overwritten"):
+            binarize(source).save("a.tif", force=True)
+    assert (here / "a.tif").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    "misuse",
+    [
+        lambda: next(read_pages(None)),
+        lambda: binarize(page(), ["otsu"]),
+        lambda: binarize(page()).save(None),
+        lambda: binarize(page()).save("folder/"),
+        lambda: binarize(page()).save("a.png", format=3),
+    ],
+)
+def test_misuse_raises_our_error(here, misuse):
+    with pytest.raises(OtsuError):
+        misuse()
+
+
 def test_a_multi_page_path_is_not_guessed_at(here):
     save_pages("a.tif", [page(), 255 - page(), page()])
     with pytest.raises(OtsuError, match=r"a\.tif: it has 3 pages"):
@@ -64,8 +87,9 @@ def test_invert_swaps_black_and_white():
 
 
 def test_denoise_is_a_gaussian_blur_before_thresholding():
-    blurred = to_bytes(filters.gaussian(sample("noise"), 1.5, mode="mirror", preserve_range=True))
-    assert (binarize(sample("noise"), denoise=1.5).white != binarize(blurred).white).mean() < 1e-4
+    grey = np.tile(sample("noise"), (3, 4))  # Several strips.
+    blurred = to_bytes(filters.gaussian(grey, 1.5, mode="mirror", preserve_range=True))
+    assert (binarize(grey, denoise=1.5).white != binarize(blurred).white).mean() < 1e-5
 
 
 def test_despeckle_removes_black_specks_of_at_most_n_pixels():

@@ -44,28 +44,43 @@ class Input(NamedTuple):
         )
 
 
+class Found(NamedTuple):
+    """What the arguments name, in order and each once."""
+
+    inputs: list[Input]
+    strangers: list[Input]
+    """Named like another input's result, and so left out, though we did not write them."""
+
+
 def find_inputs(
-    arguments: Iterable[str], *, recursive: bool = False, output: str | None = None
-) -> list[Input]:
-    """The files that the arguments name, in order and each once, less our own results."""
+    arguments: Iterable[str],
+    listed: Iterable[str] = (),
+    *,
+    recursive: bool = False,
+    output: str | None = None,
+) -> Found:
+    """Expand arguments, and `listed` names: in those, brackets alone make no pattern."""
     resolve = cache(os.path.realpath)
     found: dict[tuple[str, str], Input] = {}
-    for argument in dict.fromkeys(arguments):
-        for each in _expand(argument, recursive, output):
-            folder, name = os.path.split(each.name)
-            place = resolve(folder) if not each.error and each.data is None else "\0" + folder
-            found.setdefault((place, os.path.normcase(name)), each)
+    for names, wildcard in (arguments, _WILDCARD), (listed, re.compile(r"[*?]")):
+        for argument in dict.fromkeys(names):
+            for each in _expand(argument, bool(wildcard.search(argument)), recursive, output):
+                folder, name = os.path.split(each.name)
+                place = resolve(folder) if not each.error and each.data is None else "\0" + folder
+                found.setdefault((place, os.path.normcase(name)), each)
     originals = {
         (place, stem)
         for (place, name), each in found.items()
         if not each.error
         for stem in (name, os.path.splitext(name)[0])
     }
-    return [
-        each
-        for (place, name), each in found.items()
-        if each.error or not any((place, stem) in originals for stem in _made_from(name))
+    results = [
+        found.pop((place, name))
+        for place, name in list(found)
+        if any((place, stem) in originals for stem in _made_from(name))
     ]
+    strangers = [each for each in results if not read_stamps(each.name)]
+    return Found(list(found.values()), strangers)
 
 
 def _made_from(name: str) -> list[str]:
@@ -74,22 +89,23 @@ def _made_from(name: str) -> list[str]:
     return [match["stem"], match["stem"] + (match["page"] or "")] if match else []
 
 
-def _expand(argument: str, recursive: bool, output: str | None) -> list[Input]:
+def _expand(argument: str, has_wildcard: bool, recursive: bool, output: str | None) -> list[Input]:
     if argument == STANDARD_STREAM:
         return [read_whole(argument)]
     if not os.path.lexists(argument):
         argument = os.path.expanduser(argument)
     if os.path.isdir(argument):
         folder, found = argument, files_in(argument, recursive)
-        nothing = "the folder holds no image or PDF" + "; -r reads subfolders" * (not recursive)
-    elif not os.path.lexists(argument) and _WILDCARD.search(argument):
+        hint = "; -r reads subfolders" * (not recursive)
+    elif has_wildcard and not os.path.lexists(argument):
         folder, pattern = _split_pattern(argument)
-        found, nothing = _matches(folder, pattern, recursive), "no image or PDF matches"
+        found, hint = _matches(folder, pattern, recursive), ""
     else:
         return [_file(argument, os.path.dirname(argument))]
     files = _without_output(list(found), folder, output)
     files.sort(key=lambda each: natural_key(each.name))
-    return files or [Input(argument, error=nothing)]
+    nothing = f"it yields no image or PDF (hidden and *.bw.* files are left out){hint}"
+    return files or [Input(argument, folder, error=nothing)]
 
 
 def read_whole(name: str, folder: str = "") -> Input:
@@ -159,6 +175,9 @@ def _split_pattern(argument: str) -> tuple[str, str]:
 
 def _matches(folder: str, pattern: str, recursive: bool) -> Iterator[Input]:
     folders_count = recursive or not os.path.basename(pattern)
+    stem, suffix = os.path.splitext(pattern)
+    if suffix.lower() in SUFFIXES:
+        pattern = stem + re.sub("[a-z]", lambda c: f"[{c[0]}{c[0].upper()}]", suffix.lower())
     for match in glob.iglob(pattern, root_dir=folder or None, recursive=True):
         path = os.path.join(folder, match)
         if os.path.isdir(path):

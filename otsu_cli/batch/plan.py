@@ -89,7 +89,7 @@ def _beside(each: Input, format: str | None) -> Job:
 
 def _into_folder(inputs: list[Input], output: str, format: str | None) -> Iterator[Job]:
     absolute: Callable[[str], str] = cache(os.path.abspath)
-    on_disk = {absolute(each.folder) for each in inputs if each.data is None and not each.error}
+    on_disk = {absolute(each.folder) for each in inputs if _is_on_disk(each)}
     try:
         shared = os.path.commonpath(list(on_disk))
     except ValueError:  # No files at all, or some on different drives.
@@ -103,8 +103,13 @@ def _into_folder(inputs: list[Input], output: str, format: str | None) -> Iterat
 
     for each in inputs:
         folder, name = os.path.split("stdin" if each.name == STANDARD_STREAM else each.name)
-        inner = below(folder) if each.data is None and not each.error else ""
+        inner = below(folder) if _is_on_disk(each) and not each.error else ""
         yield _named(each, os.path.join(output, inner, name), "", format)
+
+
+def _is_on_disk(each: Input) -> bool:
+    """A failed input counts too, or the others' outputs would move when a file goes missing."""
+    return each.data is None and each.name != STANDARD_STREAM and "\0" not in each.name
 
 
 def _named(each: Input, path: str, mark: str, format: str | None) -> Job:

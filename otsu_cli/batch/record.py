@@ -1,5 +1,6 @@
 """What is said about each page."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -46,5 +47,13 @@ class Record:
     def as_json(self) -> dict[str, Any]:
         """The documented record, which always has every key."""
         head = {key: getattr(self, key) for key in ("input", "page", "output", "status", "method")}
+        head |= {key: _as_utf8(head[key]) for key in ("input", "output") if head[key]}
         facts = {key: self.facts.get(key) for key in FACTS}
         return {**head, **facts, "warnings": self.warnings, "error": self.error}
+
+
+def _as_utf8(name: str) -> str:
+    """In an ASCII locale Python holds a UTF-8 name as escaped bytes. JSON should have its text."""
+    with suppress(UnicodeError):
+        return name.encode(errors="surrogateescape").decode(errors="surrogateescape")
+    return name

@@ -8,7 +8,7 @@ from itertools import chain, groupby, islice, tee
 from typing import Protocol
 
 from otsu_cli.batch.delivery import Delivery
-from otsu_cli.batch.inputs import STANDARD_STREAM
+from otsu_cli.batch.inputs import STANDARD_STREAM, Input
 from otsu_cli.batch.machine import usable_cpus, usable_memory
 from otsu_cli.batch.plan import DOCUMENT_FORMATS, Job
 from otsu_cli.batch.pool import Pool, Threads
@@ -53,18 +53,13 @@ class Batch:
     explain: bool = False
     preview: bool = False
 
-    def run(self, jobs: list[Job], listener: Listener) -> None:
-        """Do the jobs, telling the listener of every page in input order."""
-        outputs: Iterator[Output] = iter(
-            Surveyor(
-                jobs,
-                self.settings,
-                self.pages,
-                force=self.force,
-                resume=self.resume,
-                dry_run=self.dry_run,
-            )
-        )
+    def run(self, jobs: list[Job], listener: Listener, spared: Iterable[Input] = ()) -> None:
+        """Do the jobs, telling the listener of every page in input order.
+
+        The `spared` files are as safe from being overwritten as the inputs are.
+        """
+        modes = {"force": self.force, "resume": self.resume, "dry_run": self.dry_run}
+        outputs = iter(Surveyor(jobs, self.settings, self.pages, spared, **modes))
         workers = self.jobs or usable_cpus()
         first = list(islice(outputs, max(LONG_BATCH, workers)))
         pages = sum(len(output.pages) for output in first if self._needs_work(output))
@@ -153,6 +148,6 @@ def _tell(output: Output, records: list[Record], listener: Listener) -> None:
     if any(record.error for record in records):
         if len(output.parts) > 1 and output.path != STANDARD_STREAM:
             listener.notice(f"{output.path} was not written")
-    elif output.replaces_another:
-        verb = "replaced" if records[0].status == "ok" else "would replace"
-        listener.notice(f"{output.path}: {verb} the result of a different input")
+    else:
+        for text in output.notices:
+            listener.notice(text)

@@ -1,10 +1,10 @@
 """A look at a job before any work: its pages, its output files and what is there already."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from otsu_cli.batch.inputs import STANDARD_STREAM, Input
@@ -52,7 +52,8 @@ class Output:
     """Why the file cannot be written."""
     resumed: list[Stamp] | None = None
     """Its stamps, where it is there already and `--resume` leaves it be."""
-    replaces_another: bool = False
+    notices: list[str] = field(default_factory=list)
+    """For the user, if all goes well."""
 
     @property
     def pages(self) -> list[tuple[Opened, int]]:
@@ -78,6 +79,7 @@ class Surveyor:
         jobs: list[Job],
         settings: Settings,
         pages: PageRanges,
+        spared: Iterable[Input],
         *,
         force: bool,
         resume: bool,
@@ -87,8 +89,10 @@ class Surveyor:
         self._settings: dict[str, Any] = settings.for_stamp()
         self._force, self._resume, self._dry_run = force, resume, dry_run
         self._inputs = {each.file for job in jobs for each in job.inputs}
+        self._inputs.update(each.file for each in spared)
         self._planned = {name_key(job.path) for job in jobs if not job.inputs[0].error}
         self._taken: set[str] = set()
+        self._real_folder = cache(os.path.realpath)
 
     def __iter__(self) -> Iterator[Output]:
         for job in self._jobs:
@@ -124,14 +128,18 @@ class Surveyor:
                 hint = "use --pages, or --format tiff or pdf"
                 whole.refusal = Failure(f"its {count} pages do not fit in one PNG; {hint}")
             return [whole]
-        names = {name_key(job.page_path(number)) for number in first.numbers}
-        if names & self._planned or names & self._taken:
-            job = job.lengthened()
-        return [Output(job.page_path(n), job.format, [(first, [n])]) for n in first.numbers]
+        clashes = any(name_key(job.page_path(number)) in self._planned for number in first.numbers)
+        named = job.lengthened() if clashes else job
+        outputs = [Output(named.page_path(n), job.format, [(first, [n])]) for n in first.numbers]
+        if named != job:
+            outputs[0].notices.append(
+                f"{first.input.name} keeps its suffix: a page's name is taken"
+            )
+        return outputs
 
     def _look_at_place(self, output: Output, path: str) -> None:
         try:
-            if (key := name_key(path)) in self._taken:
+            if (key := name_key(self._real(path))) in self._taken:
                 raise OutputError("another input's result has this name")
             self._taken.add(key)
             earlier = check_replaceable(path, force=self._force, inputs=self._inputs)
@@ -142,7 +150,16 @@ class Surveyor:
             if self._resume and self._is_done(output, earlier):
                 output.resumed = earlier.stamps
             digests = {opened.digest for opened, _ in output.parts}
-            output.replaces_another = any(old.digest not in digests for old in earlier.stamps)
+            if any(old.digest not in digests for old in earlier.stamps):
+                verb = "would replace" if self._dry_run else "replaced"
+                output.notices.append(f"{path}: {verb} the result of a different input")
+
+    def _real(self, path: str) -> str:
+        """As `realpath`, which is too slow to call for each of many files."""
+        if os.path.islink(path):
+            return os.path.realpath(path)
+        folder, name = os.path.split(path)
+        return os.path.join(self._real_folder(folder), name)
 
     def _is_done(self, output: Output, earlier: Stamped) -> bool:
         wanted = [(self._settings, opened.digest, number) for opened, number in output.pages]

@@ -11,11 +11,14 @@ import numpy as np
 from otsu_cli.arrays import Array, FloatArray
 from otsu_cli.stats.greys import Greys, Scale
 from otsu_cli.stats.strips import map_strips, rows_for
+from otsu_cli.stats.variance import Split
 
 MOST_DEVIATION = 16
 """In 255ths: bare paper, with all its noise and shading, varies less than this."""
 MOST_SHADING = 24
 """In 255ths: a greater change across the page is a shadow or a ramp."""
+TWO_PEAKS = 0.8
+"""A separability that neither noise (0.64) nor even shading (0.75) reaches."""
 OUTLIER = 7
 """Normal noise strays this many deviations in one of 10¹¹ pixels."""
 COARSEST_GRAIN = 8
@@ -23,7 +26,7 @@ COARSEST_GRAIN = 8
 DETAIL_GAIN = math.sqrt(1 + 1 / 4)
 """What taking away the mean of four other blocks does to the deviation of noise."""
 JPEG_ROUNDING = 0.6
-"""In 255ths: JPEG rounds the mean of each of its blocks, which no reducing averages out."""
+"""In levels: JPEG rounds the mean of each of its blocks, which no reducing averages out."""
 FEWEST_BLOCKS = 8
 """Along a side. With fewer, noise cannot be told from content."""
 
@@ -40,6 +43,8 @@ def is_blank(greys: Greys) -> bool:
     if (
         deviation > scale.levels_in(MOST_DEVIATION)
         or farthest > max(OUTLIER * deviation, scale.levels_in(MOST_SHADING))
+        or Split.of(occupied, weights, int(np.searchsorted(occupied, mean))).separability
+        > TWO_PEAKS
         or min(greys.levels.shape) < 4 * FEWEST_BLOCKS
     ):
         return False
@@ -54,7 +59,7 @@ def _is_only_noise(levels: Array, scale: Scale) -> bool:
     noise = _spread(sample[:, 4:] - sample[:, :-4]) / math.sqrt(2)
     if not noise:
         return False
-    rounding = min(noise, scale.levels_in(JPEG_ROUNDING))
+    rounding = min(noise, JPEG_ROUNDING)
     blocks, side = _halved(levels), 2
     if _has_line(blocks.mean(axis=0), noise) or _has_line(blocks.mean(axis=1), noise):
         return False

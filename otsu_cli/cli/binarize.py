@@ -1,5 +1,6 @@
 """`otsu [binarize]`."""
 
+import os
 import sys
 from typing import Any
 
@@ -74,7 +75,7 @@ def binarize(
     scheduler: str | None,
     plot: bool,
     json: bool,
-    fail_on: frozenset[str] | None,
+    fail_on: list[str],
     quiet: bool,
     verbose: bool,
     **tuning: Any,
@@ -85,17 +86,30 @@ def binarize(
     print, use -m auto.
     """
     settings = Settings(method, **tuning)
+    gate = options.gate_of(fail_on)
     batch = Batch(settings, PageRanges.of(pages), jobs, scheduler, force, resume, dry_run, plot)
+    _check_first_word(inputs)
+    output = STANDARD_STREAM if output in ("/dev/stdout", "/dev/fd/1") else output
     found = gather(inputs, files_from, recursive, output)
-    reporter = Reporter(len(found), json=json, plot=plot, quiet=quiet, verbose=verbose)
-    planned = plan(found, output, format, reporter.notice)
+    reporter = Reporter(found, json=json, plot=plot, quiet=quiet, verbose=verbose)
+    planned = plan(found.inputs, output, format, reporter.notice)
     _check_formats(planned, settings)
-    if any(job.path in (STANDARD_STREAM, "/dev/stdout") for job in planned):
+    if any(job.path == STANDARD_STREAM for job in planned):
         _check_standard_output(json=json, dry_run=dry_run)
         reporter.leave_standard_output()
     with reporter:
-        batch.run(planned, reporter)
-    return reporter.conclude(fail_on)
+        batch.run(planned, reporter, spared=found.strangers)
+    return reporter.conclude(gate)
+
+
+def _check_first_word(inputs: tuple[str, ...]) -> None:
+    """A misspelt or misplaced command must not binarize the files after it."""
+    if len(inputs) > 1 and inputs[0].isalpha() and not os.path.lexists(inputs[0]):
+        from difflib import get_close_matches
+
+        commands = getattr(click.get_current_context().find_root().command, "commands", ())
+        for close in get_close_matches(inputs[0], commands, n=1, cutoff=0.75):
+            raise UsageError(f"there is no file {inputs[0]}; did you mean: otsu {close} ...?")
 
 
 def _check_formats(jobs: list[Job], settings: Settings) -> None:

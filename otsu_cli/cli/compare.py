@@ -16,8 +16,9 @@ EXAMPLES = {
     "otsu compare scan.jpg -m nick,wolf --window 51": "just these two",
 }
 CHOOSING = [
-    click.Option(
-        ["-m", "--method"],
+    options.joined(
+        "-m",
+        "--method",
         metavar="A,B,...",
         help="The methods to run. [all that need no option]",
         shell_complete=options.completing(options.METHOD_NAMES),
@@ -42,7 +43,7 @@ GROUPS = {
 def compare(
     *,
     input: str,
-    method: str | None,
+    method: list[str],
     truth: str | None,
     output: str | None,
     pages: str | None,

@@ -38,15 +38,16 @@ def inspect(
     jobs: int | None,
     scheduler: str | None,
     json: bool,
-    fail_on: frozenset[str] | None,
+    fail_on: list[str],
     quiet: bool,
     verbose: bool,
     **tuning: Any,
 ) -> int:
     """Plot each page's histogram and statistics; write nothing."""
     settings, preview = Settings(method, **tuning), sys.stdout.isatty() and not json
+    gate = options.gate_of(fail_on)
     batch = Batch(settings, PageRanges.of(pages), jobs, scheduler, explain=True, preview=preview)
     found = gather(inputs, files_from, recursive)
-    with Inspector(len(found), json=json, plot=not json, quiet=quiet, verbose=verbose) as reporter:
-        batch.run([Job((each,)) for each in found], reporter)
-    return reporter.conclude(fail_on)
+    with Inspector(found, json=json, plot=not json, quiet=quiet, verbose=verbose) as reporter:
+        batch.run([Job((each,)) for each in found.inputs], reporter)
+    return reporter.conclude(gate)

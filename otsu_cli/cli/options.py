@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from otsu_cli.checks.warnings import WARNINGS
+from otsu_cli.errors import UsageError
 from otsu_cli.methods.registry import all_methods, all_options
 from otsu_cli.options import SWITCH, Kind, Option, flag_of, integer, plain
 from otsu_cli.settings import Settings
@@ -29,6 +30,15 @@ def checked(*names: str, kind: Kind, help: str) -> click.Option:
     return click.Option(names, metavar=kind.metavar, callback=check, help=help)
 
 
+def joined(*names: str, metavar: str, help: str, **more: Any) -> click.Option:
+    """A list with commas. Given twice, it has the items of both."""
+
+    def join(ctx: click.Context, option: click.Parameter, values: tuple[str, ...]) -> list[str]:
+        return list(dict.fromkeys(item.strip() for value in values for item in value.split(",")))
+
+    return click.Option(names, metavar=metavar, multiple=True, callback=join, help=help, **more)
+
+
 def completing(words: Iterable[str]) -> Callable[[click.Context, click.Parameter, str], list[str]]:
     """Shell completion from a list of words."""
     return lambda _ctx, _option, start: [word for word in words if word.startswith(start)]
@@ -48,11 +58,13 @@ def declared(option: Option, *, show_default: bool) -> click.Option:
     return click.Option(names, metavar=metavar, help=help, shell_complete=completing(words))
 
 
-def _warning_codes(value: str) -> frozenset[str]:
-    codes = frozenset(code.strip() for code in value.split(","))
-    if not codes <= {*WARNINGS, "any"}:
-        raise ValueError(value)
-    return frozenset(WARNINGS) if "any" in codes else codes
+def gate_of(codes: list[str]) -> frozenset[str]:
+    """The warnings that `--fail-on` names."""
+    for unknown in set(codes) - {*WARNINGS, "any"}:
+        raise UsageError(
+            f"--fail-on must be any, or some of {', '.join(WARNINGS)}, not {unknown!r}"
+        )
+    return frozenset(WARNINGS if "any" in codes else codes)
 
 
 _settings = {each.name: declared(each, show_default=True) for each in Settings.options.values()}
@@ -82,11 +94,7 @@ RUNNING = [
 ]
 FORCE = flag("--force", help="Replace files that otsu did not write.")
 JSON = flag("--json", help="Print records as JSON, one a line.")
-FAIL_ON = checked(
-    "--fail-on",
-    kind=Kind("CODE,...|any", f"any, or some of {', '.join(WARNINGS)}", _warning_codes),
-    help="Exit 3 on these warnings.",
-)
+FAIL_ON = joined("--fail-on", metavar="CODE,...|any", help="Exit 3 on these warnings.")
 TALKING = [
     flag("-q", "--quiet", help="Print errors only."),
     flag("-v", "--verbose", help="Print details and tracebacks."),

@@ -7,6 +7,7 @@ from collections import Counter
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any, Self
 
+from otsu_cli.batch.inputs import Found
 from otsu_cli.batch.record import Record
 from otsu_cli.checks.warnings import WARNINGS
 from otsu_cli.display.text import counted, print_json, say, shown
@@ -19,17 +20,21 @@ if TYPE_CHECKING:
 class Reporter:
     """On a terminal a batch gets a bar; in a log, a plain line for each page."""
 
-    def __init__(self, inputs: int, *, json: bool, plot: bool, quiet: bool, verbose: bool) -> None:
-        self._inputs, self._json, self._plot = inputs, json, plot
+    def __init__(self, found: Found, *, json: bool, plot: bool, quiet: bool, verbose: bool) -> None:
+        self._inputs, self._strangers = len(found.inputs), found.strangers
+        self._json, self._plot = json, plot
         self._quiet, self._verbose = quiet, verbose
         self._shown_on = sys.stderr if json else sys.stdout
         self._statuses, self._warnings = Counter[str](), Counter[str]()
         self._done, self._started = 0.0, time.monotonic()
         self._bar: Bar | None = None
+        self._last_with_text: str | None = None
         is_live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         self._wants_bar = is_live and not (quiet or plot)
 
     def __enter__(self) -> Self:
+        for each in self._strangers:
+            self.notice(f"{each.name} is left out: it is named like the result of another input")
         self._show_bar(self._inputs > 1)
         return self
 
@@ -73,7 +78,7 @@ class Reporter:
             for line in lines:
                 say(line)
 
-    def conclude(self, fail_on: frozenset[str] | None) -> int:
+    def conclude(self, fail_on: frozenset[str]) -> int:
         """Print the summary of a batch, and give the exit code."""
         if self._statuses.total() > 1 and not self._quiet:
             parts = [f"{count:,} {status}" for status, count in self._statuses.items()]
@@ -81,7 +86,7 @@ class Reporter:
             seconds = time.monotonic() - self._started
             head = f"{counted(self._statuses.total(), 'page')} in {seconds:.1f} s"
             say(f"{head}: {', '.join(parts)}" + (f"; warnings: {warned}" if warned else ""))
-        gated = sorted(self._warnings.keys() & (fail_on or ()))
+        gated = sorted(self._warnings.keys() & fail_on)
         for code in gated:
             say(f"otsu: --fail-on: {code} on {counted(self._warnings[code], 'page')}")
         return 1 if self._statuses["failed"] else GATE_NOT_MET if gated else 0
@@ -96,7 +101,12 @@ class Reporter:
             return [*trace, f"otsu: error: {name}: {record.error}"]
         if record.error or record.status == "planned" or self._quiet:
             return []
-        lines = [f"otsu: warning: {name}: {self._advice(record, code)}" for code in record.warnings]
+        codes = record.warnings
+        if "text-dropped" in codes:  # It mostly holds for every page of a file, and once is enough.
+            if self._last_with_text == record.input:
+                codes.remove("text-dropped")
+            self._last_with_text = record.input
+        lines = [f"otsu: warning: {name}: {self._advice(record, code)}" for code in codes]
         if record.output and (self._verbose or not (self._bar or record.output == "-")):
             lines.insert(0, f"{name} -> {record.output} ({self._remark(record)})")
         return lines
@@ -116,7 +126,7 @@ class Reporter:
     def _advice(record: Record, code: str) -> str:
         advice = WARNINGS.get(code, "see the manual")
         if record.method == "auto":
-            advice = advice.replace("-m auto, or ", "")
+            advice = advice.removesuffix(", or else -m auto")
         return f"{advice} [{code}]"
 
     def _show_bar(self, is_batch: bool) -> None:

@@ -1,11 +1,13 @@
 """The tables of `methods`, `score` and `compare`."""
 
 import os
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from rich import box
-from rich.console import Group
-from rich.table import Column, Table
+from rich.console import Console, ConsoleOptions, Group, RenderResult
+from rich.table import Table
 from rich.text import Text
 
 from otsu_cli.display.console import legible
@@ -17,6 +19,9 @@ if TYPE_CHECKING:
     from otsu_cli.evaluation.pairs import Pair
     from otsu_cli.evaluation.scores import Scores
 
+GAP = 2
+LONGEST_WORD = 24
+"""A longer one, which is a file's name, may be broken."""
 _MEASURES = {
     "f_measure": "F",
     "precision": "prec.",
@@ -29,82 +34,92 @@ _MEASURES = {
 }
 
 
+@dataclass(frozen=True)
+class Fitted:
+    """A table that drops its last columns on a narrow terminal, rather than cut words or digits."""
+
+    titles: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: Container[str] = ()
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        room = options.max_width + GAP
+        for cells in zip(self.titles, *self.rows, strict=True):
+            longest = max(len(word) for cell in cells for word in cell.split() or [""])
+            is_number, least = cells[0] in self.numeric, min(longest, LONGEST_WORD)
+            if (room := room - least - GAP) < 0 and table.columns:
+                break
+            table.add_column(
+                cells[0],
+                style="" if table.columns else "cyan",
+                justify="right" if is_number else "left",
+                overflow="fold",
+                # Only a column whose cells are one short word each is kept from wrapping.
+                no_wrap=max(map(len, cells)) <= least,
+            )
+        for row in self.rows:
+            table.add_row(*row[: len(table.columns)])
+        yield table
+        if hidden := self.titles[len(table.columns) :]:
+            yield Text(f"No room for {', '.join(hidden)}; --json has all.", "dim")
+
+
 def methods_table(methods: list[dict[str, Any]]) -> Group:
     """One row for each method."""
-    table = _table(_name("method"), _words("kind"), _words("use it for"), _words("options"))
-    for method in methods:
-        defaults = "\n".join(_with_default(*option) for option in method["options"].items())
-        kind = method["kind"] + "*" * method["takes_local"]
-        table.add_row(method["name"], kind, legible(method["use"]), defaults)
+    rows = [
+        (
+            method["name"],
+            method["kind"] + "*" * method["takes_local"],
+            legible(method["use"]),
+            "\n".join(_with_default(*option) for option in method["options"].items()),
+        )
+        for method in methods
+    ]
+    table = Fitted(("method", "kind", "use it for", "options"), rows)
     return Group(table, Text("\n* takes --local. `otsu methods NAME` has the details.", "dim"))
 
 
 def method_page(method: dict[str, Any]) -> Group:
     """All about one method."""
     title = Text.assemble((method["name"], "bold cyan"), f" ({method['kind']})")
-    parts: list[Text | Table] = [title, Text(legible(f"{method['use']}\n{method['how']}"))]
-    if method["options"]:
-        table = _table(_name("option"), _words("meaning"), _words("takes"))
-        for name, option in method["options"].items():
-            table.add_row(_with_default(name, option), option["help"], option["takes"])
-        parts += [Text(), table]
+    parts = [title, Text(legible(f"{method['use']}\n{method['how']}"))]
+    for name, option in method["options"].items():
+        takes = "" if option["default"] is False else f" It takes {option['takes']}."
+        parts += [Text(f"\n{_with_default(name, option)}", "cyan"), Text(option["help"] + takes)]
     if method["takes_local"]:
         parts.append(Text("\nWith --local it runs in windows, with the options of local-otsu."))
     return Group(*parts)
 
 
-def scores_table(pairs: list["Pair"]) -> Table:
+def scores_table(pairs: list["Pair"]) -> Fitted:
     """One row for each pair; one without a name holds the means."""
-    table = _table(_words("result"), *map(_number, _MEASURES.values()))
     folder = os.path.commonpath([os.path.dirname(pair.result) for pair in pairs if pair.result])
+    rows = []
     for pair in pairs:
         name = os.path.relpath(pair.result, folder or None) if pair.result else "mean"
         name = printable(name) + (f", page {pair.page}" if pair.page else "")
-        cells = [_measure(pair.scores, key) for key in _MEASURES]
-        table.add_row(name, *cells, style=None if pair.result else "bold")
-    return table
+        rows.append([name, *(_measure(pair.scores, key) for key in _MEASURES)])
+    return Fitted(["result", *_MEASURES.values()], rows, _MEASURES.values())
 
 
-def trials_table(trials: list["Trial"]) -> Table:
+def trials_table(trials: list["Trial"]) -> Fitted:
     """One row for each method that ran."""
     measures = ("f_measure", "psnr", "drd") if trials[0].scores else ()
-    table = _table(
-        _name("method"),
-        *(_number(_MEASURES[key]) for key in measures),
-        Column("threshold", justify="right", overflow="fold"),
-        *map(_number, ("black", "ms")),
-        _words("warnings"),
-    )
-    for trial in trials:
-        if trial.seconds is not None:
-            facts = trial.record.facts
-            table.add_row(
-                trial.record.method,
-                *(_measure(trial.scores, key) for key in measures),
-                shown(facts["threshold"]),
-                f"{facts['black_fraction']:.1%}",
-                f"{1000 * trial.seconds:.0f}",
-                " ".join(trial.record.warnings),
-            )
-    return table
-
-
-def _table(*columns: Column) -> Table:
-    return Table(
-        *columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
-    )
-
-
-def _name(title: str) -> Column:
-    return Column(title, style="cyan", no_wrap=True, overflow="fold")
-
-
-def _words(title: str) -> Column:
-    return Column(title, overflow="fold")
-
-
-def _number(title: str) -> Column:
-    return Column(title, justify="right", no_wrap=True, overflow="fold")
+    numbers = [*(_MEASURES[key] for key in measures), "threshold", "black", "ms"]
+    rows = [
+        [
+            trial.record.method,
+            *(_measure(trial.scores, key) for key in measures),
+            shown(trial.record.facts["threshold"]),
+            f"{trial.record.facts['black_fraction']:.1%}",
+            f"{1000 * trial.seconds:.0f}",
+            " ".join(trial.record.warnings),
+        ]
+        for trial in trials
+        if trial.seconds is not None
+    ]
+    return Fitted(["method", *numbers, "warnings"], rows, numbers)
 
 
 def _with_default(name: str, option: dict[str, Any]) -> str:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from otsu_cli.arrays import BoolArray
-from otsu_cli.batch.inputs import Input
 from otsu_cli.batch.machine import usable_cpus
 from otsu_cli.batch.record import Record
 from otsu_cli.errors import InputError, UsageError, naming
@@ -23,7 +22,6 @@ from otsu_cli.formats.stamp import Stamp
 from otsu_cli.formats.writing import encode, write_document
 from otsu_cli.methods.registry import all_methods, all_options, find_method, option_names
 from otsu_cli.options import flag_of
-from otsu_cli.page import Page
 from otsu_cli.page_ranges import PageRanges
 from otsu_cli.pipeline import process
 from otsu_cli.result import facts_of, greys_of
@@ -68,17 +66,17 @@ class Trial:
         return shlex.join(words)
 
 
-def entries_for(names: str | None, options: dict[str, Any]) -> list[Entry]:
+def entries_for(names: list[str], options: dict[str, Any]) -> list[Entry]:
     """The named methods, or all that can run; each gets those of the options that it takes."""
     given = {name: value for name, value in options.items() if value is not None}
-    if names is None:
+    if not names:
         methods = [
             method
             for method in all_methods()
             if all(each.name in given for each in method.options.values() if each.required)
         ]
     else:
-        methods = [find_method(name) for name in dict.fromkeys(map(str.strip, names.split(",")))]
+        methods = [find_method(name) for name in names]
     entries, specific = [], {each.name for each in all_options()}
     for method in methods:
         foreign = specific - option_names(method, local="local" in given)
@@ -94,10 +92,13 @@ class Comparison:
 
     def __init__(self, name: str, truth: str | None, pages: PageRanges, reading: ReadOptions):
         self._inputs = [one_input(each) for each in (name, truth) if each is not None]
-        self._page = _read(self._inputs[0], pages, reading)
+        with naming(name), open_input(self._inputs[0], reading) as document:
+            self._page = document.read(pages.only_one_among(document.page_count))
         self._truth: BoolArray | None = None
         if truth is not None:
-            self._truth = black_of(_read(self._inputs[1], PageRanges(), ReadOptions()).grey)
+            with naming(truth), open_input(self._inputs[1], ReadOptions()) as truths:
+                number = self._page.number if truths.page_count > 1 else 1
+                self._truth = black_of(truths.read(number).grey)
             with naming(name):
                 check_sizes(self._page.grey, self._truth)
 
@@ -140,8 +141,3 @@ class Comparison:
         stamp = Stamp(settings, self._inputs[0].source.digest(), self._page.number, 1, {})
         with naming(f"cannot write {path}"), replacing(path) as stream:
             write_document(stream, "png", [(encode(sheet, "png", None, classes=256), stamp)])
-
-
-def _read(each: Input, pages: PageRanges, reading: ReadOptions) -> Page:
-    with naming(each.name), open_input(each, reading) as document:
-        return document.read(pages.only_one_among(document.page_count))

@@ -52,12 +52,16 @@ def score_pairs(result: str, truth: str) -> Iterator[Pair]:
             if len(theirs) == 1:
                 yield from _score(each, theirs[0])
             else:
-                yield Pair(each.name, None, error=f"it has {len(theirs) or 'no'} truths in {truth}")
+                yield Pair(
+                    each.name,
+                    None,
+                    error=f"it has {'several truths' if theirs else 'no truth'} in {truth}",
+                )
 
 
 def one_input(argument: str) -> Input:
     """The file that an argument names, where only one will do."""
-    first, *others = find_inputs([argument])
+    first, *others = find_inputs([argument]).inputs
     if others:
         raise UsageError(f"{argument} names {1 + len(others)} files, where one is needed")
     return first

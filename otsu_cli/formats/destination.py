@@ -3,6 +3,7 @@
 import os
 import stat
 from collections.abc import Container
+from typing import Any
 
 from otsu_cli.errors import OutputError, UsageError
 from otsu_cli.formats.stamp import Stamped, read_stamps
@@ -13,13 +14,23 @@ _FORMAT_OF = {suffix[1:]: format for format, suffix in SUFFIX_OF.items()} | {"ti
 FileId = tuple[int, int]
 
 
+def path_of(given: Any) -> str:
+    """A path that a Python program gave us."""
+    try:
+        return os.fsdecode(given)
+    except TypeError:
+        raise UsageError(f"expected a path, not {type(given).__name__}") from None
+
+
 def known_format(word: str) -> str:
     """The format that a suffix or a `--format` stands for."""
-    word = word.lower().removeprefix(".")
+    word = str(word).lower().removeprefix(".")
     if word in ("jpg", "jpeg", "jpe", "jfif"):
         raise UsageError("JPEG cannot hold a clean two-level image; use png, tiff, pbm or pdf")
     if word not in _FORMAT_OF:
-        raise UsageError(f"cannot write {word!r} files; use png, tiff, pbm or pdf")
+        raise UsageError(
+            f"cannot write {word!r} files; use png, tiff, pbm or pdf, or end a folder in /"
+        )
     return _FORMAT_OF[word]
 
 
@@ -45,6 +56,8 @@ def check_replaceable(
         # Resolved as the writer will: `missing/../a.png` is `a.png`, though stat finds nothing.
         path = os.path.realpath(path) if os.pardir in path else path
         status = os.stat(path)
+    except NotADirectoryError as error:
+        raise OutputError("a file has the name of its folder") from error
     except (OSError, ValueError):
         return None  # Nothing is there, or writing will say what is wrong.
     if stat.S_ISDIR(status.st_mode):

@@ -38,7 +38,7 @@ def all_options() -> list[Option]:
 
 def find_method(name: str) -> type[Method]:
     """The method of this name."""
-    if name in _METHODS:
+    if str(name) in _METHODS:
         return _METHODS[name]
     from difflib import get_close_matches
 

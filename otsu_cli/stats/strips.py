@@ -36,5 +36,8 @@ def map_strips(work: Callable[[slice], T], height: int, rows: int) -> list[T]:
         return [work(strip) for strip in strips]
     from concurrent.futures import ThreadPoolExecutor
 
-    with ThreadPoolExecutor(threads) as pool:
+    pool = ThreadPoolExecutor(threads)
+    try:
         return list(pool.map(work, strips))
+    finally:
+        pool.shutdown(wait=False)  # After Ctrl-C, nobody should wait for the strips under way.

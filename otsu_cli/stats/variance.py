@@ -1,6 +1,6 @@
 """The between-class variance, and the threshold where it is greatest (Otsu 1979)."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -59,33 +59,36 @@ def _settle(rivals: BoolArray, size: IntArray, mass: IntArray) -> IntArray:
     return best
 
 
-@dataclass(frozen=True)
-class Split:
+class Split(NamedTuple):
     """The statistics of one histogram cut at one threshold; an empty class has no mean."""
 
-    shares: tuple[float, float]
-    means: tuple[float | None, float | None]
+    shares: tuple[float, ...]
+    means: tuple[float | None, ...]
     between: float
     within: float
     total: float
+    separability: float
+    """η, the share of the variance that the split explains."""
 
     @classmethod
-    def of(cls, greys: FloatArray, counts: IntArray, dark: int) -> "Split":
-        """Cut a histogram of occupied `greys` so that the first `dark` of them are class 0."""
+    def of(cls, levels: IntArray, counts: IntArray, dark: int) -> "Split":
+        """Cut a histogram of occupied `levels` so that the first `dark` of them are class 0."""
         weights = counts / counts.sum()
-        mean = float(np.sum(weights * greys))
+        mean = float(np.sum(weights * levels))
         shares, means, between, within = [], [], 0.0, 0.0
         for part in slice(dark), slice(dark, None):
             share = float(weights[part].sum())
-            own = float(np.sum(weights[part] * greys[part])) / share if share else mean
+            own = float(np.sum(weights[part] * levels[part])) / share if share else mean
             between += share * (own - mean) ** 2
-            within += float(np.sum(weights[part] * (greys[part] - own) ** 2))
+            within += float(np.sum(weights[part] * (levels[part] - own) ** 2))
             shares.append(share)
             means.append(own if share else None)
-        total = float(np.sum(weights * (greys - mean) ** 2))
-        return cls((shares[0], shares[1]), (means[0], means[1]), between, within, total)
+        total = float(np.sum(weights * (levels - mean) ** 2))
+        separability = min(1.0, between / total) if total else 0.0
+        return cls(tuple(shares), tuple(means), between, within, total, separability)
 
-    @property
-    def separability(self) -> float:
-        """η, the share of the variance that the split explains."""
-        return min(1.0, self.between / self.total) if self.total else 0.0
+    def in_greys(self, origin: float, step: float) -> "Split":
+        """The same where level n stands for the grey `origin + n * step`."""
+        means = tuple(None if mean is None else origin + step * mean for mean in self.means)
+        between, within, total = (step * step * v for v in (self.between, self.within, self.total))
+        return Split(self.shares, means, between, within, total, self.separability)

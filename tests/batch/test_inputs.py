@@ -16,12 +16,13 @@ def touch(*names):
 
 
 def found(*arguments, **options):
-    return [each.name for each in find_inputs(arguments, **options)]
+    return [each.name for each in find_inputs(arguments, **options).inputs]
 
 
 def outputs(*arguments, output=None, format=None, notice=print):
     return [
-        job.path for job in plan(find_inputs(arguments, recursive=True), output, format, notice)
+        job.path
+        for job in plan(find_inputs(arguments, recursive=True).inputs, output, format, notice)
     ]
 
 
@@ -37,6 +38,17 @@ def test_what_exists_wins_over_a_pattern(here):
     assert found("scan[1].png") == ["scan[1].png"]
     assert found("scan[12].png") == ["scan1.png"]
     assert found("box[2]/*.png") == ["box[2]/a.png"]
+
+
+def test_a_patterns_suffix_matches_in_any_case(here):
+    touch("a.png", "b.PNG", "c.jpg")
+    assert found("*.png") == ["a.png", "b.PNG"]
+
+
+def test_a_missing_name_in_a_list_is_not_a_pattern(here):
+    touch("scan1.png")
+    [each] = find_inputs([], ["scan[1].png"]).inputs
+    assert (each.name, bool(each.error)) == ("scan[1].png", True)
 
 
 def test_a_file_named_twice_is_done_once(here):
@@ -59,7 +71,9 @@ def test_an_argument_that_yields_nothing_is_a_failed_input(here):
     os.mkdir("empty")
     os.mkdir("d")
     os.symlink("gone.png", "d/link.png")
-    assert all(each.error for each in find_inputs(["empty", "*.png", "missing.png", "d", "a\0b"]))
+    assert all(
+        each.error for each in find_inputs(["empty", "*.png", "missing.png", "d", "a\0b"]).inputs
+    )
     assert len(found("empty", "*.png", "missing.png", "d")) == 4
 
 
@@ -71,7 +85,7 @@ def test_paths_are_kept_below_the_shared_folder(here):
         == ["o/a/1.png", "o/b/c/2.png"]
     )
     assert outputs("s/a/1.jpg", str(here / "s/b"), output="o/") == ["o/a/1.png", "o/b/c/2.png"]
-    assert outputs("s/b/c/2.jpg", "missing.png", output="o")[0] == "o/2.png"
+    assert outputs("s/b/c/2.jpg", "s/a/missing.png", output="o")[0] == "o/b/c/2.png"
     assert outputs("s/b/*/*.jpg", output="o.d/") == ["o.d/c/2.png"]
 
 

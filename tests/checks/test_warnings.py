@@ -57,6 +57,17 @@ def test_content_is_never_blank(name):
     assert "blank" not in binarize(to_bytes(CONTENT[name])).warnings
 
 
+@pytest.mark.parametrize("name", CONTENT)
+def test_content_in_a_narrow_range_of_a_deep_page_is_not_blank(name):
+    assert "blank" not in binarize(to_bytes(CONTENT[name]) * np.uint16(3) + 40000).warnings
+
+
+def test_dense_text_is_not_taken_for_noise():
+    dense = sample("clean")[:200, :300]
+    assert "blank" not in binarize(dense * np.uint16(3) + 40000).warnings
+    assert "blank" not in binarize(dense / 65535).warnings
+
+
 def test_a_dark_blank_page_comes_out_black():
     result = binarize(to_bytes(15 + noise(SHAPE, 3)))
     assert (result.warnings, result.black_fraction) == (["blank"], 1)

@@ -49,9 +49,9 @@ def test_one_page_and_its_record():
 def test_a_bad_input_gets_one_line_and_the_rest_go_on(here):
     save("d/a.png"), save("d/c.png")
     (here / "d/b.png").write_bytes((here / "d/a.png").read_bytes()[:900])
-    run = Run("d", "gone.png", "-o", "out", "--json")
+    run = Run("d", "d/gone.png", "-o", "out", "--json")
     assert (run.code, run.column("status")) == (1, ["ok", "failed", "ok", "failed"])
-    assert [line.split(": ")[2] for line in run.errors] == ["d/b.png", "gone.png"]
+    assert [line.split(": ")[2] for line in run.errors] == ["d/b.png", "d/gone.png"]
     assert run.err.count("d/b.png") == 1
     assert "2 ok, 2 failed" in run.err.splitlines()[-1]
     assert len({tuple(record) for record in run.records}) == 1
@@ -77,6 +77,7 @@ def test_quiet_prints_errors_only_and_verbose_adds_the_traceback(here):
         "--offset nan",
         "-o x.jpg",
         "-o - --json",
+        "-o /dev/fd/1 --json",
         "-m multi-otsu --format pdf",
         "--files-from missing.txt",
     ],
@@ -86,6 +87,12 @@ def test_wrong_usage_is_one_line_and_does_nothing(arguments):
     run = Run("a.png", *arguments.split())
     assert (run.code, run.out, len(run.err.splitlines())) == (2, "", 1)
     assert files_below(".") == ["a.png"]
+
+
+@pytest.mark.parametrize("words", [["inpsect"], ["-v", "inspect"]])
+def test_a_misspelt_or_misplaced_command_writes_nothing(words):
+    run = Run(*words, save("a.png"))
+    assert (run.code, "otsu inspect" in run.err, files_below(".")) == (2, True, ["a.png"])
 
 
 def test_a_file_called_like_a_command():
@@ -124,6 +131,7 @@ def test_page_files_do_not_take_another_inputs_name():
     save_pages("a.tif", THREE), save("a-002.png")
     run = Run("a.tif", "a-002.png", "-o", "out", "--format", "png", "--json")
     assert (run.code, len(set(run.column("output"))), len(files_below("out"))) == (0, 4, 4)
+    assert "a.tif keeps its suffix" in run.err
 
 
 def test_several_pages_as_one_png_on_standard_output_fail():
@@ -167,6 +175,7 @@ def test_the_quality_gate():
     ]
     assert codes == [0, 3, 3]
     assert os.path.exists("a.bw.png")
+    assert Run("a.png", "--fail-on", "uneven-light", "--fail-on", "blank").code == 3
     assert Run("a.png", "gone.png", "--fail-on", "any").code == 1
 
 
@@ -176,8 +185,11 @@ def test_selectable_text_is_warned_of():
     sheet = pdf.add_blank_page(page_size=(100, 50))
     sheet.Resources = pikepdf.Dictionary(Font=pikepdf.Dictionary(F=font))
     sheet.Contents = pdf.make_stream(b"BT /F 14 Tf 9 20 Td (Quay 17) Tj ET")
+    pdf.pages.append(sheet)
     pdf.save("a.pdf")
-    assert Run("a.pdf", "--json").column("warnings") == [["text-dropped"]]
+    run = Run("a.pdf", "--json")
+    assert run.column("warnings") == [["text-dropped"]] * 2
+    assert run.err.count("selectable") == 1
 
 
 @pytest.mark.parametrize("format", ["png", "pdf"], ids=["threads", "processes"])
@@ -206,7 +218,7 @@ def test_names_stay_text(env):
     assert "[bold]a[x].png" in run.out
     assert "\x1b" not in run.out + run.err
     assert len(run.err.splitlines()) == 5
-    assert Run(".", "--json").column("input") == [f"./{name}" for name in names]
+    assert Run(".", "--json", env=env).column("input") == [f"./{name}" for name in names]
 
 
 def test_a_plain_run_imports_nothing_heavy():

@@ -38,6 +38,20 @@ def test_an_input_is_never_overwritten(here, output):
     assert (here / "a.png").read_bytes() == before
 
 
+def test_a_users_file_that_is_named_like_a_result_is_told_of_and_spared(here):
+    save("a.png")
+    before = save("a.bw.png", page(1)).read_bytes()
+    run = Run("a.png", "a.bw.png", "--force")
+    assert (run.code, (here / "a.bw.png").read_bytes()) == (1, before)
+    assert "a.bw.png is left out" in run.err
+
+
+def test_outputs_that_are_links_to_each_other_do_not_replace_each_other():
+    save("a.png"), save("b.png", page(1))
+    os.mkdir("out"), os.symlink("a.png", "out/b.png")
+    assert Run("a.png", "b.png", "-o", "out", "--json").column("status") == ["ok", "failed"]
+
+
 def test_only_our_own_and_empty_files_are_replaced(here):
     save("a.png"), save("b.png", page(1))
     before = save("x.png").read_bytes()
@@ -84,6 +98,7 @@ def test_a_dry_run_touches_nothing():
     run = Run("a.png", "b.tif", "-o", "out", "--dry-run", "--json")
     assert run.column("status") == ["planned"] * 3
     assert "a.png -> out/a.png" in Run("a.png", "-o", "out", "--dry-run").out
+    assert Run("a.png", "-o", "b.tif/x.png", "--dry-run").code == 1
     assert sorted(os.listdir()) == ["a.png", "b.tif"]
 
 

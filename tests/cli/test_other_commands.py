@@ -103,3 +103,24 @@ def test_the_contact_sheet_replaces_no_input(here):
     before = save("a.png").read_bytes()
     assert Run("compare", "a.png", "-o", "a.png", "--force").code == 1
     assert (here / "a.png").read_bytes() == before
+
+
+def test_compare_takes_the_same_page_of_a_multi_page_truth():
+    save_pages("a.tif", [255 - sample("clean"), sample("clean")])
+    save_pages("t.tif", [sample("noise", "truth"), sample("clean", "truth")])
+    run = Run(
+        "compare", "a.tif", "--pages", 2, "--truth", "t.tif", "-m", "otsu", "-m", "li", "--json"
+    )
+    assert [each > 90 for each in run.column("f_measure")] == [True, True]
+
+
+@pytest.mark.parametrize("width", [40, 50, 60])
+def test_narrow_tables_drop_whole_columns(width):
+    binarize(STAIN).save("a.png")
+    narrow, wide = (
+        Run("score", "a.png", TRUTH, env={"COLUMNS": str(n)}).out.splitlines() for n in (width, 200)
+    )
+    cells = narrow[2].split()
+    assert len(cells) > 2
+    assert cells == wide[2].split()[: len(cells)]
+    assert max(map(len, narrow)) <= width

@@ -25,7 +25,7 @@ def test_the_variances_add_up_at_every_threshold(grey):
     levels, counts = np.unique(grey, return_counts=True)
     curve = scaled_between_variance(Classes(count_levels(grey)[None]))[0] / grey.size**2
     for dark in range(len(levels) + 1):
-        split = Split.of(levels.astype(float), counts, dark)
+        split = Split.of(levels, counts, dark)
         assert split.within + split.between == pytest.approx(grey.var())
         assert split.total == pytest.approx(grey.var())
         assert split.between == pytest.approx(curve[levels[dark - 1]], abs=1e-9)
@@ -99,6 +99,7 @@ def test_the_grey_scale(values, ends):
         lambda g: g.astype(np.int64) * 2**40 - 2**47,
         lambda g: g.astype(np.float16),
         lambda g: (g - 100.0) * 1e-30,
+        lambda g: g * 1e200,
         lambda g: (g.astype(np.float32) - 128) * np.float32(2e36),
     ],
 )
