@@ -20,11 +20,3 @@ def small_regions(mask: BoolArray, most_pixels: int) -> BoolArray:
     small = np.zeros(mask.shape, bool)
     small[mask] = (np.bincount(inside) <= most_pixels)[inside]
     return small
-
-
-def enclosed_regions(mask: BoolArray) -> BoolArray:
-    """The regions of the mask that do not reach its edge."""
-    labels, count = label(mask)
-    enclosed = np.ones(count + 1, bool)
-    enclosed[np.concatenate([[0], labels[0], labels[-1], labels[:, 0], labels[:, -1]])] = False
-    return enclosed[labels]

@@ -136,8 +136,8 @@ def repeat(page: Array, factor: int, shape: tuple[int, ...]) -> Array:
 
 def cross(page: Array, where: IntArray, reach: int) -> Array:
     """Four rows: the values `reach` pixels left of, right of, above and below some flat indices."""
-    steps = np.array([-1, 1, -page.shape[1], page.shape[1]]) * reach
-    return page.take(where + steps[:, None], mode="clip")
+    steps = -reach, reach, -reach * page.shape[1], reach * page.shape[1]
+    return np.stack([page.take(where + step, mode="clip") for step in steps])
 
 
 def mask_of(where: IntArray, shape: tuple[int, ...]) -> BoolArray:
@@ -145,3 +145,8 @@ def mask_of(where: IntArray, shape: tuple[int, ...]) -> BoolArray:
     mask = np.zeros(shape, bool)
     mask.ravel()[where] = True
     return mask
+
+
+def few(values: Array) -> Array:
+    """Evenly spaced values from a list, enough for a mean or a median."""
+    return values[:: 1 + len(values) // 20_000]

@@ -42,7 +42,7 @@ class Gradient:
         return cls(slope, direction)
 
     def crests(self, least: float) -> IntArray:
-        """The flat indices of the pixels steeper than `least` and than those up and down the slope."""
+        """Flat indices of the pixels steeper than `least`, and than those up and down the slope."""
         width = self.slope.shape[1]
 
         def find(rows: slice) -> IntArray:
@@ -56,7 +56,7 @@ class Gradient:
             for code, (down, across) in enumerate(DIRECTIONS):
                 highest = (here >= beside(down, across)) & (here > beside(-down, -across))
                 crest |= highest & (direction == code)
-            return np.flatnonzero(crest & (here > int(least))) + rows.start * width
+            return np.asarray(np.flatnonzero(crest & (here > int(least))) + rows.start * width)
 
         rows = rows_for(width, filters.STRIP_PIXELS)
         return np.concatenate(map_strips(find, len(self.slope), rows))

@@ -115,7 +115,7 @@ def _measure_strokes(flat: ByteArray, level: int) -> tuple[float, float]:
         return 2.0, 2.0  # What a lone pixel measures.
     # A long stroke has two sides, so its width is twice its area over its outline.
     stroke = 2 * np.count_nonzero(ink) / rim.size
-    rim = rim[:: 1 + rim.size // 20_000]
+    rim = filters.few(rim)
 
     def rise(reach: int) -> float:
         return float(np.ptp(filters.cross(flat, rim, reach), axis=0).mean())

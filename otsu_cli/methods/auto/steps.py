@@ -1,7 +1,7 @@
 """The steps of `auto`, in order."""
 
 from otsu_cli.arrays import BoolArray, ByteArray
-from otsu_cli.methods.auto import filters, paper, strokes
+from otsu_cli.methods.auto import paper, strokes
 from otsu_cli.methods.auto.edges import find_edges
 from otsu_cli.methods.auto.polarity import has_light_ink
 from otsu_cli.methods.auto.solids import fill_solids

@@ -11,27 +11,27 @@ from otsu_cli.methods.auto.paper import Flat
 from otsu_cli.stats.components import label
 from otsu_cli.stats.strips import map_strips, rows_for
 
-CELL_STROKES = 0.6
+CELL_STROKES = 0.9
 """Edges are averaged over five cells of this size, so that a pixel sees both sides of a stroke."""
 FEWEST_EDGES = 0.5
 """An average needs this share of the pixels of one straight edge through the middle cell."""
 INSIDE_DEPTH = 1.05
-"""Away from any edge, as inside a bold stroke, ink is darker than this share of the rough level."""
+"""Away from any edge, as inside a bold stroke, the cut is this times the page's mean edge depth."""
 
-EDGE_WEIGHT = 0.36
+EDGE_WEIGHT = 0.4
 DEEPEST_WEIGHT = 0.26
-PALEST_WEIGHT = 0.3
+PALEST_WEIGHT = 0.18
 """The cut's depth, from those of the edges and of the extremes within 5 x 5 pixels.
 
 The deepest keeps hairlines, and the palest keeps narrow gaps open. On a clean edge they add up to
 a little under half way, since a broken stroke reads worse than a bold one.
 """
-EASE_FROM = 0.7
-EASE_BY = 0.25
-"""A cut deeper than this share of the rough level's is eased, which keeps serifs on dark stems."""
+EASE_FROM = 0.78
+EASE_BY = 0.4
+"""A cut beyond this share of the mean edge depth is eased, which keeps serifs on dark stems."""
 CRISP_EDGE = 1.9
 SOFT_EDGE = 2.4
-"""Edge widths in pixels. A crisp page is cut as it is; a soft one has no detail to lose to a blur."""
+"""Edge widths in pixels. A crisp page is cut as it is; a soft one loses only noise to a blur."""
 MOST_BLUR = 0.8
 """The blurred page's greatest share in what is cut."""
 
@@ -56,15 +56,14 @@ def cut_strokes(flat: Flat, edges: IntArray, offset: float, shape: tuple[int, ..
     # The marks are chosen before the offset applies, so it cannot turn paper or noise black.
     reach = 1 + int(flat.stroke_width / 4)
     near = filters.repeat(filters.dilate(ink, 2 * reach + 1), flat.reduction, shape)
-    if reach > 1 or offset:
-        excess = np.where(ink, excess, np.minimum(excess, ON_THE_CUT - 1))
+    excess = np.where(ink, excess, np.minimum(excess, ON_THE_CUT - 1))
     return np.asarray(
         near & (filters.enlarge(excess, flat.reduction, shape) >= ON_THE_CUT - offset)
     )
 
 
-def _edge_depths(flat: Flat, edges: IntArray) -> ByteArray:
-    """The mean depth of the edges around each pixel; 0 where there are too few."""
+def _local_depths(flat: Flat, edges: IntArray, depths: Array) -> ByteArray:
+    """The mean depth of the edges around each pixel, rounded up; 0 where there are too few."""
     height, width = flat.grey.shape
     cell = max(2, round(CELL_STROKES * flat.stroke_width))
     shape = -(-height // cell), -(-width // cell)
@@ -76,7 +75,7 @@ def _edge_depths(flat: Flat, edges: IntArray) -> ByteArray:
         return filters.filtered(sums, 2, lambda block: filters.binomial(block, 2))
 
     count = around(None)
-    depth = around(~flat.grey.take(edges))
+    depth = around(depths)
     depth /= np.maximum(count, 1)
     depth += 1
     depth *= count >= FEWEST_EDGES * cell * 64  # What the blur makes of a line of ones, roughly.
@@ -85,10 +84,11 @@ def _edge_depths(flat: Flat, edges: IntArray) -> ByteArray:
 
 def _excess_depth(flat: Flat, edges: IntArray) -> ByteArray:
     """How much deeper than its cut each pixel lies, counted from `ON_THE_CUT`."""
-    excess = np.empty(flat.grey.shape, np.uint8)
+    height, width = flat.grey.shape
+    excess = np.empty((height, width), np.uint8)
     blur = np.float32(np.interp(flat.edge_width, (CRISP_EDGE, SOFT_EDGE), (0, MOST_BLUR)))
-    edge_depths = _edge_depths(flat, edges)
-    usual = float(np.mean(~flat.grey.take(edges)))
+    depths = ~flat.grey.take(edges)
+    edge_depths, usual = _local_depths(flat, edges, depths), float(depths.mean())
 
     def fill(rows: slice) -> None:
         depth = (~filters.padded(flat.grey, rows, 3)).astype(np.int16)
@@ -103,7 +103,7 @@ def _excess_depth(flat: Flat, edges: IntArray) -> ByteArray:
         value += ON_THE_CUT
         excess[rows] = value.clip(0, 255, out=value)
 
-    map_strips(fill, len(excess), rows_for(excess.shape[1], filters.STRIP_PIXELS // 2))
+    map_strips(fill, height, rows_for(width, filters.STRIP_PIXELS // 2))
     return excess
 
 
@@ -119,11 +119,10 @@ def _edged_marks(ink: BoolArray, flat: Flat, edges: IntArray) -> BoolArray:
 
 
 def _is_edged(rim: IntArray, flat: Flat, edges: IntArray) -> BoolArray:
+    """Which of some outline pixels have an edge to speak for them."""
     on_edge = filters.mask_of(edges, flat.grey.shape)
     touching = filters.dilate(on_edge, 3).take(rim)
     near = filters.dilate(on_edge, filters.odd(BLURRED_STROKES * flat.stroke_width)).take(rim)
     deepest = ~filters.erode(flat.grey, filters.odd(flat.stroke_width + 2))
-    dark = deepest.take(rim) > BLURRED_DEPTH * np.median(
-        deepest.take(edges[:: 1 + len(edges) // 50_000])
-    )
+    dark = deepest.take(rim) > BLURRED_DEPTH * np.median(deepest.take(filters.few(edges)))
     return np.asarray(touching | (near & dark))

@@ -1,0 +1,223 @@
+"""`auto` on a small drawn page for each thing that it promises."""
+
+import io
+import json
+
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw, ImageFont
+from scipy import ndimage
+
+from otsu_cli.methods.auto import filters
+from otsu_cli.methods.auto.steps import binarize
+from otsu_cli.stats.strips import using_threads
+from tests.support import noise, to_bytes
+
+SHAPE = 360, 520
+ROWS, COLUMNS = np.indices(SHAPE)
+PAPER, INK = 225, 35
+NOTHING = np.zeros(SHAPE, bool)
+
+
+def letters(words, left, top, size=28, scale=1):
+    image = Image.new("L", (SHAPE[1] * scale, SHAPE[0] * scale))
+    font = ImageFont.load_default(size * scale)
+    ImageDraw.Draw(image).text((left * scale, top * scale), words, 255, font, stroke_width=scale)
+    return np.asarray(image) > 127
+
+
+def text(tops=range(40, 310, 45), scale=1):
+    return np.any(
+        [letters("Quay 17.50 of winter barley, signed", 35, y, scale=scale) for y in tops], 0
+    )
+
+
+def box(top, bottom, left, right):
+    return (top <= ROWS) & (bottom > ROWS) & (left <= COLUMNS) & (right > COLUMNS)
+
+
+def blurred(mask, sigma=0.7):
+    return ndimage.gaussian_filter(mask.astype(float), sigma)
+
+
+def printed(mask, ink=INK, on=PAPER, blur=0.7):
+    return on + (ink - on) * blurred(mask, blur)
+
+
+def shadow(depth=0.65, width=12):
+    return 1 - depth / (1 + np.exp((280 + 0.3 * (ROWS - 180) - COLUMNS) / width))
+
+
+def scan(page, sigma=3):
+    return to_bytes(page + noise(page.shape, sigma))
+
+
+def black(grey, offset=0):
+    return ~binarize(grey, offset)[0]
+
+
+def agreement(found, wanted):
+    """The lower of the F-measures for black and for white."""
+    pairs = (found, wanted), (~found, ~wanted)
+    return min(200 * (a & b).sum() / (a.sum() + b.sum()) for a, b in pairs)
+
+
+TEXT = text()
+BODY = text(range(175, 310, 45))
+
+
+@pytest.mark.parametrize("sigma", [0, 3, 8])
+def test_a_clean_page_comes_out_as_printed(sigma):
+    assert agreement(black(scan(printed(TEXT), sigma)), TEXT) > 95
+
+
+def test_pencil_stays():
+    assert agreement(black(scan(printed(TEXT, ink=190), 2)), TEXT) > 92
+
+
+@pytest.mark.parametrize("faint", [BODY, text([290])], ids=["mostly faint", "one faint line"])
+def test_faint_print_beside_a_dark_stamp_stays(faint):
+    page = printed(letters("PAID 0412", 40, 30, 80), on=printed(faint, ink=175))
+    assert agreement(black(scan(page, 2))[160:], faint[160:]) > 92
+
+
+def test_blurred_print_in_a_deep_shadow_stays():
+    page = np.where(COLUMNS > 300, printed(TEXT, blur=1.5), printed(TEXT)) * shadow(0.85, 30)
+    found = black(scan(page, 1))
+    assert (found & TEXT)[:, 330:].sum() > 0.95 * TEXT[:, 330:].sum()
+    assert not (found & ~ndimage.binary_dilation(TEXT, iterations=4)).any()
+
+
+@pytest.mark.parametrize(
+    "light",
+    [
+        shadow(),
+        shadow(width=1.5),
+        1 - 0.45 * blurred(np.hypot(ROWS - 170, COLUMNS - 250) < 90, 10),
+        1 - 0.45 * blurred(box(82, 122, 25, 480)),
+        1 - 0.3 * blurred(np.roll(TEXT[:, ::-1], 20, axis=0), 1.8),
+    ],
+    ids=["shadow", "hard shadow", "stain", "highlighter", "bleed-through"],
+)
+def test_what_darkens_the_paper_comes_out_white(light):
+    assert agreement(black(scan(printed(TEXT) * light)), TEXT) > 94
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [box(25, 335, 20, 500), box(0, 360, 4, 520), box(0, 325, 0, 490), ROWS > 12 + COLUMNS / 40],
+    ids=["all round", "a sliver", "two sides", "askew"],
+)
+@pytest.mark.parametrize("ink", [INK, 150])
+def test_a_dark_margin_comes_out_white_and_leaves_no_line(sheet, ink):
+    found = black(scan(printed(~sheet, ink=10, on=printed(TEXT, ink))))
+    assert agreement(found, TEXT) > 94
+    assert not (found & ~ndimage.binary_dilation(TEXT, iterations=3)).any()
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        letters("Ag", 40, 0, 130) | box(30, 150, 300, 470),
+        box(40, 120, 30, 490) & ~letters("STATEMENT", 60, 55, 44),
+        box(0, 110, 0, 520) & ~letters("STATEMENT", 60, 40, 44),
+    ],
+    ids=["logo", "reversed heading", "heading to the page's edge"],
+)
+@pytest.mark.parametrize("ink", [INK, 100])
+def test_solids_stay_solid(shape, ink):
+    found = black(scan(printed(shape | BODY, ink)))
+    assert agreement(found[:165], shape[:165]) > 97
+    assert agreement(found[165:], BODY[165:]) > 94
+
+
+def test_a_shape_alone_on_a_page_stays():
+    shape = box(80, 280, 150, 380)
+    assert agreement(black(scan(printed(shape))), shape) > 99
+
+
+@pytest.mark.parametrize("border", [NOTHING, ~box(20, 340, 15, 505)], ids=["plain", "white border"])
+def test_light_text_on_a_dark_ground_looks_like_itself(border):
+    white, measured = binarize(scan(printed(TEXT | border, ink=230, on=30)), 0)
+    assert agreement(white, TEXT | border) > 94
+    assert measured["polarity"] == "light"
+
+
+@pytest.mark.parametrize(
+    "page",
+    [PAPER + 0.0 * ROWS, PAPER * shadow(), PAPER * shadow(0.8, 2), printed(~box(25, 335, 20, 500))],
+    ids=["plain", "shadow", "deep shadow", "margin"],
+)
+@pytest.mark.parametrize("sigma", [1, 5])
+@pytest.mark.parametrize("quality", [100, 50])
+def test_a_blank_page_comes_out_white(page, sigma, quality):
+    file = io.BytesIO()
+    Image.fromarray(scan(page, sigma)).save(file, "JPEG", quality=quality)
+    assert not black(np.asarray(Image.open(file)), offset=20).any()
+
+
+def test_the_fibres_of_a_blank_page_come_out_white():
+    fibres = (ROWS % 50 < 2) & (COLUMNS % 70 < 5)
+    assert not black(scan(printed(fibres, ink=195), 1)).any()
+
+
+@pytest.mark.parametrize("light", [1, shadow()], ids=["plain", "shadow"])
+def test_a_page_number_alone_stays(light):
+    number = letters("7", 420, 310)
+    assert agreement(black(scan(printed(number) * light)), number) > 92
+
+
+def test_small_print_keeps_its_counters():
+    small = np.asarray(Image.fromarray(TEXT * np.uint8(255)).reduce(2)) > 127
+    assert agreement(black(scan(printed(small, blur=0.4))), small) > 97
+
+
+def test_four_times_the_resolution_gives_the_same_picture():
+    fine = Image.fromarray(scan(printed(text(scale=4), blur=3)))
+    white, measured = binarize(np.asarray(fine), 0)
+    coarse, coarse_measured = binarize(np.asarray(fine.reduce(4)), 0)
+    assert agreement(filters.shrink(white * np.uint8(255), 4) > 127, coarse) > 94
+    assert measured["reduction"] > 1
+    assert 3 < measured["stroke_width"] / coarse_measured["stroke_width"] < 5
+
+
+@pytest.mark.parametrize("scale", [1, 3])
+def test_the_offset_makes_strokes_bolder_or_thinner(scale):
+    grey = scan(printed(text(scale=scale), blur=scale))
+    thin, plain, bold = (black(grey, offset) for offset in (-40, 0, 40))
+    assert (thin <= plain).all() and (plain <= bold).all()
+    assert 1.1 * thin.sum() < plain.sum() < bold.sum() / 1.1
+
+
+@pytest.mark.parametrize("shape", [(1, 3), (3, 1), (2, 2), (3, 200), (200, 3), (1, 5000), (90, 70)])
+@pytest.mark.parametrize("offset", [0, 1e9, -1e9])
+def test_any_page_gives_a_result_and_the_same_measures(shape, offset):
+    ramp = np.linspace(0, 255, shape[0] * shape[1]).reshape(shape)
+    bars = np.where(ramp % 40 < 9, 20, 230)
+    for grey in map(to_bytes, (ramp, bars, 255 - bars, noise(shape, 200), noise(shape, 1))):
+        grey.flags.writeable = False
+        white, measured = binarize(grey, offset)
+        assert white.shape == shape and white.dtype == bool
+        assert list(json.loads(json.dumps(measured, allow_nan=False))) == [
+            "polarity",
+            "stroke_width",
+            "edge_width",
+            "reduction",
+            "noise",
+            "edge_threshold",
+        ]
+
+
+def test_strips_and_threads_do_not_change_the_result(monkeypatch):
+    grey = scan(printed(BODY | box(30, 150, 60, 200)) * shadow())
+    whole = black(grey)
+    monkeypatch.setattr(filters, "STRIP_PIXELS", 9000)
+    with using_threads(3):
+        assert np.array_equal(black(grey), whole)
+
+
+@pytest.mark.parametrize("side", [1, 3, 7, 13, 41])
+def test_the_filters_agree_with_scipy(side):
+    grey = to_bytes(128 + noise((30, 50), 60))
+    assert np.array_equal(filters.dilate(grey, side), ndimage.maximum_filter(grey, side))
+    assert np.array_equal(filters.erode(grey, side), ndimage.minimum_filter(grey, side))
