@@ -29,7 +29,9 @@ def count_levels(levels: Array) -> IntArray:
         rest = np.bincount(flat[4 * whole :], minlength=size)
         return np.asarray(np.reshape(bands, (4, size)).sum(axis=0) + rest)
 
-    counts = map_strips(count, len(levels), rows_for(levels.shape[1], 1 << 23))
+    # bincount first copies its strip to eight bytes a pixel.
+    pixels = 1 << 19 if size > 256 else 1 << 23
+    counts = map_strips(count, len(levels), rows_for(levels.shape[1], pixels))
     return np.asarray(np.sum(counts, axis=0, dtype=np.int64))
 
 

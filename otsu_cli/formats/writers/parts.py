@@ -1,9 +1,11 @@
 """What the writers share."""
 
+import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
+from otsu_cli.arrays import Array
 from otsu_cli.page import Dpi
 
 TOOL = "otsu"
@@ -36,6 +38,12 @@ class Foreign(Exception):
 
 class Damaged(Exception):
     """The file is not as it was written, and no program would have left it so."""
+
+
+def deflate(rows: Array) -> bytes:
+    """Run lengths alone: five times faster than a search for repeats, and about as small."""
+    packer = zlib.compressobj(strategy=zlib.Z_RLE)
+    return packer.compress(rows.tobytes()) + packer.flush()
 
 
 def read_exactly(stream: BinaryIO, size: int) -> bytes:

@@ -17,6 +17,7 @@ from otsu_cli.formats.writers.parts import (
     Foreign,
     StampedPages,
     Survey,
+    deflate,
     read_exactly,
 )
 
@@ -35,13 +36,7 @@ def compress(pixels: Array) -> bytes:
     differences = plain.copy()
     differences[1:] -= plain[:-1]
     differences[:, 0] = _UP_FILTER
-    return _deflate(min(differences, plain, key=lambda each: len(_deflate(each[::_SAMPLING]))))
-
-
-def _deflate(rows: Array) -> bytes:
-    # On two-level pages, run lengths alone are both faster and smaller than a search for repeats.
-    packer = zlib.compressobj(strategy=zlib.Z_RLE)
-    return packer.compress(np.ascontiguousarray(rows).data) + packer.flush()
+    return deflate(min(differences, plain, key=lambda each: len(deflate(each[::_SAMPLING]))))
 
 
 def write(stream: BinaryIO, pages: StampedPages) -> None:

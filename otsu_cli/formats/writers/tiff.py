@@ -1,6 +1,5 @@
 """TIFF: for each page a directory, with the stamp as its ImageDescription, and then one strip."""
 
-import zlib
 from itertools import chain, pairwise
 from typing import BinaryIO
 
@@ -17,7 +16,7 @@ from otsu_cli.formats.tags import (
     TaggedFile,
     pack_directory,
 )
-from otsu_cli.formats.writers.parts import TOOL, Encoded, Foreign, StampedPages, Survey
+from otsu_cli.formats.writers.parts import TOOL, Encoded, Foreign, StampedPages, Survey, deflate
 
 SIGNATURE = HEADER
 _GROUP4, _DEFLATE = 4, 8
@@ -26,7 +25,7 @@ _LARGEST = 2**32 - 1
 
 def compress(pixels: Array) -> bytes:
     if pixels.dtype != bool:
-        return zlib.compress(pixels.data)
+        return deflate(pixels)
     from otsu_cli.formats.writers import group4
 
     return group4.compress(pixels)
