@@ -26,9 +26,8 @@ class Cluster(Pool):
         except ImportError as error:
             hint = "pip install distributed"
             raise UsageError(f"--scheduler needs the extra otsu-cli[dask]: {hint}") from error
-        # Dask reports what we turn into one line as pages of log.
-        logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
-        logging.getLogger("tornado").setLevel(logging.CRITICAL + 1)
+        # What we turn into one line, Dask logs by the page, on loggers with levels of their own.
+        logging.disable()
         warnings.filterwarnings("ignore", module="distributed")
         self._address = address
         try:

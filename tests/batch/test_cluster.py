@@ -1,5 +1,6 @@
 """On a real Dask cluster of separate processes, all bound to 127.0.0.1."""
 
+import logging
 import os
 import shutil
 import socket
@@ -96,6 +97,15 @@ def test_a_scheduler_that_does_not_answer_or_has_no_workers(monkeypatch, here):
     monkeypatch.setattr(cluster, "WORKER_SECONDS", 1)
     with running_cluster(here, 0) as (address, _), pytest.raises(OtsuError, match="no workers"):
         cluster.Cluster(address)
+
+
+def test_dask_logs_nothing_beside_our_line(monkeypatch, request):
+    request.addfinalizer(lambda: logging.disable(logging.NOTSET))
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)
+    with pytest.raises(OtsuError):
+        cluster.Cluster(free_address())
+    for name in "distributed.client", "tornado.application", "asyncio":
+        assert not logging.getLogger(name).isEnabledFor(logging.CRITICAL)
 
 
 def test_a_missing_extra_is_named(monkeypatch):
