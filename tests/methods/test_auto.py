@@ -81,6 +81,39 @@ def test_faint_print_beside_a_dark_stamp_stays(faint):
     assert agreement(black(scan(page, 2))[160:], faint[160:]) > 92
 
 
+def test_faint_print_on_rough_paper_beside_a_dark_stamp_stays():
+    page = printed(letters("PAID 0412", 40, 30, 80), on=printed(text([290]), ink=185))
+    assert agreement(black(scan(page, 4))[160:], text([290])[160:]) > 95
+    assert agreement(black(scan(page, 7))[160:], text([290])[160:]) > 80
+
+
+def test_a_faint_decimal_point_stays_but_lone_dust_goes():
+    point, dust = box(62, 66, 74, 78), box(120, 124, 300, 304)
+    price = letters("17   50", 35, 38) | BODY
+    found = black(scan(printed(price, on=printed(point | dust, ink=180)), 2))
+    assert found[point].mean() > 0.7
+    assert not found[dust].any()
+
+
+def test_dense_print_on_tinted_rows_stays():
+    image = Image.new("L", SHAPE[::-1])
+    for top in range(36, 320, 18):
+        words = "winter barley signed 17.50 of the ledger and invoice of the harbour"
+        ImageDraw.Draw(image).text((30, top), words, 255, ImageFont.load_default(15))
+    rows = box(36, 325, 28, 480)
+    dense, tinted = np.asarray(image) > 127, rows & (ROWS // 18 % 3 == 0)
+    paper = np.where(tinted, 150, PAPER)
+    found = black(scan(printed(dense | rows & (ROWS % 18 == 0), 70, paper, blur=0.5), 1))
+    assert (found & dense)[tinted].sum() > 0.95 * dense[tinted].sum()
+
+
+def test_even_print_is_not_made_bolder():
+    image = Image.new("L", SHAPE[::-1])
+    ImageDraw.Draw(image).text((40, 150), "7 / 47 vex Wax", 255, ImageFont.load_default(44))
+    slanted = np.asarray(image) > 127
+    assert black(scan(printed(slanted))).sum() < 1.02 * slanted.sum()
+
+
 def test_blurred_print_in_a_deep_shadow_stays():
     page = np.where(COLUMNS > 300, printed(TEXT, blur=1.5), printed(TEXT)) * shadow(0.85, 30)
     found = black(scan(page, 1))

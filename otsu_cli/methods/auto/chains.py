@@ -14,6 +14,8 @@ DAMPING = 0.6
 """Slopes on dark, noisy paper are scaled down by this power of how much noisier it is."""
 ROUNDING_POWER = 0.7
 """Rounded greys leave steps even on clean paper, magnified by this power of the shade."""
+ROUGHEST = 2.0
+"""Paper is at most this much rougher than its shade explains. More is writing, dense on a tint."""
 
 CHAIN_NOISE = 5.0
 """Chains are made of slopes this many times the noise, so that they do not wander into it..."""
@@ -52,7 +54,7 @@ class Chains:
     contrast: FloatArray
     """The range of greys across the chain."""
     sharpness: FloatArray
-    """Slope over contrast."""
+    """Slope over contrast, less the grain's part in it, which would make faint print look soft."""
     is_echo: BoolArray
     """Whether it is a mere ripple beside a step in the paper."""
 
@@ -92,7 +94,7 @@ def trace_chains(flat: Flat) -> Chains:
         strength=along(strength),
         clearance=along(slope / grain[paper]),
         contrast=contrast,
-        sharpness=along(slope) / contrast,
+        sharpness=along(slope) / np.maximum(contrast - along(grain[paper]), contrast / 2),
         is_echo=contrast * along(paper) / 255 < ECHO_SHARE * along(paper_step),
     )
 
@@ -106,8 +108,11 @@ def _grain(slopes: ByteArray, papers: ByteArray) -> FloatArray:
     # The gentler half of the slopes is free of writing, and its mean is 2/3 of noise's median.
     gentle = np.diff(np.minimum(below, below[:, -1:] / 2), prepend=0)
     median = 1.5 * (gentle * greys).sum(axis=1) / gentle.sum(axis=1).clip(1)
-    rounding = (255 / greys.clip(DARKEST_PAPER)) ** ROUNDING_POWER
-    return np.asarray(np.maximum(median[band], rounding), np.float32)
+    shade = 255 / greys.clip(DARKEST_PAPER)
+    rounding = shade**ROUNDING_POWER
+    grain = np.maximum(median[band], rounding)
+    smooth = np.percentile((grain / shade)[filters.sample(papers, 1 << 14)], 25)
+    return np.asarray(np.minimum(grain, ROUGHEST * smooth * shade).clip(rounding), np.float32)
 
 
 def _damping(grain: FloatArray, papers: ByteArray) -> FloatArray:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray, IntArray
+from otsu_cli.arrays import BoolArray, FloatArray, IntArray
 from otsu_cli.methods.auto import filters
 from otsu_cli.methods.auto.chains import Chains, trace_chains
 from otsu_cli.methods.auto.paper import Flat
@@ -30,11 +30,13 @@ LEAST_CLEARANCE = 3.0
 """No chain nearer to the grain than this is kept."""
 
 FAINT_SHARPNESS = 0.88
-FAINT_CLEARANCE = 12.0
+FAINT_CLEARANCE = 8.5
 FAINT_STRENGTH = 0.12
 """Faint print is about as sharp as the writing, far above the grain, and no mere ghost."""
 LETTER_STROKES = 8.0
 """A letter's outline is this long. A shorter faint chain is dust, or a dot if a letter is near."""
+DOT_CLEARANCE = 12.0
+"""A faint dot beside ordinary print, such as a decimal point, has no length to vouch for it."""
 BLEED_SHARPNESS = 0.8
 BLEED_CONTRAST = 0.6
 """Ink seen through the sheet is both more blurred and paler than the writing, by these shares."""
@@ -70,8 +72,8 @@ def find_edges(flat: Flat) -> Edges:
         & (chains.clearance > FAINT_CLEARANCE)
         & (chains.strength > FAINT_STRENGTH * typical)
     )
-    faint = _faint_print(faint & ~ordinary, sharpness > FAINT_SHARPNESS, chains, flat)
-    keep = ((ordinary & ~bleed_through) | faint) & ~chains.is_echo
+    kept = ordinary & ~bleed_through
+    keep = (kept | _faint_print(faint & ~ordinary, sharpness, kept, chains, flat)) & ~chains.is_echo
     return Edges(chains.where[keep[chains.chain]], chains.noise, threshold)
 
 
@@ -87,12 +89,21 @@ def _clearest_writing(chains: Chains) -> IntArray:
     return filters.few(chain[strength >= min(strong, strength.max())])
 
 
-def _faint_print(faint: BoolArray, sharp: BoolArray, chains: Chains, flat: Flat) -> BoolArray:
-    """The faint chains that are sharp and as long as a letter's outline, and their neighbours."""
+def _faint_print(
+    faint: BoolArray, sharpness: FloatArray, kept: BoolArray, chains: Chains, flat: Flat
+) -> BoolArray:
+    """Of the faint chains, sharp letters with their neighbours, and sharp dots beside `kept`."""
+    if not faint.any():
+        return faint
     size = LETTER_STROKES * flat.stroke_width
-    letters = faint & sharp & (chains.length >= size)
-    if not letters.any():
-        return letters
-    mask = filters.mask_of(chains.where[letters[chains.chain]], flat.grey.shape)
-    near = filters.dilate(mask, filters.odd(size)).take(chains.where)
-    return faint & (np.bincount(chains.chain, near) > 0)
+
+    def near(some: BoolArray) -> BoolArray:
+        if not some.any():
+            return some
+        mask = filters.mask_of(chains.where[some[chains.chain]], flat.grey.shape)
+        reached = filters.dilate(mask, filters.odd(size)).take(chains.where)
+        return faint & (np.bincount(chains.chain, reached) > 0)
+
+    sharp = faint & (sharpness > FAINT_SHARPNESS)
+    dots = sharp & (chains.clearance > DOT_CLEARANCE) & near(kept)
+    return dots | near(sharp & (chains.length >= size))

@@ -34,6 +34,10 @@ SOFT_EDGE = 2.4
 """Edge widths in pixels. A crisp page is cut as it is; a soft one loses only noise to a blur."""
 MOST_BLUR = 0.8
 """The blurred page's greatest share in what is cut."""
+EVEN_INK = 0.06, 0.2
+"""The blur also emboldens. Ink whose depth varies by only the first share has no need of that."""
+CLIPPED_DEPTH = 250
+"""Ink this deep only looks even, because the scanner cut it off at black."""
 
 EDGED_SHARE = 0.75
 """So much of a mark's outline must follow an edge; smudges and specks fall short."""
@@ -49,8 +53,11 @@ def cut_strokes(flat: Flat, edges: IntArray, offset: float, shape: tuple[int, ..
     """The ink of the strokes, on a page of the original `shape`."""
     if not edges.size:
         return np.zeros(shape, bool)
-    excess = _excess_depth(flat, edges)
-    ink = _edged_marks(excess >= ON_THE_CUT, flat, edges)
+    deepest = ~filters.erode(flat.grey, filters.odd(flat.stroke_width + 2))
+    ink_depths = deepest.take(filters.few(edges))
+    dark = deepest > int(BLURRED_DEPTH * np.median(ink_depths))
+    excess = _excess_depth(flat, edges, _blur_share(flat, ink_depths))
+    ink = _edged_marks(excess >= ON_THE_CUT, dark, flat, edges)
     if not offset and flat.reduction == 1:
         return ink
     # The marks are chosen before the offset applies, so it cannot turn paper or noise black.
@@ -60,6 +67,15 @@ def cut_strokes(flat: Flat, edges: IntArray, offset: float, shape: tuple[int, ..
     return np.asarray(
         near & (filters.enlarge(excess, flat.reduction, shape) >= ON_THE_CUT - offset)
     )
+
+
+def _blur_share(flat: Flat, ink_depths: Array) -> np.float32:
+    """How much of the blurred page goes into what is cut."""
+    share = np.interp(flat.edge_width, (CRISP_EDGE, SOFT_EDGE), (0, MOST_BLUR))
+    pale, usual, deep = np.percentile(ink_depths, [15, 50, 85])
+    if deep < CLIPPED_DEPTH:
+        share *= np.interp((deep - pale) / max(usual, 1), EVEN_INK, (0, 1))
+    return np.float32(share)
 
 
 def _local_depths(flat: Flat, edges: IntArray, depths: Array) -> ByteArray:
@@ -82,11 +98,10 @@ def _local_depths(flat: Flat, edges: IntArray, depths: Array) -> ByteArray:
     return filters.repeat(np.minimum(depth, 255).astype(np.uint8), cell, flat.grey.shape)
 
 
-def _excess_depth(flat: Flat, edges: IntArray) -> ByteArray:
+def _excess_depth(flat: Flat, edges: IntArray, blur: np.float32) -> ByteArray:
     """How much deeper than its cut each pixel lies, counted from `ON_THE_CUT`."""
     height, width = flat.grey.shape
     excess = np.empty((height, width), np.uint8)
-    blur = np.float32(np.interp(flat.edge_width, (CRISP_EDGE, SOFT_EDGE), (0, MOST_BLUR)))
     depths = ~flat.grey.take(edges)
     edge_depths, usual = _local_depths(flat, edges, depths), float(depths.mean())
 
@@ -107,22 +122,14 @@ def _excess_depth(flat: Flat, edges: IntArray) -> ByteArray:
     return excess
 
 
-def _edged_marks(ink: BoolArray, flat: Flat, edges: IntArray) -> BoolArray:
-    """The connected marks whose outline mostly follows an edge."""
-    rim = filters.outline(ink)
-    edged = _is_edged(rim, flat, edges)
+def _edged_marks(ink: BoolArray, dark: BoolArray, flat: Flat, edges: IntArray) -> BoolArray:
+    """The connected marks whose outline mostly follows an edge, or where `dark`, is near one."""
+    rim, on_edge = filters.outline(ink), filters.mask_of(edges, ink.shape)
+    near = filters.dilate(on_edge, filters.odd(BLURRED_STROKES * flat.stroke_width)).take(rim)
+    edged = filters.dilate(on_edge, 3).take(rim) | (near & dark.take(rim))
+    del on_edge  # Labelling needs the room.
     labels, count = label(ink)
     keep = np.bincount(labels.take(rim), edged - EDGED_SHARE, count + 1) > 0
     kept = np.zeros(ink.shape, bool)
     kept[ink] = keep[labels[ink]]
     return kept
-
-
-def _is_edged(rim: IntArray, flat: Flat, edges: IntArray) -> BoolArray:
-    """Which of some outline pixels have an edge to speak for them."""
-    on_edge = filters.mask_of(edges, flat.grey.shape)
-    touching = filters.dilate(on_edge, 3).take(rim)
-    near = filters.dilate(on_edge, filters.odd(BLURRED_STROKES * flat.stroke_width)).take(rim)
-    deepest = ~filters.erode(flat.grey, filters.odd(flat.stroke_width + 2))
-    dark = deepest.take(rim) > BLURRED_DEPTH * np.median(deepest.take(filters.few(edges)))
-    return np.asarray(touching | (near & dark))
