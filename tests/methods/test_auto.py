@@ -97,13 +97,13 @@ def test_a_faint_decimal_point_stays_but_lone_dust_goes():
 
 def test_dense_print_on_tinted_rows_stays():
     image = Image.new("L", SHAPE[::-1])
-    for top in range(36, 320, 18):
+    for top in range(42, 320, 14):
         words = "winter barley signed 17.50 of the ledger and invoice of the harbour"
-        ImageDraw.Draw(image).text((30, top), words, 255, ImageFont.load_default(15))
-    rows = box(36, 325, 28, 480)
-    dense, tinted = np.asarray(image) > 127, rows & (ROWS // 18 % 3 == 0)
-    paper = np.where(tinted, 150, PAPER)
-    found = black(scan(printed(dense | rows & (ROWS % 18 == 0), 70, paper, blur=0.5), 1))
+        ImageDraw.Draw(image).text((30, top), words, 255, ImageFont.load_default(14))
+    rows = box(42, 322, 28, 480)
+    dense, tinted = np.asarray(image) > 127, rows & (ROWS // 14 % 3 == 0)
+    paper = np.where(tinted, 170, PAPER)
+    found = black(scan(printed(dense | rows & (ROWS % 14 == 0), 70, paper, blur=0.5), 1))
     assert (found & dense)[tinted].sum() > 0.95 * dense[tinted].sum()
 
 
