@@ -32,6 +32,13 @@ def text(tops=range(40, 310, 45), scale=1):
     )
 
 
+def small_print(pitch):
+    image, words = Image.new("L", SHAPE[::-1]), "winter barley signed 17.50 of the ledger " * 4
+    for top in range(0, SHAPE[0], pitch):
+        ImageDraw.Draw(image).text((-3 * (top % 31), top), words, 255, ImageFont.load_default(14))
+    return np.asarray(image) > 127
+
+
 def box(top, bottom, left, right):
     return (top <= ROWS) & (bottom > ROWS) & (left <= COLUMNS) & (right > COLUMNS)
 
@@ -95,16 +102,46 @@ def test_a_faint_decimal_point_stays_but_lone_dust_goes():
     assert not found[dust].any()
 
 
+def test_dense_print_with_no_margin_stays():
+    dense = small_print(11)
+    assert (black(scan(printed(dense))) & dense).sum() > 0.98 * dense.sum()
+
+
 def test_dense_print_on_tinted_rows_stays():
-    image = Image.new("L", SHAPE[::-1])
-    for top in range(42, 320, 14):
-        words = "winter barley signed 17.50 of the ledger and invoice of the harbour"
-        ImageDraw.Draw(image).text((30, top), words, 255, ImageFont.load_default(14))
     rows = box(42, 322, 28, 480)
-    dense, tinted = np.asarray(image) > 127, rows & (ROWS // 14 % 3 == 0)
+    dense, tinted = rows & small_print(14), rows & (ROWS // 14 % 3 == 0)
     paper = np.where(tinted, 170, PAPER)
     found = black(scan(printed(dense | rows & (ROWS % 14 == 0), 70, paper, blur=0.5), 1))
     assert (found & dense)[tinted].sum() > 0.95 * dense[tinted].sum()
+
+
+def test_a_halftone_tint_leaves_no_dots_around_the_print():
+    screen = (ROWS % 5 < 2) & (COLUMNS % 5 < 2) & box(120, 220, 0, 520)
+    found = black(scan(printed(TEXT, on=printed(screen, ink=135))))
+    assert (found & ~ndimage.binary_dilation(TEXT, iterations=4)).sum() < 30
+
+
+def test_small_light_print_on_a_sidebar_stays():
+    sidebar = COLUMNS < 250
+    light = np.tile(small_print(30) & box(0, 360, 20, 230), (6, 1))
+    ink = np.tile(sidebar | TEXT & (COLUMNS > 280), (6, 1)) & ~light
+    assert agreement(black(scan(printed(ink, blur=0.4)))[:, :250], ink[:, :250]) > 85
+
+
+def test_one_word_keeps_a_wide_footer_but_dust_does_not():
+    body = np.tile(text(range(40, 130, 45)), (2, 4))
+    footer, word, dust = np.zeros((3, *body.shape), bool)
+    footer[300:], body[300:] = True, False
+    word[360:, :520] = letters("H a r b o u r", 100, 100)
+    dust[360:, 520:1040] = (ROWS % 90 < 5) & (COLUMNS % 90 < 5) & box(80, 300, 0, 520)
+    assert agreement(black(scan(printed(body | footer & ~word)))[300:], ~word[300:]) > 90
+    assert not black(scan(printed(body | footer & ~dust)))[300:].any()
+
+
+def test_noise_in_a_grey_margin_is_not_lettering():
+    margin = np.select([COLUMNS > 490, COLUMNS > 470, COLUMNS > 466], [30, 132, 40], PAPER)
+    found = black(scan(printed(TEXT & (COLUMNS < 440), on=margin), 6))
+    assert not found[:, 495:].any()
 
 
 def test_even_print_is_not_made_bolder():

@@ -14,8 +14,8 @@ DAMPING = 0.6
 """Slopes on dark, noisy paper are scaled down by this power of how much noisier it is."""
 ROUNDING_POWER = 0.7
 """Rounded greys leave steps even on clean paper, magnified by this power of the shade."""
-ROUGHEST = 2.0
-"""Paper is at most this much rougher than its shade explains. More is writing, dense on a tint."""
+BESIDE_INK = 3.0
+"""Beside ink, only slopes up to this many times the bare paper's count as grain."""
 
 CHAIN_NOISE = 5.0
 """Chains are made of slopes this many times the noise, so that they do not wander into it..."""
@@ -63,11 +63,11 @@ def trace_chains(flat: Flat) -> Chains:
     """Every chain that might be a stroke's edge."""
     gradient = Gradient.of(flat.grey)
     slopes, papers = filters.sample(gradient.slope), filters.sample(flat.paper)
-    grain = _grain(slopes, papers)
+    unwritten = _without_writing(slopes, papers, flat)
+    grain = _grain(unwritten, papers)
     damping = _damping(grain, papers)
-    damped = slopes * damping[papers]
-    noise = max(float(np.median(damped)), 1.0)
-    split = filters.otsu_level(damped.astype(np.uint8)) + 1
+    noise = max(float(np.median(unwritten * damping[papers])), 1.0)
+    split = filters.otsu_level((slopes * damping[papers]).astype(np.uint8)) + 1
     least = float(np.clip(CHAIN_NOISE * noise, CHAIN_SPLIT[0] * split, CHAIN_SPLIT[1] * split))
     least = max(least, LEAST_NOISES * noise, LEAST_SLOPE)
 
@@ -99,6 +99,16 @@ def trace_chains(flat: Flat) -> Chains:
     )
 
 
+def _without_writing(slopes: ByteArray, papers: ByteArray, flat: Flat) -> ByteArray:
+    """The slopes with those beside ink held down, or dense print would pass for rough paper."""
+    beside = filters.sample(filters.dilate(flat.grey <= flat.ink_level, 5))
+    if beside.all():
+        return slopes
+    shade = np.float32(255) / papers.clip(DARKEST_PAPER)
+    most = BESIDE_INK * np.median(((slopes + 0.5) / shade)[~beside]) * shade
+    return np.where(beside, np.minimum(slopes, most), slopes).astype(np.uint8)
+
+
 def _grain(slopes: ByteArray, papers: ByteArray) -> FloatArray:
     """The usual slope of bare paper, for each grey of paper: flattening magnifies it in shade."""
     greys = np.arange(256)
@@ -108,11 +118,8 @@ def _grain(slopes: ByteArray, papers: ByteArray) -> FloatArray:
     # The gentler half of the slopes is free of writing, and its mean is 2/3 of noise's median.
     gentle = np.diff(np.minimum(below, below[:, -1:] / 2), prepend=0)
     median = 1.5 * (gentle * greys).sum(axis=1) / gentle.sum(axis=1).clip(1)
-    shade = 255 / greys.clip(DARKEST_PAPER)
-    rounding = shade**ROUNDING_POWER
-    grain = np.maximum(median[band], rounding)
-    smooth = np.percentile((grain / shade)[filters.sample(papers, 1 << 14)], 25)
-    return np.asarray(np.minimum(grain, ROUGHEST * smooth * shade).clip(rounding), np.float32)
+    rounding = (255 / greys.clip(DARKEST_PAPER)) ** ROUNDING_POWER
+    return np.asarray(np.maximum(median[band], rounding), np.float32)
 
 
 def _damping(grain: FloatArray, papers: ByteArray) -> FloatArray:

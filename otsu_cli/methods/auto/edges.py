@@ -37,6 +37,8 @@ LETTER_STROKES = 8.0
 """A letter's outline is this long. A shorter faint chain is dust, or a dot if a letter is near."""
 DOT_CLEARANCE = 12.0
 """A faint dot beside ordinary print, such as a decimal point, has no length to vouch for it."""
+DOT_SHARE = 0.5
+"""More faint dots than this for each chain of print are a halftone tint."""
 BLEED_SHARPNESS = 0.8
 BLEED_CONTRAST = 0.6
 """Ink seen through the sheet is both more blurred and paler than the writing, by these shares."""
@@ -106,4 +108,6 @@ def _faint_print(
 
     sharp = faint & (sharpness > FAINT_SHARPNESS)
     dots = sharp & (chains.clearance > DOT_CLEARANCE) & near(kept)
+    if dots.sum() > DOT_SHARE * kept.sum():
+        dots[:] = False
     return dots | near(sharp & (chains.length >= size))

@@ -58,7 +58,7 @@ def erode(page: Array, side: int) -> Array:
     return filtered(page, side // 2, lambda block: extreme(block, side, np.minimum))
 
 
-def close(page: ByteArray, side: int) -> ByteArray:
+def close(page: Array, side: int) -> Array:
     """Fill in whatever is dark and narrower than `side`, unless it runs along the page's edge."""
     return filtered(
         page, side - 1, lambda block: extreme(extreme(block, side, np.maximum), side, np.minimum)

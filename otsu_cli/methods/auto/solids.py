@@ -7,10 +7,11 @@ sheet or carries light lettering.
 
 import numpy as np
 
-from otsu_cli.arrays import Array, BoolArray, ByteArray, IntArray
+from otsu_cli.arrays import BoolArray, ByteArray, IntArray
 from otsu_cli.methods.auto import filters
+from otsu_cli.methods.auto.lettering import lettered
 from otsu_cli.methods.auto.paper import Flat
-from otsu_cli.stats.components import label
+from otsu_cli.methods.auto.shapes import Shapes
 
 SEARCH_PIXELS = 1 << 21
 """Solids are large, so they are looked for on a page reduced to about this size."""
@@ -26,19 +27,14 @@ WRITING_DEPTH = 0.15
 """Writing on a shape is darker than it by this share of the paper's grey; mottled ink is not."""
 WRITING_SHARE = 0.03
 """A shape with this much writing on it is a tint or a highlighter band."""
-FEWEST_LETTERS = 3
-"""Fewer holes than this in a margin are punch holes or clips."""
-LETTER_SHARE = 0.0002, 0.25
-"""A hole smaller than this share of its shape is dust, and a larger one is the sheet itself."""
-LETTERING_SHARE = 0.005
-"""The letters of a heading cover at least this much of its ground."""
 
 
 def fill_solids(ink: BoolArray, grey: ByteArray, flat: Flat, offset: float, margins: bool) -> None:
     """Add the page's solids to `ink`, and with `margins` those of its margins that are sharp."""
     step = filters.factor_for(flat.paper, SEARCH_PIXELS)
     factor = step * flat.reduction
-    small, paper = filters.soften(filters.shrink(grey, factor)), flat.paper[::step, ::step]
+    crisp, paper = filters.shrink(grey, factor), flat.paper[::step, ::step]
+    small = filters.soften(crisp)
     darkness = float(np.clip(flat.ink_level / 255, *DARKNESS))
     reach = max(2, round(flat.edge_width / step))
     # A shape that runs off the page has no paper all round it, so the page's lightest stands in.
@@ -49,11 +45,11 @@ def fill_solids(ink: BoolArray, grey: ByteArray, flat: Flat, offset: float, marg
         wide = dark & (paper < limit)
         if not wide.any():
             continue
-        shapes = _Shapes(dark)
+        shapes = Shapes(dark)
         keep = shapes.enclosed() if within_sheet else ~shapes.enclosed()
-        keep &= shapes.look_printed(small, around, np.flatnonzero(wide), reach)
+        keep &= _look_printed(shapes, small, around, np.flatnonzero(wide), reach)
         if not (within_sheet or margins) and keep.any():
-            keep &= shapes.lettered()
+            keep &= lettered(shapes, crisp, limit, reach)
         if keep.any():
             area = filters.repeat(filters.dilate(keep[shapes.labels], 3), factor, grey.shape)
             cut = (limit + np.int16(round(offset))).clip(0, 255).astype(np.uint8)
@@ -77,48 +73,17 @@ def _paper_around(paper: ByteArray) -> ByteArray:
     return np.asarray(across[np.arange(height) * len(rows) // height])
 
 
-class _Shapes:
-    """The connected regions of a mask. Each test answers for all of them, by label."""
-
-    def __init__(self, mask: BoolArray) -> None:
-        self.mask = mask
-        self.labels, self.count = label(mask)
-
-    def total(self, where: IntArray, values: Array | None = None) -> Array:
-        """Each shape's sum of the values at some flat indices, or its number of them."""
-        return np.bincount(self.labels.ravel()[where], values, self.count + 1)
-
-    def enclosed(self) -> BoolArray:
-        """Which shapes stay clear of the page's edge."""
-        labels, enclosed = self.labels, np.ones(self.count + 1, bool)
-        enclosed[np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])] = False
-        return enclosed
-
-    def look_printed(
-        self, grey: ByteArray, around: ByteArray, wide: IntArray, reach: int
-    ) -> BoolArray:
-        """Which shapes have a wide part with no writing on it, and a sharp outline."""
-        labels, greys, papers = self.labels.ravel(), grey.ravel()[wide], around.ravel()[wide]
-        area = self.total(wide)
-        level = self.total(wide, greys) / area.clip(1)
-        paper = self.total(wide, papers) / area.clip(1)
-        writing = self.total(wide, greys < (level - WRITING_DEPTH * paper)[labels[wide]])
-        rim = filters.outline(self.mask)
-        rise = np.ptp(filters.cross(grey, rim, reach), axis=0)
-        sharp = self.total(rim, rise > SHARP_RISE * (paper - level)[labels[rim]])
-        return np.asarray(
-            (writing < WRITING_SHARE * area) & (sharp > SHARP_SHARE * self.total(rim))
-        )
-
-    def lettered(self) -> BoolArray:
-        """Which shapes have a row of holes the size of letters."""
-        holes = _Shapes(~self.mask)
-        # Whatever lies just left of a hole's first pixel surrounds the hole.
-        starts = np.flatnonzero(self.mask.ravel()[:-1] & holes.mask.ravel()[1:])
-        hole, first = np.unique(holes.labels.ravel()[starts + 1], return_index=True)
-        area = np.bincount(self.labels.ravel())[self.labels.ravel()[starts[first]]]
-        share = np.bincount(holes.labels.ravel())[hole] / area
-        letter = holes.enclosed()[hole] & (share > LETTER_SHARE[0]) & (share < LETTER_SHARE[1])
-        where = starts[first[letter]]
-        enough = self.total(where) >= FEWEST_LETTERS
-        return np.asarray(enough & (self.total(where, share[letter]) > LETTERING_SHARE))
+def _look_printed(
+    shapes: Shapes, grey: ByteArray, around: ByteArray, wide: IntArray, reach: int
+) -> BoolArray:
+    """Which shapes have a wide part with no writing on it, and a sharp outline."""
+    labels, greys, papers = shapes.labels.ravel(), grey.ravel()[wide], around.ravel()[wide]
+    area = shapes.total(wide)
+    level = shapes.total(wide, greys) / area.clip(1)
+    paper = shapes.total(wide, papers) / area.clip(1)
+    writing = shapes.total(wide, greys < (level - WRITING_DEPTH * paper)[labels[wide]])
+    # Thin light letters never reach the paper's grey, so their outlines say nothing.
+    rim = filters.outline(filters.close(shapes.mask, 2 * reach + 1))
+    rise = np.ptp(filters.cross(grey, rim, reach), axis=0)
+    sharp = shapes.total(rim, rise > SHARP_RISE * (paper - level)[labels[rim]])
+    return np.asarray((writing < WRITING_SHARE * area) & (sharp > SHARP_SHARE * shapes.total(rim)))

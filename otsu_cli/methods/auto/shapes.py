@@ -1,0 +1,24 @@
+"""Connected regions, for rules that judge all of them at once."""
+
+import numpy as np
+
+from otsu_cli.arrays import Array, BoolArray, IntArray
+from otsu_cli.stats.components import label
+
+
+class Shapes:
+    """The connected regions of a mask. Every answer is an array by label."""
+
+    def __init__(self, mask: BoolArray) -> None:
+        self.mask = mask
+        self.labels, self.count = label(mask)
+
+    def total(self, where: IntArray, values: Array | None = None) -> Array:
+        """Each shape's sum of the values at some flat indices, or its number of them."""
+        return np.bincount(self.labels.ravel()[where], values, self.count + 1)
+
+    def enclosed(self) -> BoolArray:
+        """Which shapes stay clear of the page's edge."""
+        labels, enclosed = self.labels, np.ones(self.count + 1, bool)
+        enclosed[np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])] = False
+        return enclosed
