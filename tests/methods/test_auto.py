@@ -138,10 +138,11 @@ def test_one_word_keeps_a_wide_footer_but_dust_does_not():
     assert not black(scan(printed(body | footer & ~dust)))[300:].any()
 
 
-def test_noise_in_a_grey_margin_is_not_lettering():
-    margin = np.select([COLUMNS > 490, COLUMNS > 470, COLUMNS > 466], [30, 132, 40], PAPER)
-    found = black(scan(printed(TEXT & (COLUMNS < 440), on=margin), 6))
-    assert not found[:, 495:].any()
+def test_a_ruled_form_that_touches_a_margin_does_not_keep_it():
+    rules = box(60, 303, 300, 520) & ((ROWS % 30 < 3) | (COLUMNS % 30 < 3))
+    found = black(scan(printed(rules | (COLUMNS > 420))))
+    assert found[rules & (COLUMNS < 410)].mean() > 0.9
+    assert not found[:, 435:].any()
 
 
 def test_even_print_is_not_made_bolder():

@@ -15,6 +15,9 @@ DUST_AREA = 6
 """A smaller hole is dust."""
 SHEET_SHARE = 0.25
 """A hole larger than this share of its shape is the sheet itself."""
+GROUND_WINDOW = 41
+GROUND_SHARE = 0.5
+"""A shape fills so much of this window at a letter, and less at a loop of dark writing."""
 
 HEADING_LETTERS = 3
 HEADING_SHARE = 0.005
@@ -37,6 +40,8 @@ def lettered(shapes: Shapes, grey: ByteArray, limit: ByteArray, reach: int) -> B
     rise = grey - filters.erode(grey, 2 * reach + 1)
     clear = holes.total(np.flatnonzero(light & (rise > np.float32(LETTER_RISE) * limit))) > 0
     letter = (holes.enclosed() & clear)[hole] & (area > DUST_AREA) & (share < SHEET_SHARE)
+    ground = filters.local_mean(shapes.mask * np.uint8(255), GROUND_WINDOW)
+    letter &= ground.take(starts[first]) > 255 * GROUND_SHARE
     where = starts[first[letter]]
     heading = shapes.total(where) >= HEADING_LETTERS
     heading &= shapes.total(where, share[letter]) > HEADING_SHARE
