@@ -56,6 +56,7 @@ def cut_strokes(flat: Flat, edges: IntArray, offset: float, shape: tuple[int, ..
     deepest = ~filters.erode(flat.grey, filters.odd(flat.stroke_width + 2))
     ink_depths = deepest.take(filters.few(edges))
     dark = deepest > int(BLURRED_DEPTH * np.median(ink_depths))
+    del deepest  # The next steps need the room.
     excess = _excess_depth(flat, edges, _blur_share(flat, ink_depths))
     ink = _edged_marks(excess >= ON_THE_CUT, dark, flat, edges)
     if not offset and flat.reduction == 1:
