@@ -102,9 +102,11 @@ def test_a_faint_decimal_point_stays_but_lone_dust_goes():
     assert not found[dust].any()
 
 
-def test_dense_print_with_no_margin_stays():
-    dense = small_print(11)
-    assert (black(scan(printed(dense))) & dense).sum() > 0.98 * dense.sum()
+@pytest.mark.parametrize("pitch", [9, 11, 14])
+@pytest.mark.parametrize("sigma", [1, 6])
+def test_dense_print_with_no_margin_stays(pitch, sigma):
+    dense = small_print(pitch)
+    assert (black(scan(printed(dense), sigma)) & dense).sum() > 0.98 * dense.sum()
 
 
 def test_dense_print_on_tinted_rows_stays():

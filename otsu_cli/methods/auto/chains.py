@@ -102,10 +102,11 @@ def trace_chains(flat: Flat) -> Chains:
 def _without_writing(slopes: ByteArray, papers: ByteArray, flat: Flat) -> ByteArray:
     """The slopes with those beside ink held down, or dense print would pass for rough paper."""
     beside = filters.sample(filters.dilate(flat.grey <= flat.ink_level, 5))
-    if beside.all():
-        return slopes
     shade = np.float32(255) / papers.clip(DARKEST_PAPER)
-    most = BESIDE_INK * np.median(((slopes + 0.5) / shade)[~beside]) * shade
+    lit = (slopes + 0.5) / shade
+    # The less bare paper there is, the more of it lies on the skirts of strokes.
+    clean_share = np.clip(1 - beside.mean(), 0.1, 0.5)
+    most = BESIDE_INK * np.quantile(lit if beside.all() else lit[~beside], clean_share) * shade
     return np.where(beside, np.minimum(slopes, most), slopes).astype(np.uint8)
 
 

@@ -88,7 +88,7 @@ def _clearest_writing(chains: Chains) -> IntArray:
     if not chain.size:
         return chain
     strong = min(STRONG_SPLIT * chains.split, STRONG_MEDIAN * float(np.median(strength)))
-    return filters.few(chain[strength >= min(strong, strength.max())])
+    return filters.few(chain[strength >= min(strong, float(strength.max()))])
 
 
 def _faint_print(
