@@ -14,8 +14,8 @@ from otsu_cli.stats.strips import map_strips, rows_for
 
 T = TypeVar("T")
 
-CACHED_PIXELS = 1 << 16
-"""A strip this large keeps all its working arrays in the processor's cache."""
+CACHED_PIXELS = 1 << 17
+"""A strip this large stays in the processor's cache; in smaller ones, threads wait for the GIL."""
 
 
 def mirrored(length: int, side: int) -> IntArray:
