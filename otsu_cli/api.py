@@ -17,9 +17,9 @@ from otsu_cli.formats.reading import ReadOptions, open_document, page_from_array
 from otsu_cli.formats.source import Source
 from otsu_cli.page import Page
 from otsu_cli.page_ranges import PageRanges
-from otsu_cli.pipeline import process
-from otsu_cli.result import Result, greys_of
-from otsu_cli.settings import Settings
+from otsu_cli.pipeline.process import process
+from otsu_cli.pipeline.result import Result, greys_of
+from otsu_cli.pipeline.settings import Settings
 
 Picture = str | os.PathLike[str] | Page | Image.Image | Array
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from otsu_cli.arrays import Array
+from otsu_cli.arrays import Array, ByteArray
 
 Dpi = tuple[float, float]
 
@@ -19,5 +19,7 @@ class Page:
     """Its place in the file, counted from 1."""
     has_text: bool = False
     """Whether it is a PDF page with selectable text."""
+    colour: ByteArray | None = field(default=None, repr=False, kw_only=True)
+    """Rows by columns by 8-bit RGB, on white paper, if the page has colour and it was asked for."""
     _file: tuple[int, int] | None = field(default=None, repr=False)
     """The file that the API read it from, which its result must not overwrite."""

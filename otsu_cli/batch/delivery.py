@@ -18,7 +18,7 @@ from otsu_cli.formats.atomic import replacing
 from otsu_cli.formats.causes import plain_cause
 from otsu_cli.formats.stamp import Stamp
 from otsu_cli.formats.writing import Encoded, write_document
-from otsu_cli.settings import Settings
+from otsu_cli.pipeline.settings import Settings
 
 
 class _Incomplete(Exception):

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from otsu_cli.arrays import ByteArray
-from otsu_cli.explanation import Explanation
-from otsu_cli.result import FACTS
+from otsu_cli.pipeline.explanation import Explanation
+from otsu_cli.pipeline.result import FACTS
 
 Status = Literal["ok", "skipped", "planned", "failed"]
 

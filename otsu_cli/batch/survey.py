@@ -15,7 +15,7 @@ from otsu_cli.formats.destination import check_replaceable
 from otsu_cli.formats.reading import Document, open_document
 from otsu_cli.formats.stamp import Stamp, Stamped
 from otsu_cli.page_ranges import PageRanges
-from otsu_cli.settings import Settings
+from otsu_cli.pipeline.settings import Settings
 
 SAMPLED_PAGES = 8
 

@@ -12,9 +12,9 @@ from otsu_cli.errors import OtsuError
 from otsu_cli.formats.reading import Document, open_document
 from otsu_cli.formats.source import Source
 from otsu_cli.formats.writing import Encoded
-from otsu_cli.pipeline import process
-from otsu_cli.result import encoded_as, facts_of, greys_of
-from otsu_cli.settings import Settings
+from otsu_cli.pipeline.process import process
+from otsu_cli.pipeline.result import encoded_as, facts_of, greys_of
+from otsu_cli.pipeline.settings import Settings
 from otsu_cli.stats.greys import Greys
 from otsu_cli.stats.strips import using_threads
 from otsu_cli.stats.thumbnail import thumbnail

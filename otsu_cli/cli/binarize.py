@@ -16,7 +16,7 @@ from otsu_cli.display.reporter import Reporter
 from otsu_cli.errors import UsageError
 from otsu_cli.formats.destination import SUFFIX_OF
 from otsu_cli.page_ranges import PageRanges
-from otsu_cli.settings import Settings
+from otsu_cli.pipeline.settings import Settings
 
 EXAMPLES = {
     "otsu scan.jpg": "scan.bw.png, beside it",

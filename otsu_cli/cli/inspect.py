@@ -12,7 +12,7 @@ from otsu_cli.cli.arguments import gather
 from otsu_cli.cli.help import command
 from otsu_cli.display.reporter import Inspector
 from otsu_cli.page_ranges import PageRanges
-from otsu_cli.settings import Settings
+from otsu_cli.pipeline.settings import Settings
 
 EXAMPLES = {
     "otsu inspect scan.jpg": "why did Otsu cut there?",

@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
-from otsu_cli.checks.warnings import WARNINGS
 from otsu_cli.errors import UsageError
 from otsu_cli.methods.registry import all_methods, all_options
 from otsu_cli.options import SWITCH, Kind, Option, flag_of, integer, plain
-from otsu_cli.settings import Settings
+from otsu_cli.pipeline.checks.warnings import WARNINGS
+from otsu_cli.pipeline.settings import Settings
 
 PATH = click.Path(readable=False)
 """For completion only: a bad path is a failed input, not wrong usage."""

@@ -15,8 +15,8 @@ from otsu_cli.display.chart import ASCII, DARK, LIGHT, Canvas, Glyphs
 from otsu_cli.display.console import legible
 from otsu_cli.display.preview import preview
 from otsu_cli.display.text import printable, shown
-from otsu_cli.explanation import Explanation
 from otsu_cli.options import flag_of
+from otsu_cli.pipeline.explanation import Explanation
 from otsu_cli.stats.variance import Split
 
 BAR_ROWS, CURVE_ROWS = 8, 5

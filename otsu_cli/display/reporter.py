@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, Self
 
 from otsu_cli.batch.inputs import Found
 from otsu_cli.batch.record import Record
-from otsu_cli.checks.warnings import WARNINGS
 from otsu_cli.display.text import counted, print_json, say, shown
 from otsu_cli.errors import GATE_NOT_MET
+from otsu_cli.pipeline.checks.warnings import WARNINGS
 
 if TYPE_CHECKING:
     from otsu_cli.display.progress import Bar

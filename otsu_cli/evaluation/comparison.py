@@ -23,9 +23,9 @@ from otsu_cli.formats.writing import encode, write_document
 from otsu_cli.methods.registry import all_methods, all_options, find_method, option_names
 from otsu_cli.options import flag_of
 from otsu_cli.page_ranges import PageRanges
-from otsu_cli.pipeline import process
-from otsu_cli.result import facts_of, greys_of
-from otsu_cli.settings import Settings
+from otsu_cli.pipeline.process import process
+from otsu_cli.pipeline.result import facts_of, greys_of
+from otsu_cli.pipeline.settings import Settings
 from otsu_cli.stats.greys import Greys
 from otsu_cli.stats.strips import using_threads
 

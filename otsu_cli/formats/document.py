@@ -19,6 +19,8 @@ class ReadOptions:
     gray: str = "luma"
     dpi: float | None = None
     max_pixels: int = MAX_PIXELS
+    colour: bool = False
+    """Whether a page that has colour keeps it, beside its greys."""
 
     def __post_init__(self) -> None:
         if self.gray not in GRAY_MODES:

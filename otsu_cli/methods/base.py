@@ -41,6 +41,9 @@ class Method(Configurable, ABC):
     kind: ClassVar[str] = "global"
     bytes_per_pixel: ClassVar[int] = 8
     """Roughly the most memory that a page takes, from its decoding on."""
+    revision: ClassVar[int] = 1
+    """Raised whenever the method's results change, so that `--resume` does them again."""
+    sees_colour: ClassVar[bool] = False
 
     @abstractmethod
     def split(self, greys: Greys, offset: float) -> Outcome:

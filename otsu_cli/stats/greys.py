@@ -66,15 +66,16 @@ class Greys:
     """Where the page is NaN or infinite. These pixels are left out of all statistics."""
     exact: Array | None = None
     """The page's own greys, where several share a level."""
+    colour: ByteArray | None = None
+    """The page in 8-bit RGB, for a method that sees colour."""
 
     @classmethod
-    def of(cls, grey: Array) -> "Greys":
+    def of(cls, grey: Array, colour: ByteArray | None = None) -> "Greys":
         """Put a page of integers or floats into levels."""
         if grey.dtype == np.uint8:
-            return cls(grey, Scale(0, 255))
-        if grey.dtype.kind == "f":
-            return _of_floats(grey)
-        return _of_integers(grey)
+            return cls(grey, Scale(0, 255), colour=colour)
+        greys = _of_floats(grey) if grey.dtype.kind == "f" else _of_integers(grey)
+        return greys if colour is None else replace(greys, colour=colour)
 
     @cached_property
     def counts(self) -> IntArray:

@@ -3,15 +3,15 @@
 import numpy as np
 
 from otsu_cli.arrays import ByteArray
-from otsu_cli.checks.blank import is_blank
-from otsu_cli.checks.lighting import drowned_in_shadow
-from otsu_cli.cleanup import denoise, despeckle
 from otsu_cli.errors import InputError
-from otsu_cli.explanation import Explanation
 from otsu_cli.methods.base import Outcome
 from otsu_cli.page import Page
-from otsu_cli.result import Origin, Result
-from otsu_cli.settings import Settings
+from otsu_cli.pipeline.checks.blank import is_blank
+from otsu_cli.pipeline.checks.lighting import drowned_in_shadow
+from otsu_cli.pipeline.cleanup import denoise, despeckle
+from otsu_cli.pipeline.explanation import Explanation
+from otsu_cli.pipeline.result import Origin, Result
+from otsu_cli.pipeline.settings import Settings
 from otsu_cli.stats.greys import Greys
 
 
@@ -25,7 +25,7 @@ def process(page: Page, settings: Settings) -> tuple[Result, Explanation]:
 
 def _process(page: Page, settings: Settings) -> tuple[Result, Explanation]:
     method = settings.method.for_page(page.dpi)
-    greys = Greys.of(page.grey)
+    greys = Greys.of(page.grey, page.colour)
     blank = is_blank(greys)
     if settings.denoise:
         greys = denoise(greys, settings.denoise)

@@ -13,6 +13,8 @@ class Settings(Configurable):
     """A method, and the options that hold for every method."""
 
     method: Method
+    colour: bool
+    """Whether the method gets the page's colour too. Giving `gray` turns that off."""
     offset: float = option(0.0, number(-255, 255), "Raise thresholds by N/255: bolder strokes.")
     invert: bool = option(False, SWITCH, "Swap black and white in the result.")
     gray: str = option("luma", choice(*GRAY_MODES), "How colour becomes grey.")
@@ -25,15 +27,22 @@ class Settings(Configurable):
     def __init__(self, method: str = "otsu", /, **options: Any) -> None:
         """From a method's name and one mix of its options and these; None means the default."""
         given = {name: value for name, value in options.items() if value is not None}
+        only_grey = "gray" in given
         super().__init__(**{name: given.pop(name) for name in self.options if name in given})
         vars(self)["method"] = make_method(method, given)
+        vars(self)["colour"] = self.method.sees_colour and not only_grey
 
     @property
     def reading(self) -> ReadOptions:
         """The part that says how files are read."""
-        return ReadOptions(self.gray, self.dpi, self.max_pixels)
+        return ReadOptions(self.gray, self.dpi, self.max_pixels, self.colour)
 
     def for_stamp(self) -> dict[str, Any]:
         """What a stamp keeps: all that can change a result, and so not the size limit."""
         shared = {name: value for name, value in self.values().items() if name != "max_pixels"}
+        # Left out where they have the value that stamps without them mean, so those still resume.
+        if self.method.revision > 1:
+            shared["revision"] = self.method.revision
+        if self.colour:
+            shared["colour"] = True
         return {"method": self.method.name, "params": self.method.values(), **shared}
