@@ -1,12 +1,12 @@
-"""What is done to a page before its method, and to the result after it."""
+"""`--denoise`: a blur before the method."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
-from otsu_cli.arrays import Array, ByteArray, FloatArray
-from otsu_cli.stats.components import small_regions
+from otsu_cli.arrays import Array, FloatArray
 from otsu_cli.stats.greys import Greys
 from otsu_cli.stats.strips import map_strips, rows_for
 
@@ -16,8 +16,6 @@ GAUSSIAN_REACH = 4
 
 def denoise(greys: Greys, sigma: float) -> Greys:
     """A Gaussian blur, which leaves missing pixels out and keeps the page's grey scale."""
-    from scipy import ndimage
-
     levels, reach = np.empty_like(greys.levels), math.ceil(GAUSSIAN_REACH * sigma) + 1
 
     def blur(part: Array) -> FloatArray:
@@ -35,8 +33,3 @@ def denoise(greys: Greys, sigma: float) -> Greys:
     height, width = greys.levels.shape
     map_strips(blur_strip, height, max(4 * reach, rows_for(width, 1 << 20)))
     return replace(greys, levels=levels, exact=None)
-
-
-def despeckle(classes: ByteArray, most_pixels: int) -> None:
-    """Move black 8-connected specks to the next class, which is white where there are two."""
-    classes[small_regions(classes == 0, most_pixels)] = 1

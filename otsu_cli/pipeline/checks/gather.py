@@ -1,0 +1,23 @@
+"""Every check of a page and its result, in one list."""
+
+from otsu_cli.arrays import ByteArray
+from otsu_cli.methods.base import Method
+from otsu_cli.page import Page
+from otsu_cli.pipeline.checks.lighting import drowned_in_shadow
+from otsu_cli.pipeline.classes import black_fraction
+from otsu_cli.stats.greys import Greys
+
+
+def warnings_for(
+    page: Page, greys: Greys, method: Method, classes: ByteArray, *, blank: bool
+) -> list[str]:
+    """The codes that hold, for the greys that the method saw and the classes that it gave."""
+    one_threshold = not blank and method.tones == 2 and method.kind == "global"
+    warnings = {
+        "blank": blank,
+        "uneven-light": one_threshold and drowned_in_shadow(greys, classes),
+        "mostly-black": not blank and black_fraction(classes) > 0.5,
+        "text-dropped": page.has_text,
+        "not-finite": greys.missing is not None,
+    }
+    return [code for code, holds in warnings.items() if holds]
