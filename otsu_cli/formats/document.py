@@ -8,7 +8,7 @@ from otsu_cli.errors import InputError, UsageError
 from otsu_cli.formats.grey import GRAY_MODES
 from otsu_cli.formats.guard import check_size, decoding
 from otsu_cli.formats.source import Source
-from otsu_cli.page import Page
+from otsu_cli.page import Dpi, Page
 
 MAX_PIXELS = 600_000_000
 MAX_PAGES = 10_000
@@ -17,7 +17,8 @@ MAX_PAGES = 10_000
 @dataclass(frozen=True)
 class ReadOptions:
     gray: str = "luma"
-    dpi: float | None = None
+    dpi: float | Dpi | None = None
+    """One resolution for both directions, or across and down."""
     max_pixels: int = MAX_PIXELS
     colour: bool = False
     """Whether a page that has colour keeps it, beside its greys."""
@@ -26,9 +27,16 @@ class ReadOptions:
         if self.gray not in GRAY_MODES:
             raise UsageError(f"--gray must be one of {', '.join(GRAY_MODES)}, not {self.gray!r}")
 
+    @property
+    def resolution(self) -> Dpi | None:
+        """Across and down, if the user gave any."""
+        if isinstance(self.dpi, tuple):
+            return self.dpi
+        return (self.dpi, self.dpi) if self.dpi else None
+
     def with_dpi(self, page: Page) -> Page:
         """The page at the resolution that the user gave, if any."""
-        return replace(page, dpi=(self.dpi, self.dpi)) if self.dpi else page
+        return replace(page, dpi=self.resolution) if self.dpi else page
 
 
 class Document(ABC):

@@ -15,22 +15,32 @@ from otsu_cli.page import Dpi, Page
 INCH, CENTIMETRE, METRE = 1.0, 2.54, 0.0254
 """Dots per inch for one dot per unit."""
 
+_SIDEWAYS = (5, 6, 7, 8)
 _TIFF_UNITS = {2: INCH, 3: CENTIMETRE}
 _HIGHEST_DPI = 50_000_000  # An electron microscope's, and about the most that PNG can state.
 
 
-def upright(grey: Array, dpi: Dpi | None, orientation: int) -> Page:
+def upright(stored: Page, dpi: Dpi | None, orientation: int) -> Page:
     """The page as shown, given its rows as stored and its EXIF orientation."""
+    if dpi and orientation in _SIDEWAYS:
+        dpi = dpi[1], dpi[0]
+    colour = None if stored.colour is None else _turned(stored.colour, orientation)
+    return Page(_turned(stored.grey, orientation), dpi, colour=colour)
+
+
+def _turned(pixels: Array, orientation: int) -> Array:
+    if pixels.ndim == 3:  # NumPy moves a pixel faster as one item than as three.
+        return _turned(pixels.view("V3")[..., 0], orientation)[..., None].view(np.uint8)
     if orientation in (2, 3, 7, 8):
-        grey = grey[:, ::-1]
+        pixels = pixels[:, ::-1]
     if orientation in (3, 4, 6, 7):
-        grey = grey[::-1]
-    if orientation in (5, 6, 7, 8):
-        stored, grey = grey, np.empty(grey.shape[::-1], grey.dtype)
-        for rows in strips(*stored.shape):  # Strips stay in cache; a whole page does not.
-            grey[:, rows] = stored[rows].T
-        dpi = dpi and (dpi[1], dpi[0])
-    return Page(np.ascontiguousarray(grey), dpi)
+        pixels = pixels[::-1]
+    if orientation not in _SIDEWAYS:
+        return np.ascontiguousarray(pixels)
+    turned = np.empty(pixels.shape[::-1], pixels.dtype)
+    for rows in strips(*pixels.shape):  # Strips stay in cache; a whole page does not.
+        turned[:, rows] = pixels[rows].T
+    return turned
 
 
 def stated_dpi(density: Sequence[float], unit: float = INCH) -> Dpi | None:

@@ -1,8 +1,7 @@
 """Colour and transparency to grey, at the depth that the samples have."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, reduce
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -33,11 +32,44 @@ def strips(height: int, width: int) -> Iterator[slice]:
     return (slice(top, min(top + rows, height)) for top in range(0, height, rows))
 
 
-def grey_of_image(image: Image.Image, gray: str, key: object = None) -> Array:
-    """A Pillow image as greys. `key` is its transparent colour, or its palette's alphas."""
+class Stack:
+    """Runs of rows one below the other, without holding them all first."""
+
+    whole: Array
+
+    def __init__(self, height: int) -> None:
+        self._height = height
+        self.filled = 0
+
+    def add(self, rows: Array) -> None:
+        if len(rows) == self._height:
+            self.whole = np.require(rows, requirements="W")
+        else:
+            if not self.filled:
+                self.whole = np.empty((self._height, *rows.shape[1:]), rows.dtype)
+            self.whole[self.filled : self.filled + len(rows)] = rows
+        self.filled += len(rows)
+
+
+def stacked(height: int, parts: Iterable[Array]) -> Array:
+    stack = Stack(height)
+    for part in parts:
+        stack.add(part)
+    return stack.whole
+
+
+def image_strips(image: Image.Image) -> Iterator[Image.Image]:
+    """An image strip by strip: `np.asarray` on all of it would make two copies."""
+    width, height = image.size
+    return (image.crop((0, rows.start, width, rows.stop)) for rows in strips(height, width))
+
+
+def shown_strips(image: Image.Image) -> Iterator[Image.Image]:
+    """An image strip by strip, as it looks on white paper."""
+    key = image.info.get("transparency")  # Its transparent colour, or its palette's alphas.
     if image.mode == "LAB":
         image = _lab_to_rgb().apply(image)
-    return map_image(image, lambda strip: _grey_of_strip(strip, gray, key))
+    return (_strip_on_white(strip, key) for strip in image_strips(image))
 
 
 @cache
@@ -49,65 +81,72 @@ def _lab_to_rgb() -> Any:
     return ImageCms.buildTransform(lab, rgb, "LAB", "RGB", flags=ImageCms.Flags.NOCACHE)
 
 
-def map_image(image: Image.Image, convert: Callable[[Image.Image], Array] = np.asarray) -> Array:
-    """An image as an array, strip by strip: `np.asarray` on all of it would make two copies."""
-    width, height = image.size
-    boxes = ((0, rows.start, width, rows.stop) for rows in strips(height, width))
-    return stacked(height, (convert(image.crop(box)) for box in boxes))
-
-
-def stacked(height: int, parts: Iterator[Array]) -> Array:
-    """Runs of rows one below the other, without holding them all first."""
-    first = next(parts)
-    if len(first) == height:
-        return np.require(first, requirements="W")
-    whole, top = np.empty((height, *first.shape[1:]), first.dtype), 0
-    for part in chain([first], parts):
-        whole[top : top + len(part)] = part
-        top += len(part)
-    return whole
-
-
-def _grey_of_strip(strip: Image.Image, gray: str, key: object) -> Array:
+def _strip_on_white(strip: Image.Image, key: object) -> Image.Image:
     if strip.mode.startswith(("I", "F")):
-        grey = grey_of_samples(np.asarray(strip), gray)
-        return grey if key is None else np.where(grey == key, 65535, grey)
+        if key is None:
+            return strip
+        grey = np.asarray(strip)
+        return Image.fromarray(np.where(grey == key, 65535, grey))
     if key is not None:
         strip.info["transparency"] = key
-    if strip.has_transparency_data:
-        shown = (strip.convert("LA") if strip.mode == "La" else strip).convert("RGBA")
-        strip = Image.new("RGB", strip.size, "white")
-        strip.paste(shown, mask=shown)
+    if not strip.has_transparency_data:
+        return strip
+    shown = (strip.convert("LA") if strip.mode == "La" else strip).convert("RGBA")
+    paper = Image.new("RGB", strip.size, "white")
+    paper.paste(shown, mask=shown)
+    return paper
+
+
+def grey_of_strip(strip: Image.Image, gray: str) -> Array:
+    """The greys of an opaque image."""
+    if strip.mode.startswith(("I", "F")):
+        return grey_of_samples(np.asarray(strip), gray)
     if strip.mode in ("1", "L") or (gray == "luma" and strip.mode in ("RGB", "P", "YCbCr")):
         return np.asarray(strip if strip.mode == "L" else strip.convert("L"))
     return grey_of_samples(np.asarray(strip.convert("RGB")), gray)
 
 
-def grey_of_samples(
-    samples: Array, gray: str, white: float | None = None, premultiplied: bool = False
-) -> Array:
+def grey_of_samples(samples: Array, gray: str, white: float | None = None) -> Array:
     """Greys, grey and alpha, RGB or RGBA as greys on white paper; `white` is also opaque."""
     samples = np.atleast_3d(samples)
     height, width, channels = samples.shape
-    dtype = samples.dtype.newbyteorder("=")
-    if dtype.kind == "f":
-        dtype = np.dtype(np.float32 if dtype.itemsize <= 4 else np.float64)
+    dtype = _working_type(samples)
     if channels == 1:
         return np.ascontiguousarray(samples[..., 0], dtype)
     if channels != 3 and white is None:
         white = white_of(samples)
     grey = np.empty((height, width), dtype)
     for rows in strips(height, width):
-        if channels == 3 and dtype == np.uint8 and gray == "luma":
-            grey[rows] = Image.fromarray(samples[rows]).convert("L")
-            continue
-        planes = np.moveaxis(samples[rows], 2, 0)
-        if channels != 3 and white is not None:
-            opacity = np.clip(planes[-1] / white, 0, 1)
-            ink = planes[:-1] if premultiplied else planes[:-1] * opacity
-            planes = _rounded(np.where(opacity < 1, ink + white * (1 - opacity), ink), dtype)
-        grey[rows] = planes[0] if channels == 2 else _rounded(_MIXES[gray](planes), dtype)
+        shown = on_white(samples[rows], white)
+        if channels == 2:
+            grey[rows] = shown[..., 0]
+        elif dtype == np.uint8 and gray == "luma":
+            grey[rows] = Image.fromarray(shown).convert("L")
+        else:
+            grey[rows] = _rounded(_MIXES[gray](np.moveaxis(shown, 2, 0)), dtype)
     return grey
+
+
+def on_white(samples: Array, white: float | None, premultiplied: bool = False) -> Array:
+    """Rows by columns by grey or RGB, without the alpha that may follow them."""
+    height, width, channels = samples.shape
+    if channels in (1, 3):
+        return samples
+    white = white_of(samples) if white is None else white
+    shown = np.empty((height, width, channels - 1), _working_type(samples))
+    for rows in strips(height, width):
+        opacity = np.clip(samples[rows, :, -1] / white, 0, 1)
+        paper = white * (1 - opacity)
+        for channel in range(channels - 1):
+            ink = samples[rows, :, channel] * (1 if premultiplied else opacity)
+            shown[rows, :, channel] = _rounded(np.where(opacity < 1, ink + paper, ink), shown.dtype)
+    return shown
+
+
+def _working_type(samples: Array) -> np.dtype[np.generic]:
+    if samples.dtype.kind == "f":
+        return np.dtype(np.float32 if samples.dtype.itemsize <= 4 else np.float64)
+    return samples.dtype.newbyteorder("=")
 
 
 def _rounded(values: Array, dtype: np.dtype[np.generic]) -> Array:

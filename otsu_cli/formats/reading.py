@@ -9,8 +9,8 @@ from PIL import Image
 from otsu_cli.arrays import Array
 from otsu_cli.errors import InputError
 from otsu_cli.formats.document import MAX_PAGES, MAX_PIXELS, Document, ReadOptions
-from otsu_cli.formats.grey import grey_of_samples
 from otsu_cli.formats.guard import check_size, decoding
+from otsu_cli.formats.pixels import gathered
 from otsu_cli.formats.readers import pictures
 from otsu_cli.formats.source import Source
 from otsu_cli.page import Page
@@ -128,7 +128,7 @@ def page_from_image(image: Image.Image, options: ReadOptions) -> Page:
             if data := bytes_if_misread(image):
                 with open_document(Source(None, data), options) as document:
                     return document.read(1)
-        return options.with_dpi(pictures.page_of(image, options.gray))
+        return options.with_dpi(pictures.page_of(image, options))
 
 
 def page_from_array(array: Array, options: ReadOptions) -> Page:
@@ -144,4 +144,4 @@ def page_from_array(array: Array, options: ReadOptions) -> Page:
         check_size(samples.shape[1], samples.shape[0], options.max_pixels)
         if samples.dtype.kind == "b":
             samples = np.where(samples, np.uint8(255), np.uint8(0))
-        return options.with_dpi(Page(grey_of_samples(samples, options.gray)))
+        return options.with_dpi(gathered(len(samples), [samples], options))

@@ -306,3 +306,7 @@ def test_a_callers_image_is_left_unchanged():
 def test_a_decoded_min_is_white_tiff_is_inverted():
     (image := Image.open(io.BytesIO(tiff(~DEEP[..., 0], photometric="miniswhite")))).load()
     assert_array_equal(page_from_image(image, ReadOptions()).grey, DEEP[..., 0])
+
+
+def test_two_resolutions_may_be_given():
+    assert read(saved(GREY, "PNG", dpi=(72, 72)), dpi=(204, 196)).dpi == (204, 196)

@@ -142,7 +142,7 @@ def test_running_out_of_memory_is_a_failed_input(monkeypatch):
     def fail(*arguments):
         raise MemoryError
 
-    monkeypatch.setattr(np, "empty", fail)
+    monkeypatch.setattr(np, "frombuffer", fail)
     with pytest.raises(InputError, match="memory"):
         read(FILES["pgm"])
 

@@ -8,15 +8,15 @@ from abc import abstractmethod
 from contextlib import suppress
 from typing import Any, BinaryIO
 
+import numpy as np
 from PIL import Image
 
-from otsu_cli.arrays import Array
 from otsu_cli.errors import InputError
 from otsu_cli.formats.causes import CUT_OFF
-from otsu_cli.formats.document import Document
+from otsu_cli.formats.document import Document, ReadOptions
 from otsu_cli.formats.geometry import CENTIMETRE, INCH, exif_geometry, stated_dpi, upright
-from otsu_cli.formats.grey import grey_of_image
 from otsu_cli.formats.guard import check_size
+from otsu_cli.formats.pixels import gathered
 from otsu_cli.page import Dpi, Page
 
 _JFIF_UNITS = {1: INCH, 2: CENTIMETRE}
@@ -24,9 +24,9 @@ _HEIF_BRANDS = {b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b
 _CODESTREAM = b"\xff\x4f\xff\x51"
 
 
-def page_of(image: Image.Image, gray: str) -> Page:
+def page_of(image: Image.Image, options: ReadOptions) -> Page:
     """The current frame of an image."""
-    return upright(grey_of_image(image, gray, image.info.get("transparency")), *_geometry(image))
+    return upright(gathered(image.height, [image], options), *_geometry(image))
 
 
 def _geometry(image: Image.Image) -> tuple[Dpi | None, int]:
@@ -73,14 +73,14 @@ class Picture(Document):
             image = self._fresh()
         image.seek(index)
         check_size(*image.size, self._options.max_pixels)
-        grey, geometry = self._decode(image), _geometry(image)
+        stored, geometry = self._decode(image), _geometry(image)
         if index + 1 < self.page_count:
             self._image = image  # The next frame is drawn over this one.
         del image
-        return upright(grey, *geometry)
+        return upright(stored, *geometry)
 
-    def _decode(self, image: Image.Image) -> Array:
-        return grey_of_image(image, self._options.gray, image.info.get("transparency"))
+    def _decode(self, image: Image.Image) -> Page:
+        return gathered(image.height, [image], self._options)
 
     def close(self) -> None:
         self._image = None
@@ -103,9 +103,21 @@ class Jpeg(Picture):
             if "-bit layers" in str(error):
                 raise InputError("JPEG files of more than 8 bits are not supported") from error
             raise
-        if self._options.gray == "luma":
-            image.draft("L", None)
+        if self._options.gray == "luma":  # It is one of the channels that most files store.
+            if not self._options.colour:
+                image.draft("L", None)
+            elif not _stores_rgb(image):
+                image.draft("YCbCr", None)
         return image
+
+
+def _stores_rgb(jpeg: Any) -> bool:
+    """As libjpeg decides it, which refuses to turn RGB into YCbCr."""
+    if "jfif" in jpeg.info:
+        return False
+    if "adobe_transform" in jpeg.info:
+        return not jpeg.info["adobe_transform"]
+    return bytes(component[0] for component in jpeg.layer) == b"RGB"
 
 
 class Bmp(Picture):
@@ -149,15 +161,15 @@ class Jpeg2000(Picture):
 
         return Jpeg2KImageFile(stream)
 
-    def _decode(self, image: Image.Image) -> Array:
-        grey = super()._decode(image)
+    def _decode(self, image: Image.Image) -> Page:
+        page = super()._decode(image)
         if image.mode == "I;16":
             # Pillow shifts 12-bit greys up to fill 16 bits. The SIZ segment has the true depth.
             self._stream.seek(0)
             size_segment = self._stream.read(1 << 20).partition(_CODESTREAM)[2]
             if len(size_segment) > 38 and 8 < (bits := size_segment[38] + 1) < 16:
-                grey >>= 16 - bits
-        return grey
+                np.right_shift(page.grey, 16 - bits, out=page.grey)
+        return page
 
 
 class Avif(Picture):

@@ -1,5 +1,6 @@
 """PNG, with its checksums checked and all 16 bits of its colours."""
 
+from collections.abc import Iterator
 from typing import BinaryIO
 
 import numpy as np
@@ -7,7 +8,8 @@ from PIL import Image
 from PIL.PngImagePlugin import PngImageFile
 
 from otsu_cli.arrays import Array
-from otsu_cli.formats.grey import grey_of_image, grey_of_samples, map_image, strips
+from otsu_cli.formats.grey import image_strips, stacked, strips
+from otsu_cli.formats.pixels import gathered
 from otsu_cli.formats.readers.pictures import Picture
 from otsu_cli.page import Page
 
@@ -42,28 +44,28 @@ class Png(Picture):
             self._is_verified = True
         return super()._read(index)
 
-    def _decode(self, image: Image.Image) -> Array:
-        stored, gray = _raw_mode(image), self._options.gray
-        key = image.info.get("transparency")
+    def _decode(self, image: Image.Image) -> Page:
+        stored, key = _raw_mode(image), image.info.get("transparency")
         if stored in _STRETCH and key is not None and key * _STRETCH[stored] <= 255:
             # Pillow stretches these greys to 8 bits, but not the transparent one.
-            return grey_of_image(image, gray, key * _STRETCH[stored])
+            image.info["transparency"] = key * _STRETCH[stored]
         if self.page_count > 1 or stored not in _DEEP:
             return super()._decode(image)
-        if stored == "LA;16B":
-            _unpack_as(image, "RGBA")  # The four bytes of a pixel, as they are.
-            return map_image(image, lambda x: grey_of_samples(np.asarray(x).view(">u2"), gray))
+        return gathered(image.height, self._deep_samples(image), self._options)
 
+    def _deep_samples(self, image: Image.Image) -> Iterator[Array]:
+        if _raw_mode(image) == "LA;16B":
+            _unpack_as(image, "RGBA")  # The four bytes of a pixel, as they are.
+            yield from (np.asarray(strip).view(">u2") for strip in image_strips(image))
+            return
         # Pillow keeps a sample's high byte. Told that the order is the other, it keeps the low.
-        low = map_image(_unpack_as(self._fresh(), f"{image.mode};16L"))
-        grey = np.empty(low.shape[:2], np.uint16)
-        for rows in strips(image.height, image.width):
-            high = np.asarray(image.crop((0, rows.start, image.width, rows.stop)), np.uint16)
-            samples = high << 8 | low[rows]
-            if key:
+        lows = image_strips(_unpack_as(self._fresh(), f"{image.mode};16L"))
+        low = stacked(image.height, map(np.asarray, lows))
+        for rows, high in zip(strips(*low.shape[:2]), image_strips(image), strict=True):
+            samples = np.asarray(high, np.uint16) << 8 | low[rows]
+            if key := image.info.get("transparency"):
                 samples[(samples == key).all(axis=2)] = 65535
-            grey[rows] = grey_of_samples(samples, gray)
-        return grey
+            yield samples
 
 
 def _unpack_as(image: Image.Image, mode: str) -> Image.Image:

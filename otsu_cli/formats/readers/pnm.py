@@ -6,6 +6,7 @@ to rescale a page whose highest value is unusual.
 
 import io
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,8 @@ import numpy as np
 from otsu_cli.arrays import Array
 from otsu_cli.errors import InputError
 from otsu_cli.formats.document import MAX_PAGES, Document
-from otsu_cli.formats.grey import grey_of_samples, stretched, strips
+from otsu_cli.formats.grey import stretched, strips
+from otsu_cli.formats.pixels import gathered
 from otsu_cli.page import Page
 
 _HEADER_BYTES = 1 << 16
@@ -43,8 +45,12 @@ class _Raster:
         return self.kind in "123"
 
     @property
+    def is_float(self) -> bool:
+        return self.kind in "Ff"
+
+    @property
     def dtype(self) -> np.dtype[np.generic]:
-        if self.kind in "Ff":
+        if self.is_float:
             return np.dtype("<f4" if self.white < 0 else ">f4")
         return np.dtype("u1" if self.white < 256 else ">u2")
 
@@ -75,23 +81,28 @@ class PnmDocument(Document):
 
     def _read(self, index: int) -> Page:
         raster = self._rasters[index]
-        self._stream.seek(raster.offset)
         if raster.is_text:
-            return Page(self._grey(raster, self._read_text(raster)))
-        grey = np.empty((raster.height, raster.width), raster.dtype.newbyteorder("="))
-        stored = grey[::-1] if raster.kind in "Ff" else grey
-        for rows in strips(*grey.shape):
-            stored[rows] = self._grey(raster, self._read_rows(raster, rows.stop - rows.start))
-        return Page(grey)
+            parts: Iterable[Array] = [self._read_text(raster)]
+        else:
+            parts = (self._read_rows(raster, rows) for rows in strips(raster.height, raster.width))
+        samples = (_samples(raster, values) for values in parts)
+        white = None if raster.is_float else max(raster.white, 255)
+        return gathered(raster.height, samples, self._options, white)
 
-    def _read_rows(self, raster: _Raster, count: int) -> Array:
+    def _read_rows(self, raster: _Raster, wanted: slice) -> Array:
+        count = wanted.stop - wanted.start
+        first = raster.height - wanted.stop if raster.is_float else wanted.start
+        self._stream.seek(raster.offset + first * raster.row_bytes)
         data = self._stream.read(count * raster.row_bytes)
         if len(data) < count * raster.row_bytes:
             raise EOFError
         rows = np.frombuffer(data, raster.dtype).reshape(count, -1)
+        if raster.is_float:  # Its bottom row comes first.
+            return rows[::-1]
         return np.unpackbits(rows, axis=1, count=raster.width) if raster.kind == "4" else rows
 
     def _read_text(self, raster: _Raster) -> Array:
+        self._stream.seek(raster.offset)
         text = re.sub(_COMMENT, b"", self._stream.read())
         if re.search(rb"P[1-7]", text):
             raise InputError("several images in one plain-text PNM file are not supported")
@@ -107,13 +118,14 @@ class PnmDocument(Document):
             raise InputError("the file is damaged (a sample is above its stated maximum)")
         return values[:count].astype(raster.dtype)
 
-    def _grey(self, raster: _Raster, values: Array) -> Array:
-        samples, white = values.reshape(-1, raster.width, raster.channels), raster.white
-        if raster.kind in "14":
-            return stretched(samples[..., 0] ^ 1, 1)
-        if raster.kind not in "Ff" and white < 255:
-            samples, white = stretched(samples, int(white)), 255
-        return grey_of_samples(samples, self._options.gray, white)
+
+def _samples(raster: _Raster, values: Array) -> Array:
+    samples = values.reshape(-1, raster.width, raster.channels)
+    if raster.kind in "14":
+        return stretched(samples ^ 1, 1)
+    if not raster.is_float and raster.white < 255:
+        return stretched(samples, int(raster.white))
+    return samples
 
 
 def _parse_header(head: bytes, offset: int) -> _Raster:

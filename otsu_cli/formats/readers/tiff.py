@@ -6,12 +6,12 @@ import numpy as np
 from PIL import Image
 from PIL.TiffImagePlugin import TiffImageFile
 
-from otsu_cli.arrays import Array
 from otsu_cli.errors import InputError
 from otsu_cli.formats.document import MAX_PAGES, Document, ReadOptions
 from otsu_cli.formats.geometry import directory_dpi, tagged_dpi, upright
-from otsu_cli.formats.grey import grey_of_image, stacked, white_of
+from otsu_cli.formats.grey import white_of
 from otsu_cli.formats.guard import check_size
+from otsu_cli.formats.pixels import Part, gathered
 from otsu_cli.formats.readers.tiff_layout import (
     BYTE_CODECS,
     FLOAT,
@@ -22,7 +22,7 @@ from otsu_cli.formats.readers.tiff_layout import (
     Layout,
     unsupported,
 )
-from otsu_cli.formats.readers.tiff_samples import band_grey
+from otsu_cli.formats.readers.tiff_samples import band_samples
 from otsu_cli.formats.readers.tiff_segments import band_image
 from otsu_cli.formats.tags import Directory, Tag, TaggedFile
 from otsu_cli.page import Page
@@ -62,18 +62,21 @@ def _read_page(tags: Directory, options: ReadOptions) -> Page:
     layout = Layout(tags)
     if layout.is_tiled:  # A tile may be larger than its page.
         check_size(layout.segment_width, layout.segment_height, max(options.max_pixels, 1 << 24))
-    grey = stacked(layout.height, (_band_grey(layout, x, options.gray) for x in layout.bands()))
+    parts = (_decoded(layout, band) for band in layout.bands())
+    is_deep = layout.bits > 8 and layout.sample_format != FLOAT
+    page = gathered(layout.height, parts, options, layout.highest if is_deep else None)
     if layout.colours == Colours.MIN_IS_WHITE and layout.sample_format == FLOAT:
-        np.subtract(white_of(grey), grey, out=grey)  # Only the whole page tells what white is.
-    return upright(grey, directory_dpi(tags), tags.integer(Tag.ORIENTATION, 1))
+        # Only the whole page tells what white is.
+        np.subtract(white_of(page.grey), page.grey, out=page.grey)
+    return upright(page, directory_dpi(tags), tags.integer(Tag.ORIENTATION, 1))
 
 
-def _band_grey(layout: Layout, band: Band, gray: str) -> Array:
+def _decoded(layout: Layout, band: Band) -> Part:
     if not _suits_pillow(layout):
-        return band_grey(layout, band, gray)
+        return band_samples(layout, band)
     if layout.samples > _MOST_SAMPLES_IN_PILLOW:  # It would log an error of its own.
         raise unsupported(f"{layout.samples} channels in this compression")
-    return grey_of_image(band_image(layout, band), gray)
+    return band_image(layout, band)
 
 
 def _suits_pillow(layout: Layout) -> bool:
@@ -104,10 +107,13 @@ def page_of_tiff_image(image: Image.Image, options: ReadOptions) -> Page:
         finally:
             image.fp.seek(position)
     tags = image.tag_v2
-    grey = grey_of_image(image, options.gray)
+    page = gathered(image.height, [image], options)
+    grey = page.grey
     if tags.get(Tag.PHOTOMETRIC) == Colours.MIN_IS_WHITE and grey.itemsize > 1:
         grey = (white_of(grey) - grey).astype(grey.dtype)
     density = [tags[tag] for tag in (Tag.X_RESOLUTION, Tag.Y_RESOLUTION) if tag in tags]
     dpi = tagged_dpi(density, tags.get(Tag.RESOLUTION_UNIT, 2))
     # Decoding has turned the pixels and dropped the orientation, so only the size still tells.
-    return Page(grey, (dpi[1], dpi[0]) if dpi and image.width != tags[Tag.WIDTH] else dpi)
+    if dpi and image.width != tags[Tag.WIDTH]:
+        dpi = dpi[1], dpi[0]
+    return Page(grey, dpi, colour=page.colour)

@@ -13,7 +13,7 @@ from PIL import Image
 from PIL.TiffImagePlugin import TiffImageFile
 
 from otsu_cli.arrays import Array
-from otsu_cli.formats.grey import map_image
+from otsu_cli.formats.grey import image_strips, stacked
 from otsu_cli.formats.guard import decoding
 from otsu_cli.formats.readers import libtiff
 from otsu_cli.formats.readers.tiff_layout import (
@@ -69,7 +69,8 @@ def plane_bytes(layout: Layout, numbers: range, rows: int) -> Array:
     }
     fields: dict[int, Field] = {tag: Field(LONG, [value]) for tag, value in as_grey.items()}
     with decoding(max_pixels=rows * layout.row_bytes):  # Pillow takes each byte for a pixel.
-        return map_image(_decode(layout, _file(fields, _read(layout, numbers), _places(False))))
+        image = _decode(layout, _file(fields, _read(layout, numbers), _places(False)))
+        return stacked(rows, map(np.asarray, image_strips(image)))
 
 
 def _places(is_tiled: bool) -> tuple[Tag, Tag]:
