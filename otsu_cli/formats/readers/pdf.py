@@ -99,7 +99,8 @@ class PdfDocument(Document):
         unit = pdf_file.user_unit(pdf, index) if self._may_have_user_unit else 1
         page = pdf[index]
         try:
-            self._loaded = _Loaded(index, page, *_choose_grid(page, unit, self._options.dpi))
+            grid, dpi = _choose_grid(page, unit, self._options.resolution)
+            self._loaded = _Loaded(index, page, grid, dpi)
         except BaseException:
             page.close()
             raise
@@ -127,7 +128,7 @@ def _mentions_user_unit(source: Source, *version: int) -> bool:
         return pdf_file.mentions_user_unit(stream)
 
 
-def _choose_grid(page: pdfium.PdfPage, unit: float, dpi: float | None) -> tuple[Grid, Dpi]:
+def _choose_grid(page: pdfium.PdfPage, unit: float, dpi: Dpi | None) -> tuple[Grid, Dpi]:
     width, height = page.get_size()
     inches = width * unit / 72, height * unit / 72
     scan = scan_grid(page)
@@ -137,12 +138,12 @@ def _choose_grid(page: pdfium.PdfPage, unit: float, dpi: float | None) -> tuple[
             float(f"{x:.6g}") for x in (scan.width / inches[0], scan.height / inches[1])
         )
         return scan, (across, down)
-    dpi = dpi or RENDER_DPI
-    columns, rows = (max(1, round(side * dpi)) for side in inches)
+    dpi = dpi or (RENDER_DPI, RENDER_DPI)
+    columns, rows = (max(1, round(side * dots)) for side, dots in zip(inches, dpi, strict=True))
     if scan and (scan.width, scan.height) == (columns, rows):
-        return scan, (dpi, dpi)
+        return scan, dpi
     matrix = pdfium.PdfMatrix().scale(columns / width, rows / height)
-    return Grid(columns, rows, matrix), (dpi, dpi)
+    return Grid(columns, rows, matrix), dpi
 
 
 def _has_text(page: pdfium.PdfPage) -> bool:
