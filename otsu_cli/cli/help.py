@@ -1,13 +1,19 @@
 """Help that starts with examples and lists options in groups."""
 
-import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from inspect import cleandoc
 from typing import Any
 
 import click
 
-from otsu_cli.cli.options import METHOD, METHOD_NAMES
+from otsu_cli.cli.options import METHOD
+from otsu_cli.methods.catalogue import RARE_OPTIONS
+
+FIRST_METHODS = {
+    "otsu": "Clean, evenly lit pages. The default, and the fastest.",
+    "auto": "Any document: shadows, stains, faint print.",
+    "sauvola": "The classic for uneven light. `otsu methods` has many more.",
+}
 
 
 class Command(click.Command):
@@ -29,7 +35,7 @@ class Command(click.Command):
         self.format_options(ctx, formatter)
 
     def format_introduction(self, name: str, formatter: click.HelpFormatter) -> None:
-        """Usage, examples and description."""
+        """Usage, examples, description, and the methods to start with."""
         formatter.write_usage(name, " ".join(self.collect_usage_pieces(click.Context(self))))
         with formatter.section("Examples"):
             width = max(map(len, self.examples))
@@ -37,18 +43,18 @@ class Command(click.Command):
                 formatter.write(f"  {command:{width}}  # {remark}\n")
         formatter.write_paragraph()
         formatter.write_text(cleandoc(self.help or ""))
+        if METHOD in self.params:
+            with formatter.section("Methods to start with (-m)"):
+                formatter.write_dl(list(FIRST_METHODS.items()))
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, options in self.groups.items():
             with formatter.section(title):
-                rows = [row for option in options if (row := option.get_help_record(ctx))]
-                formatter.write_dl(rows, col_max=22)
-            if METHOD in options:
-                with formatter.section("Methods"):
-                    # Click's own wrapping would break a name at its hyphen.
-                    names = ", ".join(METHOD_NAMES)
-                    for line in textwrap.wrap(names, formatter.width - 2, break_on_hyphens=False):
-                        formatter.write(f"  {line}\n")
+                rare = [each for each in options if each.name in RARE_OPTIONS]
+                rows = [each.get_help_record(ctx) for each in options if each not in rare]
+                formatter.write_dl([row for row in rows if row], col_max=22)
+                if rare:
+                    formatter.write_text(f"Also {', '.join(each.opts[0] for each in rare)}.")
 
 
 def command(

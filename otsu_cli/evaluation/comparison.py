@@ -20,7 +20,8 @@ from otsu_cli.formats.destination import check_replaceable
 from otsu_cli.formats.reading import ReadOptions
 from otsu_cli.formats.stamp import Stamp
 from otsu_cli.formats.writing import encode, write_document
-from otsu_cli.methods.registry import all_methods, all_options, find_method, option_names
+from otsu_cli.methods.catalogue import OPTIONS
+from otsu_cli.methods.registry import all_methods, find_method, option_names
 from otsu_cli.options import flag_of
 from otsu_cli.page_ranges import PageRanges
 from otsu_cli.pipeline.process import process
@@ -77,9 +78,9 @@ def entries_for(names: list[str], options: dict[str, Any]) -> list[Entry]:
         ]
     else:
         methods = [find_method(name) for name in names]
-    entries, specific = [], {each.name for each in all_options()}
+    entries = []
     for method in methods:
-        foreign = specific - option_names(method, local="local" in given)
+        foreign = set(OPTIONS) - option_names(method, local="local" in given)
         own = {name: value for name, value in given.items() if name not in foreign}
         entries.append(Entry(method.name, own, Settings(method.name, **own)))
     if unused := {k: v for k, v in given.items() if all(k not in each.given for each in entries)}:

@@ -1,56 +1,59 @@
-"""Methods by name. Help, validation and listings all come from what is registered here."""
+"""Methods by name. A method's file is loaded when it is first asked for, and registers it."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from otsu_cli.errors import UsageError
 from otsu_cli.methods.base import HistogramMethod, Method
-from otsu_cli.methods.windowed import MadeLocal
+from otsu_cli.methods.catalogue import ALIASES, NAMES
 from otsu_cli.options import SWITCH, Option, flag_of
+
+if TYPE_CHECKING:
+    from otsu_cli.methods.windowed import MadeLocal
 
 M = TypeVar("M", bound=type[Method])
 
 LOCAL = Option("local", False, SWITCH, "Run a histogram method window by window.", False)
-_METHODS: dict[str, type[Method]] = {}
+_LOADED: dict[str, type[Method]] = {}
 
 
 def register(name: str) -> Callable[[M], M]:
-    """Make a method known under this name."""
+    """Make a method known under this name, which must be in the catalogue too."""
 
     def add(method: M) -> M:
         method.name = name
-        _METHODS[name] = method
+        _LOADED[name] = method
         return method
 
     return add
 
 
-def all_methods() -> list[type[Method]]:
-    """Every method: `auto`, then the global ones, then the local ones."""
-    return sorted(_METHODS.values(), key=lambda method: (method.kind, method.name))
-
-
-def all_options() -> list[Option]:
-    """Every option that some method takes, once."""
-    options = {each.name: each for method in all_methods() for each in method.options.values()}
-    return [*options.values(), LOCAL]
-
-
 def find_method(name: str) -> type[Method]:
-    """The method of this name."""
-    if str(name) in _METHODS:
-        return _METHODS[name]
-    from difflib import get_close_matches
+    """The method of this name or alias, in any letter case."""
+    word = str(name).lower()
+    word = ALIASES.get(word, word)
+    if word not in NAMES:
+        raise UsageError(f"there is no method {name!r}; {_hint(word)}")
+    import_module(f"{__package__}.{word.replace('-', '_')}")
+    return _LOADED[word]
 
-    close = get_close_matches(str(name).lower(), _METHODS, n=1)
-    hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(sorted(_METHODS))}"
-    raise UsageError(f"there is no method {name!r}; {hint}")
+
+def all_methods() -> list[type[Method]]:
+    """Load every method."""
+    return [find_method(name) for name in NAMES]
+
+
+def all_options() -> dict[str, Option]:
+    """Every option that some method takes, by name. This loads them all."""
+    options = {name: each for method in all_methods() for name, each in method.options.items()}
+    return options | {LOCAL.name: LOCAL}
 
 
 def option_names(method: type[Method], *, local: bool = False) -> set[str]:
     """The options that a method takes, with or without `--local`."""
     if issubclass(method, HistogramMethod):
-        return {*method.options, LOCAL.name, *(MadeLocal.options if local else ())}
+        return {*method.options, LOCAL.name, *(_made_local().options if local else ())}
     return set(method.options)
 
 
@@ -60,14 +63,28 @@ def make_method(name: str, options: dict[str, Any]) -> Method:
     local = LOCAL.kind.check(LOCAL.name, options.pop(LOCAL.name, False))
     for given in [LOCAL.name] * local + sorted(options):
         if given not in option_names(method, local=local):
-            raise UsageError(_who_takes(given, name))
+            raise UsageError(_who_takes(given, method.name))
     own = method(**{key: options.pop(key) for key in method.options.keys() & options.keys()})
-    return MadeLocal(own, **options) if local and isinstance(own, HistogramMethod) else own
+    return _made_local()(own, **options) if local and isinstance(own, HistogramMethod) else own
+
+
+def _made_local() -> "type[MadeLocal]":
+    from otsu_cli.methods.windowed import MadeLocal
+
+    return MadeLocal
+
+
+def _hint(word: str) -> str:
+    from difflib import get_close_matches
+
+    for close in get_close_matches(word, [*NAMES, *ALIASES], n=1):
+        return f"did you mean {close}?"
+    return f"choose from {', '.join(sorted(NAMES))}"
 
 
 def _who_takes(option: str, chosen: str) -> str:
-    users = [method.name for method in all_methods() if option in option_names(method)]
+    users = sorted(method.name for method in all_methods() if option in option_names(method))
     if not users:
         return f"there is no option {option!r}"
-    also = ", and for --local" if option in MadeLocal.options else ""
+    also = ", and for --local" if option in _made_local().options else ""
     return f"{chosen} does not use {flag_of(option)}; it is for {', '.join(users)}{also}"
