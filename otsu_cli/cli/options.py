@@ -6,14 +6,15 @@ from typing import Any
 import click
 
 from otsu_cli.errors import UsageError
-from otsu_cli.methods.registry import all_methods, all_options
+from otsu_cli.methods import catalogue
+from otsu_cli.methods.registry import all_options
 from otsu_cli.options import SWITCH, Kind, Option, flag_of, integer, plain
 from otsu_cli.pipeline.checks.warnings import WARNINGS
 from otsu_cli.pipeline.settings import Settings
 
 PATH = click.Path(readable=False)
 """For completion only: a bad path is a failed input, not wrong usage."""
-METHOD_NAMES = [method.name for method in all_methods()]
+METHOD_NAMES = [*catalogue.NAMES, *catalogue.ALIASES]
 
 
 def flag(*names: str, help: str) -> click.Option:
@@ -46,7 +47,7 @@ def completing(words: Iterable[str]) -> Callable[[click.Context, click.Parameter
 
 def declared(option: Option, *, show_default: bool) -> click.Option:
     """A declared option. Its value is passed on as text, or as None when it is not given."""
-    names = list(dict.fromkeys([flag_of(option.name), f"--{option.name.replace('_', '-')}"]))
+    names = _spellings(option.name)
     if option.kind is SWITCH:
         return click.Option(names, is_flag=True, default=None, help=option.help)
     metavar, help = option.kind.metavar, option.help
@@ -56,6 +57,26 @@ def declared(option: Option, *, show_default: bool) -> click.Option:
     if show_default and option.default:
         help += f" [{plain(option.default)}]"
     return click.Option(names, metavar=metavar, help=help, shell_complete=completing(words))
+
+
+class MethodOption(click.Option):
+    """Parsed by its name alone. Only help and completion load the methods, to describe it."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(_spellings(name), is_flag=name in catalogue.SWITCHES, default=None)
+
+    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
+        return self._described().get_help_record(ctx)
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[Any]:
+        return self._described().shell_complete(ctx, incomplete)
+
+    def _described(self) -> click.Option:
+        return declared(all_options()[str(self.name)], show_default=False)
+
+
+def _spellings(name: str) -> list[str]:
+    return list(dict.fromkeys([flag_of(name), f"--{name.replace('_', '-')}"]))
 
 
 def gate_of(codes: list[str]) -> frozenset[str]:
@@ -73,10 +94,10 @@ METHOD = click.Option(
     ["-m", "--method"],
     default="otsu",
     metavar="NAME",
-    help="One of the methods below. [otsu]",
+    help="Any that `otsu methods` lists. [otsu]",
     shell_complete=completing(METHOD_NAMES),
 )
-METHOD_OPTIONS = [declared(each, show_default=False) for each in all_options()]
+METHOD_OPTIONS = [MethodOption(name) for name in catalogue.OPTIONS]
 READING = [
     click.Option(["--pages"], metavar="LIST", help="Only these pages, such as 1-3,7."),
     *(_settings.pop(name) for name in ("dpi", "gray", "max_pixels")),
