@@ -16,7 +16,13 @@ from otsu_cli.page import Dpi
 __all__ = ["FORMATS", "Encoded", "encode", "write_document"]
 
 
-def encode(pixels: Array, format: str, dpi: Dpi | None, classes: int = 2) -> Encoded:
+def encode(
+    pixels: Array,
+    format: str,
+    dpi: Dpi | None,
+    classes: int = 2,
+    paper: tuple[float, float] | None = None,
+) -> Encoded:
     """Compress a page: True for white, or with more than two classes, their numbers from 0."""
     writer = writer_for(format)
     if classes > 2 and format not in ("png", "tiff"):
@@ -28,7 +34,7 @@ def encode(pixels: Array, format: str, dpi: Dpi | None, classes: int = 2) -> Enc
     except MemoryError as error:
         raise OutputError("there is not enough memory to compress the page") from error
     height, width = pixels.shape
-    return Encoded(format, width, height, dpi, data, bits=8 if classes > 2 else 1)
+    return Encoded(format, width, height, dpi, data, bits=8 if classes > 2 else 1, paper=paper)
 
 
 def write_document(stream: BinaryIO, format: str, pages: Iterable[tuple[Encoded, Stamp]]) -> None:

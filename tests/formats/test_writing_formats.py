@@ -219,3 +219,10 @@ def test_any_text_stays_text(text):
     stamp = Stamp({text: text}, "d", 1, 1, {})
     assert stamp.line().decode("ascii").isprintable()
     assert parse_stamp(stamp.line()) == stamp
+
+
+def test_a_picture_is_centred_on_its_paper():
+    page = encode(np.zeros((20, 10), bool), "pdf", (72, 72), paper=(30, 24))
+    write_document(pipe := Pipe(), "pdf", [(page, stamps_for(1)[0])])
+    expected = np.pad(np.zeros((20, 10)), [(2, 2), (10, 10)], constant_values=255)
+    assert_array_equal(read(pipe.data, dpi=(72, 72)).grey, expected)

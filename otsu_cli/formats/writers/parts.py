@@ -23,6 +23,8 @@ class Encoded:
     data: bytes = field(repr=False)
     bits: int = 1
     """For each pixel: 1, or 8 for more than two classes."""
+    paper: tuple[float, float] | None = None
+    """A PDF page's width and height in points, if not the picture's own; that is centred on it."""
 
 
 StampedPages = Iterable[tuple[Encoded, bytes]]

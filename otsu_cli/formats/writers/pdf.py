@@ -52,9 +52,17 @@ def write(stream: BinaryIO, pages: StampedPages) -> None:
     stream.write(_ending(offsets, offset))
 
 
-def _page_objects(page: Encoded, stamp: bytes, number: int) -> list[bytes]:
+def placement(page: Encoded) -> tuple[float, float, float, float]:
+    """The picture's width and height on its page, and its left and bottom margins, in points."""
     across, down = page.dpi or (DEFAULT_DPI, DEFAULT_DPI)
-    width, height = _real(page.width * 72 / across), _real(page.height * 72 / down)
+    width, height = page.width * 72 / across, page.height * 72 / down
+    paper = page.paper or (width, height)
+    return width, height, round((paper[0] - width) / 2, 4), round((paper[1] - height) / 2, 4)
+
+
+def _page_objects(page: Encoded, stamp: bytes, number: int) -> list[bytes]:
+    place = placement(page)
+    width, height = map(_real, page.paper or place[:2])
     dictionary = (
         b"%b)\n/Type/Page/Parent %d 0 R/MediaBox[0 0 %b %b]/Contents %d 0 R"
         b"/Resources<</XObject<</Scan %d 0 R>>>>>>\nendobj\n"
@@ -70,14 +78,14 @@ def _page_objects(page: Encoded, stamp: bytes, number: int) -> list[bytes]:
         )
     return [
         _PAGE_START % number + dictionary,
-        _stream(number + 1, b"", b"q %b 0 0 %b 0 0 cm /Scan Do Q" % (width, height)),
+        _stream(number + 1, b"", b"q %b 0 0 %b %b %b cm /Scan Do Q" % tuple(map(_real, place))),
         _stream(number + 2, image, page.data),
     ]
 
 
 def _real(value: float) -> bytes:
-    """PDF has no exponents."""
-    return np.format_float_positional(value, 8, fractional=False, trim="-").encode()
+    """PDF has no exponents, and no use for a negative zero."""
+    return np.format_float_positional(value + 0.0, 8, fractional=False, trim="-").encode()
 
 
 def _stream(number: int, entries: bytes, data: bytes) -> bytes:
