@@ -2,8 +2,9 @@
 
 import gc
 import os
-import signal
 import sys
+
+from otsu_cli.stopping import on_signals
 
 
 def main() -> None:
@@ -11,13 +12,13 @@ def main() -> None:
     # We do no linear algebra, and OpenBLAS's idle threads cost start-up time and address space.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # While modules load there is nothing to clean up, and a traceback would help nobody.
-    for number in signal.SIGINT, signal.SIGTERM:
-        signal.signal(number, lambda number, _: os._exit(128 + number))
+    on_signals(lambda number, _: os._exit(128 + number))
     # What loading makes lives to the end, so the collector need not search it now or at exit.
     gc.disable()
     from otsu_cli.cli.process import run
 
     gc.freeze()
+    gc.set_threshold(50_000)  # Nor, again and again, the list of a long batch.
     gc.enable()
     sys.exit(run(sys.argv[1:]))
 

@@ -74,7 +74,7 @@ def _one_page(source: Picture, reading: ReadOptions, pages: PageRanges) -> Page:
 
 def _from_file(page: Page, path: str) -> Page:
     with suppress(OSError):
-        return replace(page, _file=file_id(os.stat(path)))
+        return replace(page, _file=file_id(path))
     return page
 
 

@@ -6,12 +6,12 @@ import socket
 import warnings
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from importlib import metadata
 
 from otsu_cli import __version__
 from otsu_cli.batch.pool import AHEAD, Pool, Promise
 from otsu_cli.batch.tasks import Failure, Results, Task, failed, run_task
 from otsu_cli.errors import OtsuError, UsageError
+from otsu_cli.methods.base import Method
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 30
@@ -20,7 +20,7 @@ WORKER_SECONDS = 30
 class Cluster(Pool):
     """Dask's scheduler runs the tasks of a worker that dies again on another."""
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, method: Method) -> None:
         try:
             import distributed
         except ImportError as error:
@@ -29,7 +29,7 @@ class Cluster(Pool):
         # What we turn into one line, Dask logs by the page, on loggers with levels of their own.
         logging.disable()
         warnings.filterwarnings("ignore", module="distributed")
-        self._address = address
+        self._address, self._method = address, method
         try:
             self._client = distributed.Client(address, timeout=CONNECT_SECONDS, name="otsu")
         except ValueError as error:
@@ -50,7 +50,7 @@ class Cluster(Pool):
         from distributed import KilledWorker
 
         try:
-            future = self._client.submit(_run_on_worker, task, pure=False)
+            future = self._client.submit(_run_on_worker, task, _edition(self._method), pure=False)
         except Exception as error:
             raise self._lost() from error
 
@@ -80,16 +80,21 @@ class Cluster(Pool):
             self._client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except TimeoutError as error:
             raise OtsuError(f"the Dask scheduler at {self._address} has no workers") from error
-        versions = self._client.run(metadata.version, "otsu-cli", on_error="return")
-        for worker, version in versions.items():
-            if version != __version__ and not isinstance(version, OSError):  # That one has died.
-                raise OtsuError(
-                    f"the Dask worker at {worker} needs otsu-cli {__version__} installed"
-                )
+        ours = _edition(self._method)
+        for worker, theirs in self._client.run(_edition, self._method, on_error="return").items():
+            if theirs != ours and not isinstance(theirs, OSError):  # That one has died.
+                raise OtsuError(f"the Dask worker at {worker} needs {ours}")
         return max(1, sum(self._client.nthreads().values()))
 
 
-def _run_on_worker(task: Task) -> Results:
+def _edition(method: Method) -> str:
+    """The code that this machine would run: a method travels by name, without its revision."""
+    return f"otsu-cli {__version__} installed, with revision {method.revision} of {method.name}"
+
+
+def _run_on_worker(task: Task, edition: str) -> Results:
+    if _edition(task.settings.method) != edition:  # It joined after the check.
+        return failed(task, Failure(f"the worker on {socket.gethostname()} needs {edition}"))
     if task.source.path and not os.access(task.source.path, os.R_OK):
         cause = f"the worker on {socket.gethostname()} cannot see {task.source.path}"
         return failed(task, Failure(f"{cause}; workers need the same paths as this machine"))

@@ -1,9 +1,7 @@
 """Writing one output from its pages' results, and the records of how that went."""
 
-import shutil
 import sys
-import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from itertools import chain
@@ -49,27 +47,30 @@ class Delivery:
         output, records = self._output, list[Record]()
         settings, count = self._settings.for_stamp(), len(output.pages)
 
-        def recorded() -> Iterator[tuple[Opened, int, Done | Failure]]:
+        def recorded() -> Iterator[tuple[int, Done | Failure]]:
             for (opened, number), result in zip(output.pages, results, strict=False):
+                if isinstance(result, Done) and result.encoded and not result.digest:
+                    digest = opened.digest()
+                    result = replace(result, digest=digest) if isinstance(digest, str) else digest
                 if isinstance(result, Done):
                     record = self._record(opened, number, "ok", result.facts)
                     records.append(replace(record, details=result.details))
                 else:
                     records.append(self._failed(opened, number, result))
-                yield opened, number, result
+                yield number, result
 
         def stamped() -> Iterator[tuple[Encoded, Stamp]]:
-            for opened, number, result in pages:
+            for number, result in pages:
                 if isinstance(result, Failure) or result.encoded is None:
                     raise _Incomplete
-                yield result.encoded, Stamp(settings, opened.digest, number, count, result.facts)
+                yield result.encoded, Stamp(settings, result.digest, number, count, result.facts)
 
         pages, failure = recorded(), None
         try:
             if output.path and output.format:
                 ready = stamped()
                 first = next(ready)  # No folder or hidden file is made for an input that fails.
-                with _opened(output.path) as stream:
+                with _opened(output.path, output.last_look) as stream:
                     write_document(stream, output.format, chain([first], ready))
         except _Incomplete:
             pass
@@ -123,12 +124,15 @@ class Delivery:
 
 
 @contextmanager
-def _opened(path: str) -> Iterator[BinaryIO]:
+def _opened(path: str, last_look: Callable[[], object]) -> Iterator[BinaryIO]:
     """A file is renamed into place. A stream cannot be, so it gets nothing until all is ready."""
     if not is_stream(path):
-        with replacing(path) as stream:
+        with replacing(path, last_look) as stream:
             yield stream
         return
+    import shutil
+    import tempfile
+
     try:
         with tempfile.SpooledTemporaryFile(1 << 23) as spool:
             yield cast(BinaryIO, spool)
@@ -136,7 +140,7 @@ def _opened(path: str) -> Iterator[BinaryIO]:
             with (
                 nullcontext(sys.stdout.buffer)
                 if path == STANDARD_STREAM
-                else replacing(path) as out
+                else replacing(path, last_look) as out
             ):
                 shutil.copyfileobj(spool, out)
                 out.flush()

@@ -1,6 +1,5 @@
 """From arguments (files, folders, globs, standard input) to a list of files."""
 
-import glob
 import os
 import re
 import stat
@@ -10,6 +9,7 @@ from contextlib import nullcontext
 from functools import cache
 from typing import NamedTuple
 
+from otsu_cli.batch.paths import split_name, split_suffix
 from otsu_cli.formats.causes import plain_cause
 from otsu_cli.formats.destination import FileId, file_id
 from otsu_cli.formats.reading import SUFFIXES, Glimpse, glimpse
@@ -19,6 +19,9 @@ from otsu_cli.formats.stamp import read_stamps
 STANDARD_STREAM = "-"
 _RESULT_NAME = re.compile(r"(?P<stem>.*?)(?P<page>-[0-9]{3,})?\.bw\.[^.]*", re.I | re.S)
 _WILDCARD = re.compile(r"[*?[]")
+_NUMBER = re.compile(r"[0-9]+")
+_HEAD = 4096
+_READING = os.O_RDONLY | getattr(os, "O_BINARY", 0)
 
 
 class Input(NamedTuple):
@@ -65,27 +68,34 @@ def find_inputs(
     for names, wildcard in (arguments, _WILDCARD), (listed, re.compile(r"[*?]")):
         for argument in dict.fromkeys(names):
             for each in _expand(argument, bool(wildcard.search(argument)), recursive, output):
-                folder, name = os.path.split(each.name)
+                folder, name = split_name(each.name)
                 place = resolve(folder) if not each.error and each.data is None else "\0" + folder
                 found.setdefault((place, os.path.normcase(name)), each)
-    originals = {
-        (place, stem)
-        for (place, name), each in found.items()
-        if not each.error
-        for stem in (name, os.path.splitext(name)[0])
-    }
-    results = [
-        found.pop((place, name))
-        for place, name in list(found)
-        if any((place, stem) in originals for stem in _made_from(name))
-    ]
+    results = [found.pop(key) for key in _results_among(found)]
     strangers = [each for each in results if not read_stamps(each.name)]
     return Found(list(found.values()), strangers)
 
 
+def _results_among(found: dict[tuple[str, str], Input]) -> list[tuple[str, str]]:
+    """The places and names of those that are named like the result of another."""
+    if not (marked := [key for key in found if ".bw." in key[1]]):
+        return []
+    originals = {
+        (place, stem)
+        for (place, name), each in found.items()
+        if not each.error
+        for stem in (name, split_suffix(name)[0])
+    }
+    return [
+        (place, name)
+        for place, name in marked
+        if any((place, stem) in originals for stem in _made_from(name))
+    ]
+
+
 def _made_from(name: str) -> list[str]:
     """The stems of the inputs whose result could have this name."""
-    match = _RESULT_NAME.fullmatch(name) if ".bw." in name else None
+    match = _RESULT_NAME.fullmatch(name)
     return [match["stem"], match["stem"] + (match["page"] or "")] if match else []
 
 
@@ -115,7 +125,7 @@ def read_whole(name: str, folder: str = "") -> Input:
         return Input(name, error="nothing is piped to standard input")
     try:
         with nullcontext(sys.stdin.buffer) if piped else open(name, "rb") as stream:
-            identity, data = file_id(os.fstat(stream.fileno())), stream.read()
+            identity, data = file_id(name, os.fstat(stream.fileno())), stream.read()
     except (OSError, ValueError) as error:
         return Input(name, folder, error=plain_cause(error))
     return Input(name, folder, identity, data, glimpse=glimpse(Source(None, data)))
@@ -129,11 +139,24 @@ def _file(name: str, folder: str) -> Input:
     # Names such as /dev/stdin mean something else in a worker process.
     if stat.S_ISFIFO(status.st_mode) or name.startswith(("/dev/stdin", "/dev/fd/")):
         return read_whole(name, folder)
-    return Input(name, folder, file_id(status), glimpse=glimpse(Source(name)))
+    return Input(name, folder, file_id(name, status), glimpse=glimpse(Source(name)))
+
+
+def _plain_file(name: str, folder: str) -> Input:
+    """As `_file`, with fewer system calls, for one that is known to be no FIFO or device."""
+    try:
+        descriptor = os.open(name, _READING)
+        try:
+            identity, head = file_id(name, os.fstat(descriptor)), os.read(descriptor, _HEAD)
+        finally:
+            os.close(descriptor)
+    except OSError:
+        return _file(name, folder)
+    return Input(name, folder, identity, None, None, glimpse(Source(None, head)))
 
 
 def _is_page_file(name: str, results: bool = False) -> bool:
-    stem, suffix = os.path.splitext(name.lower())
+    stem, suffix = split_suffix(name.lower())
     return suffix in SUFFIXES and (results or not stem.endswith(".bw"))
 
 
@@ -146,7 +169,7 @@ def files_in(top: str, recursive: bool, *, results: bool = False) -> Iterator[In
     while waiting:
         path, above = waiting.pop()
         try:
-            if (identity := file_id(os.stat(path))) in above:
+            if (identity := file_id(path)) in above:
                 continue
             with os.scandir(path) as listing:
                 entries = [entry for entry in listing if not entry.name.startswith(".")]
@@ -156,8 +179,12 @@ def files_in(top: str, recursive: bool, *, results: bool = False) -> Iterator[In
         for entry in entries:
             if _is_folder(entry):
                 waiting += [(entry.path, (*above, identity))] * recursive
-            elif _is_page_file(entry.name, results) and (entry.is_symlink() or entry.is_file()):
+            elif not _is_page_file(entry.name, results):
+                continue
+            elif entry.is_symlink():
                 yield _file(entry.path, top)
+            elif entry.is_file():
+                yield _plain_file(entry.path, top)
 
 
 def _is_folder(entry: os.DirEntry[str]) -> bool:
@@ -174,6 +201,8 @@ def _split_pattern(argument: str) -> tuple[str, str]:
 
 
 def _matches(folder: str, pattern: str, recursive: bool) -> Iterator[Input]:
+    import glob
+
     folders_count = recursive or not os.path.basename(pattern)
     stem, suffix = os.path.splitext(pattern)
     if suffix.lower() in SUFFIXES:
@@ -192,7 +221,7 @@ def _without_output(files: list[Input], folder: str, output: str | None) -> list
     if output is None or not os.path.exists(output):
         return files
     if not os.path.isdir(output):
-        earlier = file_id(os.stat(output)) if read_stamps(output) else None
+        earlier = file_id(output) if read_stamps(output) else None
         return [each for each in files if not earlier or each.file != earlier]
     target = os.path.join(os.path.realpath(output), "")
 
@@ -205,8 +234,14 @@ def _without_output(files: list[Input], folder: str, output: str | None) -> list
     return [each for each in files if not in_output(os.path.dirname(each.name))]
 
 
-def natural_key(path: str) -> tuple[list[str | int], str]:
+def natural_key(path: str) -> str:
     """Sorts `p2` before `p10`, and `p1.png` before `p1a.png`, whatever the letter case."""
-    stem, suffix = os.path.splitext(path.casefold())
-    parts = re.split(r"([0-9]+)", f"{stem}\1{suffix}".replace(os.sep, "\0"))
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], path
+    stem, suffix = split_suffix(path.casefold())
+    # One text, which compares faster than a list. The marks sort before any letter.
+    parts = _NUMBER.sub(_by_value, f"{stem}\3{suffix}".replace(os.sep, "\2"))
+    return f"{parts}\0{path}"
+
+
+def _by_value(number: re.Match[str]) -> str:
+    digits = number[0].lstrip("0")
+    return f"\1{chr(len(digits))}{digits}"

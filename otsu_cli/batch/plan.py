@@ -1,15 +1,17 @@
-"""Where each input's result goes. Nothing is read or written here."""
+"""Where each input's result goes. Nothing is written here."""
 
 import os
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
 from otsu_cli.batch.inputs import STANDARD_STREAM, Input
+from otsu_cli.batch.paths import split_name, split_suffix
 from otsu_cli.errors import UsageError
-from otsu_cli.formats.destination import SUFFIX_OF, format_of, known_format
+from otsu_cli.formats.destination import SUFFIX_OF, folded, format_of, known_format
 
 DOCUMENT_FORMATS = ("tiff", "pdf")
 
@@ -56,7 +58,7 @@ def plan(
 def name_key(path: str) -> str:
     """Equal for paths that this system takes for the same."""
     path = os.path.normcase(os.path.normpath(path))
-    return path.casefold() if sys.platform == "darwin" else path
+    return folded(path) if sys.platform == "darwin" else path
 
 
 def _is_folder(output: str) -> bool:
@@ -95,16 +97,22 @@ def _into_folder(inputs: list[Input], output: str, format: str | None) -> Iterat
     except ValueError:  # No files at all, or some on different drives.
         shared = None
 
+    top = os.path.join(output, "")
+
     @cache
-    def below(folder: str) -> str:
-        if shared is None:
-            return absolute(folder).replace(":", "").lstrip(os.sep)
-        return absolute(folder)[len(shared) :].lstrip(os.sep)
+    def place(folder: str) -> str:
+        whole = absolute(folder)
+        below = whole.replace(":", "") if shared is None else whole[len(shared) :]
+        return os.path.join(top, below.lstrip(os.sep), "")
 
     for each in inputs:
-        folder, name = os.path.split("stdin" if each.name == STANDARD_STREAM else each.name)
-        inner = below(folder) if _is_on_disk(each) and not each.error else ""
-        yield _named(each, os.path.join(output, inner, name), "", format)
+        folder, name = split_name("stdin" if each.name == STANDARD_STREAM else each.name)
+        yield _named(
+            each,
+            (place(folder) if _is_on_disk(each) and not each.error else top) + name,
+            "",
+            format,
+        )
 
 
 def _is_on_disk(each: Input) -> bool:
@@ -114,18 +122,22 @@ def _is_on_disk(each: Input) -> bool:
 
 def _named(each: Input, path: str, mark: str, format: str | None) -> Job:
     format = format or (each.glimpse.kind if each.glimpse.kind in DOCUMENT_FORMATS else "png")
-    return Job((each,), format, os.path.splitext(path)[0], mark + SUFFIX_OF[format], path)
+    return Job((each,), format, split_suffix(path)[0], mark + SUFFIX_OF[format], path)
 
 
 def _told_apart(jobs: list[Job], notice: Callable[[str], None]) -> list[Job]:
     """Let inputs that would share an output keep their suffixes, until no more can."""
-    absolute = cache(os.path.abspath)
+    absolute = cache(lambda folder: name_key(os.path.abspath(folder)))
+    ignores_case = cache(_ignores_case)
     while True:
-        sharing = defaultdict(list)
-        for index, job in enumerate(jobs):
-            if not job.inputs[0].error:
-                folder, name = os.path.split(job.path)
-                sharing[name_key(os.path.join(absolute(folder), name))].append(index)
+        places = {i: split_name(job.path) for i, job in enumerate(jobs) if not job.inputs[0].error}
+        keys = [absolute(folder) + "\0" + folded(name) for folder, name in places.values()]
+        if len(set(keys)) == len(keys):
+            return jobs
+        sharing, counts = defaultdict(list), Counter(keys)
+        for (index, (folder, name)), key in zip(places.items(), keys, strict=True):
+            if counts[key] > 1:
+                sharing[key, ignores_case(absolute(folder)) or name_key(name)].append(index)
         clashes = [
             group
             for group in sharing.values()
@@ -138,3 +150,15 @@ def _told_apart(jobs: list[Job], notice: Callable[[str], None]) -> list[Job]:
             notice(f"{names} would share {jobs[group[0]].path}, so their suffixes are kept")
             for index in group:
                 jobs[index] = jobs[index].lengthened()
+
+
+def _ignores_case(folder: str) -> bool:
+    """Whether a name in it, or else in the nearest folder above, answers to another case."""
+    with suppress(OSError, ValueError):
+        names = set(os.listdir(folder))
+        for name in names:
+            if name.isascii() and name.swapcase() != name:
+                other = name.swapcase()
+                return other not in names and os.path.lexists(os.path.join(folder, other))
+    parent = os.path.dirname(folder)
+    return parent != folder and _ignores_case(parent)

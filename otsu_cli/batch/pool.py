@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from otsu_cli.batch.tasks import Results, Task, run_task
+from otsu_cli.stopping import leave_signals_to_main_thread
 
 Promise = Callable[[], Results]
 """Waits for a task's results."""
@@ -57,14 +58,17 @@ class Threads(Pool):
         from concurrent.futures import ThreadPoolExecutor
 
         super().__init__(workers)
-        self._executor = ThreadPoolExecutor(workers)
+        self._executor = ThreadPoolExecutor(workers, initializer=leave_signals_to_main_thread)
 
     @property
     def most_in_flight(self) -> int:
         return AHEAD * self.workers
 
     def start(self, task: Task) -> Promise:
-        return self._executor.submit(run_task, task).result
+        return self._executor.submit(self._run, task).result
 
     def close(self) -> None:
         self._executor.shutdown(wait=False, cancel_futures=True)
+
+    def _run(self, task: Task) -> Results:
+        return run_task(task)

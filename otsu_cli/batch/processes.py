@@ -1,96 +1,92 @@
-"""Worker processes: slower to start than threads, but PDFium and group 4 need them to scale."""
+"""Worker processes: slower to start than threads, but PDFium and group 4 need them to scale.
 
-import multiprocessing
-import os
-import signal
+Each has pipes of its own and a thread that waits on them, so its death is just the end of a pipe.
+In `ProcessPoolExecutor` all share one, and a worker that dies while it writes hangs the rest.
+"""
+
+import pickle
+import subprocess
 import sys
 import threading
-from collections.abc import Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import ExitStack, suppress
 
-from otsu_cli.batch.pool import AHEAD, Pool, Promise
-from otsu_cli.batch.tasks import Failure, Results, Task, failed, run_task
+from otsu_cli.batch.pool import Threads
+from otsu_cli.batch.tasks import Failure, Results, Task, failed
+from otsu_cli.stopping import if_stopped
 
-MOST_ON_WINDOWS = 61
+TRIES = 2
+"""A worker can die through no fault of its task."""
+
+_SERVE = "import sys; sys.path[:] = sys.argv[1:]; import otsu_cli.batch.worker as w; w.serve()"
+_DEAF_TO_CTRL_C = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)  # On Windows.
+
+Worker = subprocess.Popen[bytes]
 
 
-class Processes(Pool):
+class Processes(Threads):
     """A worker that dies costs only the task that killed it."""
 
     def __init__(self, workers: int) -> None:
-        super().__init__(min(workers, MOST_ON_WINDOWS) if sys.platform == "win32" else workers)
-        self._executor = _executor(self.workers)
-
-    @property
-    def most_in_flight(self) -> int:
-        return AHEAD * self.workers
-
-    def start(self, task: Task) -> Promise:
-        try:
-            future = _submit(self._executor, task)
-        except BrokenProcessPool:
-            self._executor.shutdown()
-            self._executor = _executor(self.workers)
-            future = _submit(self._executor, task)
-
-        def wait() -> Results:
-            try:
-                return future.result()
-            except BrokenProcessPool:
-                return _alone(task)
-
-        return wait
+        super().__init__(workers)
+        self._of_thread: dict[int, Worker] = {}
+        self._lock = threading.RLock()
+        self._closed = False
+        self._exits = ExitStack()
+        self._exits.enter_context(if_stopped(self._kill_all))
 
     def close(self) -> None:
-        for worker in multiprocessing.active_children():
-            worker.kill()
-        self._executor.shutdown(cancel_futures=True)
+        with self._exits:
+            self._kill_all()
+            self._executor.shutdown(cancel_futures=True)
+            for worker in self._of_thread.values():
+                _dismiss(worker)
+
+    def _run(self, task: Task) -> Results:
+        for _ in range(TRIES):
+            try:
+                worker = self._worker()
+            except OSError as error:
+                return failed(task, Failure.of(error, "no worker could be started: "))
+            if worker is None:
+                break
+            with suppress(OSError, EOFError, pickle.UnpicklingError):
+                return _ask(worker, task)
+            with self._lock:
+                _dismiss(self._of_thread.pop(threading.get_ident()))
+        return failed(task, Failure("its worker died: a decoder crashed, or memory ran out"))
+
+    def _worker(self) -> Worker | None:
+        """This thread's, started if it has none; None once the pool is closed."""
+        with self._lock:
+            if self._closed:
+                return None
+            if (thread := threading.get_ident()) not in self._of_thread:
+                self._of_thread[thread] = subprocess.Popen(
+                    [sys.executable, "-c", _SERVE, *sys.path],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    creationflags=_DEAF_TO_CTRL_C,
+                )
+            return self._of_thread[thread]
+
+    def _kill_all(self) -> None:
+        with self._lock:
+            self._closed = True
+            for worker in self._of_thread.values():
+                worker.kill()
+            with suppress(subprocess.TimeoutExpired):
+                for worker in self._of_thread.values():
+                    worker.wait(1)
 
 
-def _alone(task: Task) -> Results:
-    """A dead worker fails all tasks in flight. Run by itself, each shows if it was to blame."""
-    executor = _executor(1)
-    try:
-        results = _submit(executor, task).result()
-    except BrokenProcessPool:
-        results = failed(task, Failure("its worker died: a decoder crashed, or memory ran out"))
-    executor.shutdown()
+def _ask(worker: Worker, task: Task) -> Results:
+    assert worker.stdin and worker.stdout
+    pickle.dump(task, worker.stdin)
+    worker.stdin.flush()
+    results: Results = pickle.load(worker.stdout)
     return results
 
 
-def _executor(workers: int) -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
-
-
-def _submit(executor: ProcessPoolExecutor, task: Task) -> Future[Results]:
-    with _interrupts_held():
-        return executor.submit(run_task, task)
-
-
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """A worker that starts meanwhile inherits this, so Ctrl-C cannot catch it half loaded."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if hasattr(signal, "pthread_sigmask"):
-        signal.pthread_sigmask(signal.SIG_SETMASK, set())
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+def _dismiss(worker: Worker) -> None:
+    with suppress(OSError), worker:  # Leaving the block closes its pipes and waits for it.
+        worker.kill()

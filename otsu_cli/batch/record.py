@@ -20,7 +20,7 @@ class Details:
     """The page and its result, reduced."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Record:
     """One page, or one input that could not be opened."""
 

@@ -12,6 +12,7 @@ from otsu_cli.batch.inputs import STANDARD_STREAM, Input
 from otsu_cli.batch.machine import usable_cpus, usable_memory
 from otsu_cli.batch.plan import DOCUMENT_FORMATS, Job
 from otsu_cli.batch.pool import Pool, Threads
+from otsu_cli.batch.progress import Progress
 from otsu_cli.batch.record import Record
 from otsu_cli.batch.survey import Opened, Output, Surveyor
 from otsu_cli.batch.tasks import Done, Failure, Task
@@ -35,8 +36,8 @@ class Listener(Protocol):
     def notice(self, text: str) -> None:
         """Something happened that the user may not expect."""
 
-    def advance(self, inputs: float) -> None:
-        """So much of an input is done."""
+    def expect(self, progress: Progress) -> None:
+        """Work begins, and this will tell how far it is."""
 
 
 @dataclass(frozen=True)
@@ -59,12 +60,25 @@ class Batch:
         The `spared` files are as safe from being overwritten as the inputs are.
         """
         modes = {"force": self.force, "resume": self.resume, "dry_run": self.dry_run}
-        outputs = iter(Surveyor(jobs, self.settings, self.pages, spared, **modes))
+        surveyor = Surveyor(jobs, self.settings, self.pages, spared, **modes)
+        if self.dry_run:
+            for output in surveyor:
+                _tell(output, Delivery(output, self.settings).without_work(), listener)
+            return
+        inputs = [each for job in jobs for each in job.inputs]
+        with closing(Progress(inputs, surveyor.open)) as progress:
+            self._work(iter(surveyor), progress, listener)
+
+    def _work(self, outputs: Iterator[Output], progress: Progress, listener: Listener) -> None:
         workers = self.jobs or usable_cpus()
         first = list(islice(outputs, max(LONG_BATCH, workers)))
-        pages = sum(len(output.pages) for output in first if self._needs_work(output))
+        for output in first:
+            for opened, _ in output.parts:
+                progress.count(opened)
+        listener.expect(progress)
+        pages = sum(len(output.pages) for output in first if output.needs_work)
         if len(first) >= LONG_BATCH:  # Results that are resumed may hide work further on.
-            pages = max(pages, len(jobs))
+            pages = max(pages, progress.files)
         memory = math.inf if self.jobs or self.scheduler else MEMORY_SHARE * usable_memory()
         threads = 1 if self.scheduler else max(1, workers // max(1, pages))
         outputs, ahead = tee(chain(first, outputs))
@@ -73,23 +87,21 @@ class Batch:
             by_page = chain.from_iterable(by_task)
             for output in outputs:
                 delivery = Delivery(output, self.settings)
-                if self._needs_work(output):
-                    records = delivery.write(_counted(output, by_page, listener))
+                if output.needs_work:
+                    records = delivery.write(_counted(output, by_page, progress))
                 else:
                     next(by_task)
                     records = delivery.without_work()
-                    listener.advance(output.share)
+                    for opened, numbers in output.parts:
+                        progress.advance(opened, len(numbers) or 1, worked=False)
                 _tell(output, records, listener)
 
-    def _needs_work(self, output: Output) -> bool:
-        return output.needs_work and not self.dry_run
-
     def _pool(self, workers: int, pages: int, first: list[Output]) -> Pool:
-        if self.scheduler and not self.dry_run:
+        if self.scheduler:
             from otsu_cli.batch.cluster import Cluster
 
-            return Cluster(self.scheduler)
-        if workers <= 1 or self.dry_run:
+            return Cluster(self.scheduler, self.settings.method)
+        if workers <= 1:
             return Pool(1)
         takes_the_lock = any(
             {output.format, opened.input.glimpse.kind}.intersection(DOCUMENT_FORMATS)
@@ -117,14 +129,18 @@ class Batch:
             for opened, chosen in numbers.items():
                 memory = opened.pixels * self.settings.method.bytes_per_pixel
                 length = _run_length(len(chosen), workers)
+                is_stamped, is_split = head[1] is not None, length < len(chosen)
+                if is_stamped and is_split:
+                    opened.digest()  # Before any task reads it, and again as their pages come in.
+                wanted = head[1], self.explain, self.preview, memory, threads
                 for start in range(0, len(chosen), length):
                     run = tuple(chosen[start : start + length])
-                    wanted = head[1], self.explain, self.preview
-                    yield Task(opened.input.source, run, self.settings, *wanted, memory, threads)
+                    digest = is_stamped and not is_split
+                    yield Task(opened.input.source, run, self.settings, *wanted, digest)
 
     def _shared_by(self, output: Output) -> tuple[Opened, str | None] | None:
         """Equal for the page files of one input, whose pages can go into the same tasks."""
-        return (output.parts[0][0], output.format) if self._needs_work(output) else None
+        return (output.parts[0][0], output.format) if output.needs_work else None
 
 
 def _run_length(pages: int, workers: int) -> int:
@@ -133,18 +149,20 @@ def _run_length(pages: int, workers: int) -> int:
 
 
 def _counted(
-    output: Output, results: Iterator[Done | Failure], listener: Listener
+    output: Output, results: Iterator[Done | Failure], progress: Progress
 ) -> Iterator[Done | Failure]:
     """The output's share of the results, with progress told as they come."""
     for opened, _ in output.pages:
         result = next(results)
-        listener.advance(1 / len(opened.numbers))
+        progress.advance(opened, 1, worked=True)
         yield result
 
 
 def _tell(output: Output, records: list[Record], listener: Listener) -> None:
     for record in records:
         listener.record(record)
+    if not output.notices and len(output.parts) == 1:
+        return
     if any(record.error for record in records):
         if len(output.parts) > 1 and output.path != STANDARD_STREAM:
             listener.notice(f"{output.path} was not written")

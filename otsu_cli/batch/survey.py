@@ -1,18 +1,21 @@
 """A look at a job before any work: its pages, its output files and what is there already."""
 
 import os
-from collections.abc import Iterable, Iterator
+import stat
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 from otsu_cli.batch.inputs import STANDARD_STREAM, Input
+from otsu_cli.batch.paths import split_name
 from otsu_cli.batch.plan import DOCUMENT_FORMATS, Job, name_key
 from otsu_cli.batch.tasks import Failure
 from otsu_cli.errors import OtsuError, OutputError
-from otsu_cli.formats.destination import check_replaceable
+from otsu_cli.formats.destination import check_replaceable, file_id, folded
 from otsu_cli.formats.reading import Document, open_document
+from otsu_cli.formats.source import Fingerprint
 from otsu_cli.formats.stamp import Stamp, Stamped
 from otsu_cli.page_ranges import PageRanges
 from otsu_cli.pipeline.settings import Settings
@@ -31,14 +34,18 @@ class Opened:
     pixels: int = 0
     """About how many its largest page has."""
     failure: Failure | None = None
+    _fingerprint: Fingerprint | Failure | None = None
 
-    @cached_property
-    def digest(self) -> str:
-        """What ties a result to this input; empty if it can no longer be read."""
+    def digest(self) -> str | Failure:
+        """What ties a result to this input. It holds for all that is read between two calls."""
+        if isinstance(self._fingerprint, Failure):
+            return self._fingerprint
         try:
-            return self.input.source.digest()
-        except OtsuError:
-            return ""
+            self._fingerprint = self._fingerprint or Fingerprint(self.input.source)
+            return self._fingerprint.confirmed()
+        except OtsuError as error:
+            self._fingerprint = Failure.of(error)
+            return self._fingerprint
 
 
 @dataclass(eq=False)
@@ -54,6 +61,10 @@ class Output:
     """Its stamps, where it is there already and `--resume` leaves it be."""
     notices: list[str] = field(default_factory=list)
     """For the user, if all goes well."""
+    last_look: Callable[[], object] = bool
+    """Raises if what is in its place, when it is about to be put there, must stay."""
+    failed: bool = False
+    """Whether one of its inputs could not be opened."""
 
     @property
     def pages(self) -> list[tuple[Opened, int]]:
@@ -61,14 +72,9 @@ class Output:
         return [(opened, number) for opened, numbers in self.parts for number in numbers]
 
     @property
-    def share(self) -> float:
-        """How many inputs its pages make up."""
-        return sum(len(own) / len(opened.numbers) if own else 1 for opened, own in self.parts)
-
-    @property
     def needs_work(self) -> bool:
         """Whether its pages are to be binarized."""
-        return not (self.refusal or self.resumed or any(part.failure for part, _ in self.parts))
+        return not (self.refusal or self.resumed or self.failed)
 
 
 class Surveyor:
@@ -85,37 +91,45 @@ class Surveyor:
         resume: bool,
         dry_run: bool,
     ) -> None:
-        self._jobs, self._reading, self._pages = jobs, settings.reading, pages
+        self._jobs, self._reading = jobs, settings.reading
         self._settings: dict[str, Any] = settings.for_stamp()
         self._force, self._resume, self._dry_run = force, resume, dry_run
         self._inputs = {each.file for job in jobs for each in job.inputs}
         self._inputs.update(each.file for each in spared)
-        self._planned = {name_key(job.path) for job in jobs if not job.inputs[0].error}
-        self._taken: set[str] = set()
-        self._real_folder = cache(os.path.realpath)
+        self._taken: dict[str, tuple[str, ...]] = {}
+        self._real_folder = cache(lambda folder: os.path.join(os.path.realpath(folder), ""))
+        self._among = cache(pages.among)
+
+    @cached_property
+    def _planned(self) -> set[str]:
+        return {name_key(job.path) for job in self._jobs if not job.inputs[0].error}
 
     def __iter__(self) -> Iterator[Output]:
         for job in self._jobs:
-            for output in self._outputs(job, [self._open(each) for each in job.inputs]):
+            for output in self._outputs(job, [self.open(each) for each in job.inputs]):
                 if output.path not in (None, STANDARD_STREAM) and output.needs_work:
                     self._look_at_place(output, str(output.path))
                 yield output
 
-    def _open(self, each: Input) -> Opened:
+    def open(self, each: Input) -> Opened:
+        """Read an input's headers."""
         if each.error:
             return Opened(each, failure=Failure(each.error))
         try:
             if self._dry_run and each.glimpse.is_one_page:
-                return Opened(each, self._pages.among(1), 1)
+                return Opened(each, self._among(1), 1)
             with open_document(each.source, self._reading) as document:
-                numbers = self._pages.among(document.page_count)
+                numbers = self._among(document.page_count)
                 return Opened(each, numbers, document.page_count, _pixels(document, numbers))
         except OtsuError as error:
             return Opened(each, failure=Failure.of(error))
 
     def _outputs(self, job: Job, inputs: list[Opened]) -> list[Output]:
         first = inputs[0]
-        whole = Output(job.path or None, job.format, [(each, each.numbers) for each in inputs])
+        whole = Output(job.path or None, job.format, [])
+        for each in inputs:
+            whole.parts.append((each, each.numbers))
+            whole.failed |= each.failure is not None
         if first.page_count <= 1 or job.format in DOCUMENT_FORMATS:
             return [whole]
         if job.format is None:
@@ -138,34 +152,59 @@ class Surveyor:
         return outputs
 
     def _look_at_place(self, output: Output, path: str) -> None:
+        real, is_free = self._resolved(path)
+        namesakes = self._taken.get(key := folded(real), ())
+        self._taken[key] = (*namesakes, real)
+        output.last_look = partial(self._check, real, namesakes, not is_free)
+        if is_free and not namesakes:
+            return
         try:
-            if (key := name_key(self._real(path))) in self._taken:
-                raise OutputError("another input's result has this name")
-            self._taken.add(key)
-            earlier = check_replaceable(path, force=self._force, inputs=self._inputs)
+            earlier = self._check(real, namesakes)
         except OtsuError as error:
             output.refusal = Failure.of(error, f"cannot write {path}: ")
             return
         if earlier and earlier.stamps:
             if self._resume and self._is_done(output, earlier):
                 output.resumed = earlier.stamps
-            digests = {opened.digest for opened, _ in output.parts}
+            digests = {opened.digest() for opened, _ in output.parts}
             if any(old.digest not in digests for old in earlier.stamps):
                 verb = "would replace" if self._dry_run else "replaced"
                 output.notices.append(f"{path}: {verb} the result of a different input")
 
-    def _real(self, path: str) -> str:
-        """As `realpath`, which is too slow to call for each of many files."""
-        if os.path.islink(path):
-            return os.path.realpath(path)
-        folder, name = os.path.split(path)
-        return os.path.join(self._real_folder(folder), name)
+    def _check(
+        self, path: str, namesakes: tuple[str, ...], was_there: bool = True
+    ) -> Stamped | None:
+        """`namesakes` are earlier outputs that a file system may take for this one."""
+        if any(_is_one_file(path, other) for other in namesakes):
+            raise OutputError("another input's result has this name")
+        earlier = check_replaceable(path, force=self._force, inputs=self._inputs)
+        if not (was_there or earlier or self._force):  # It is empty, but may not stay so.
+            raise OutputError("another program made it meanwhile; --force replaces it")
+        return earlier
+
+    def _resolved(self, path: str) -> tuple[str, bool]:
+        """As `realpath`, which is too slow for many files; and whether nothing is there."""
+        folder, name = split_name(path)
+        real = self._real_folder(folder) + name
+        try:
+            if stat.S_ISLNK(os.lstat(real).st_mode):
+                real = os.path.realpath(real)
+                os.lstat(real)
+        except (OSError, ValueError) as error:
+            return real, isinstance(error, FileNotFoundError)
+        return real, False
 
     def _is_done(self, output: Output, earlier: Stamped) -> bool:
-        wanted = [(self._settings, opened.digest, number) for opened, number in output.pages]
+        wanted = [(self._settings, opened.digest(), number) for opened, number in output.pages]
         return earlier.complete and wanted == [
             (s.settings, s.digest, s.page) for s in earlier.stamps
         ]
+
+
+def _is_one_file(path: str, other: str) -> bool:
+    with suppress(OSError, ValueError):
+        return name_key(path) == name_key(other) or file_id(path) == file_id(other)
+    return False
 
 
 def _pixels(document: Document, numbers: list[int]) -> int:

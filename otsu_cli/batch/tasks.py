@@ -10,7 +10,7 @@ from typing import Any
 from otsu_cli.batch.record import Details
 from otsu_cli.errors import OtsuError
 from otsu_cli.formats.reading import Document, open_document
-from otsu_cli.formats.source import Source
+from otsu_cli.formats.source import Fingerprint, Source
 from otsu_cli.formats.writing import Encoded
 from otsu_cli.pipeline.process import process
 from otsu_cli.pipeline.result import encoded_as, facts_of, greys_of
@@ -35,6 +35,8 @@ class Task:
     memory: int = 0
     """About how many bytes it will take."""
     threads: int = 1
+    digest: bool = False
+    """Whether it takes its input's digest. For an input in several tasks, the batch does."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,7 @@ class Done:
     facts: dict[str, Any]
     encoded: Encoded | None
     details: Details | None
+    digest: str = ""
 
 
 @dataclass(frozen=True)
@@ -68,8 +71,10 @@ Results = list[Done | Failure]
 def run_task(task: Task) -> Results:
     """One result for each page. Not even a fault of ours may stop the rest of a batch."""
     try:
-        with using_threads(task.threads), open_document(task.source, task.settings.reading) as file:
-            return [_run_page(task, file, number) for number in task.numbers]
+        source = task.source.held_if_small() if task.digest else task.source
+        fingerprint = Fingerprint(source) if task.digest else None
+        with using_threads(task.threads), open_document(source, task.settings.reading) as file:
+            return [_run_page(task, file, number, fingerprint) for number in task.numbers]
     except Exception as error:
         return failed(task, Failure.of(error))
 
@@ -79,9 +84,12 @@ def failed(task: Task, failure: Failure) -> Results:
     return [failure] * len(task.numbers)
 
 
-def _run_page(task: Task, document: Document, number: int) -> Done | Failure:
+def _run_page(
+    task: Task, document: Document, number: int, fingerprint: Fingerprint | None
+) -> Done | Failure:
     try:
         page = document.read(number)
+        digest = fingerprint.confirmed() if fingerprint else ""
         result, explanation = process(page, task.settings)
         previews = None
         if task.preview:
@@ -91,4 +99,5 @@ def _run_page(task: Task, document: Document, number: int) -> Done | Failure:
         encoded = encoded_as(result, task.format) if task.format else None
     except Exception as error:
         return Failure.of(error)
-    return Done(facts_of(result), encoded, Details(explanation, previews) if task.explain else None)
+    details = Details(explanation, previews) if task.explain else None
+    return Done(facts_of(result), encoded, details, digest)

@@ -4,7 +4,6 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable
 from contextlib import suppress
 
 import click
@@ -13,13 +12,11 @@ from otsu_cli.cli.main import otsu
 from otsu_cli.display.text import prepare_streams, say
 from otsu_cli.errors import OtsuError, UsageError
 from otsu_cli.formats.causes import plain_cause
+from otsu_cli.stopping import on_signals, undo_all
 
-STOPPED = 128 + signal.SIGINT, 128 + signal.SIGTERM
 CLOSED_PIPE = 141
-
-
-class Stopped(BaseException):
-    """A signal arrived. Raised, so that every half-written file is removed on the way out."""
+LAST_SECONDS = 1.5
+"""From a signal to the end, at most."""
 
 
 def run(arguments: list[str]) -> int:
@@ -27,18 +24,13 @@ def run(arguments: list[str]) -> int:
     if "_OTSU_COMPLETE" in os.environ:
         otsu.main(prog_name="otsu")
     prepare_streams()
-    _on_signals(_stop)
+    on_signals(_stop)
     try:
         code = _invoke(arguments)
-    except Stopped as stop:
-        code = 128 + int(stop.args[0])
     except BrokenPipeError:
         code = CLOSED_PIPE
-    _on_signals(signal.SIG_DFL)
-    if code in STOPPED:
-        with suppress(OSError):
-            say("otsu: stopped; no file is half written")
-    if code > 128 and threading.active_count() > 1:
+    on_signals(signal.SIG_DFL)
+    if code == CLOSED_PIPE and threading.active_count() > 1:
         os._exit(code)  # Python would wait for threads whose pages nobody wants any more.
     if code:
         # All our writes are flushed at once. What is still buffered could not be written, and
@@ -75,10 +67,12 @@ def _cause(error: Exception) -> str:
 
 
 def _stop(number: int, _: object) -> None:
-    _on_signals(signal.SIG_IGN)  # A second one must not cut the clean-up short.
-    raise Stopped(number)
-
-
-def _on_signals(handler: Callable[[int, object], None] | signal.Handlers) -> None:
-    for number in signal.SIGINT, signal.SIGTERM:
-        signal.signal(number, handler)
+    try:
+        on_signals(signal.SIG_IGN)  # A second one must not cut the clean-up short.
+        # Standard error may be a pipe that nobody reads, or a terminal that is held.
+        threading.Timer(LAST_SECONDS, os._exit, [128 + number]).start()
+    finally:
+        undo_all()
+        with suppress(OSError):  # Not through the stream, which may be in the middle of a write.
+            os.write(sys.stderr.fileno(), b"otsu: stopped; no file is half written\n")
+        os._exit(128 + number)

@@ -8,9 +8,15 @@ from rich.console import Console, RenderableType
 from otsu_cli.display.text import in_ascii
 
 
+class _Console(Console):
+    def show_cursor(self, show: bool = True) -> bool:
+        """It is never hidden, so that neither Ctrl-Z nor a kill can leave it so."""
+        return False
+
+
 def console_for(stream: TextIO) -> Console:
     """A console that draws on this stream."""
-    return Console(file=stream, markup=False, emoji=False, highlight=False)
+    return _Console(file=stream, markup=False, emoji=False, highlight=False)
 
 
 def show(renderable: RenderableType, stream: TextIO | None = None) -> None:

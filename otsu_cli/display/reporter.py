@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any, Self
 
 from otsu_cli.batch.inputs import Found
+from otsu_cli.batch.progress import Progress
 from otsu_cli.batch.record import Record
 from otsu_cli.display.text import counted, print_json, say, shown
 from otsu_cli.errors import GATE_NOT_MET
@@ -26,7 +27,7 @@ class Reporter:
         self._quiet, self._verbose = quiet, verbose
         self._shown_on = sys.stderr if json else sys.stdout
         self._statuses, self._warnings = Counter[str](), Counter[str]()
-        self._done, self._started = 0.0, time.monotonic()
+        self._started = time.monotonic()
         self._bar: Bar | None = None
         self._last_with_text: str | None = None
         is_live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
@@ -35,7 +36,6 @@ class Reporter:
     def __enter__(self) -> Self:
         for each in self._strangers:
             self.notice(f"{each.name} is left out: it is named like the result of another input")
-        self._show_bar(self._inputs > 1)
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -52,24 +52,26 @@ class Reporter:
             with self._above_bar():
                 say(f"otsu: {text}")
 
-    def advance(self, inputs: float) -> None:
-        """So much of an input is done."""
-        self._done += inputs
-        self._show_bar(inputs < 1)
-        if self._bar:
-            self._bar.update(self._done)
+    def expect(self, progress: Progress) -> None:
+        """Work begins. Only a batch, or a file of several pages, gets a bar."""
+        if self._wants_bar and (self._inputs > 1 or progress.pages > 1):
+            from otsu_cli.display.progress import Bar
+
+            progress.count_ahead()
+            self._bar = Bar(progress)
 
     def record(self, record: Record) -> None:
         """Report one page."""
         self._statuses[record.status] += 1
-        self._warnings.update(record.warnings)
         name = f"{record.input}, page {record.page}" if record.one_of_many else record.input
+        if record.status == "planned" and not self._json:
+            say(f"{name} -> {record.output}", sys.stdout)
+            return
+        self._warnings.update(record.warnings)
         lines = self._lines(record, name)
-        with self._above_bar(bool(lines) or record.status == "planned" or self._json):
+        with self._above_bar(bool(lines) or self._json):
             if self._json:
                 print_json(self._as_json(record))
-            elif record.status == "planned":
-                say(f"{name} -> {record.output}", sys.stdout)
             if self._plot and record.details:
                 from otsu_cli.display.console import show
                 from otsu_cli.display.plot import Plot
@@ -128,12 +130,6 @@ class Reporter:
         if record.method == "auto":
             advice = advice.removesuffix(", or else -m auto")
         return f"{advice} [{code}]"
-
-    def _show_bar(self, is_batch: bool) -> None:
-        if is_batch and self._wants_bar and not self._bar:
-            from otsu_cli.display.progress import Bar
-
-            self._bar = Bar(self._inputs)
 
     def _above_bar(self, prints: bool = True) -> AbstractContextManager[object]:
         return self._bar.lifted() if self._bar and prints else nullcontext()

@@ -40,12 +40,17 @@ def in_ascii(text: str) -> str:
 
 def say(line: str, stream: TextIO | None = None) -> None:
     """Print one line, by default to standard error."""
-    print(printable(line), file=stream or sys.stderr, flush=True)
+    _write(printable(line), stream or sys.stderr)
 
 
 def print_json(value: dict[str, Any]) -> None:
     """Print one object on one line of ASCII."""
-    print(json.dumps(value), flush=True)
+    _write(json.dumps(value), sys.stdout)
+
+
+def _write(line: str, stream: TextIO) -> None:
+    stream.write(line + "\n")  # In one piece, which a signal does not part from its end.
+    stream.flush()
 
 
 def counted(count: int, noun: str) -> str:

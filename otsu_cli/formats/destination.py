@@ -43,9 +43,22 @@ def format_of(path: str, wanted: str | None) -> str:
     return format
 
 
-def file_id(status: os.stat_result) -> FileId:
+def folded(path: str) -> str:
+    """Equal for all spellings that some file system takes for one: in any case or Unicode form."""
+    if path.isascii():
+        return path.lower()
+    from unicodedata import normalize
+
+    return normalize("NFD", normalize("NFD", path).upper().casefold())
+
+
+def file_id(path: str, status: os.stat_result | None = None) -> FileId:
     """What all links to a file, and all spellings of its path, have in common."""
-    return status.st_dev, status.st_ino
+    status = status or os.stat(path)
+    if status.st_ino:
+        return status.st_dev, status.st_ino
+    # Some network drives number no files, so the path must do.
+    return status.st_dev, -int.from_bytes(os.fsencode(folded(os.path.realpath(path))))
 
 
 def check_replaceable(
@@ -64,7 +77,7 @@ def check_replaceable(
         raise OutputError("a folder has this name")
     if not stat.S_ISREG(status.st_mode):
         return None
-    if file_id(status) in inputs:
+    if file_id(path, status) in inputs:
         raise OutputError("it is an input, and inputs are never overwritten")
     stamped = read_stamps(path)
     if status.st_size and not stamped and not force:

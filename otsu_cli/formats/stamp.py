@@ -82,8 +82,9 @@ def _read_stamps(stream: BinaryIO) -> Stamped | None:
     for format in FORMATS:
         writer = writer_for(format)
         if head.startswith(writer.SIGNATURE):
-            # A PNG's own checksums have passed by then, so other image data is someone's work.
-            return _collect(writer.survey(stream), Foreign if format == "png" else Damaged)
+            # Other image data is someone's work in a PNG, whose own checksums have passed by then,
+            # and in a PBM, where any bytes are a picture.
+            return _collect(writer.survey(stream), Foreign if format in ("png", "pbm") else Damaged)
     return None
 
 

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -80,8 +81,9 @@ class Result:
         encoded = encoded_as(self, format_of(name, format))
         stamp = Stamp(origin.settings, origin.digest, origin.page, 1, facts_of(self))
         with naming(name):
-            check_replaceable(name, force=force, inputs={origin.file})
-            with replacing(name) as stream:
+            check = partial(check_replaceable, name, force=force, inputs={origin.file})
+            check()
+            with replacing(name, check) as stream:
                 write_document(stream, encoded.format, [(encoded, stamp)])
 
 

@@ -14,9 +14,11 @@ from distributed import Client
 
 from otsu_cli.batch import cluster
 from otsu_cli.errors import OtsuError
+from otsu_cli.pipeline.settings import Settings
 from tests.support import COMMAND, Run, environment, files_below, page, sample, save, save_pages
 
 pytestmark = pytest.mark.usefixtures("here")
+METHOD = Settings().method
 
 
 def free_address():
@@ -92,18 +94,18 @@ def test_a_lost_scheduler_is_one_line(tmp_path_factory):
 def test_a_scheduler_that_does_not_answer_or_has_no_workers(monkeypatch, here):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)
     with pytest.raises(OtsuError, match="does not answer"):
-        cluster.Cluster(free_address())
+        cluster.Cluster(free_address(), METHOD)
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 30)
     monkeypatch.setattr(cluster, "WORKER_SECONDS", 1)
     with running_cluster(here, 0) as (address, _), pytest.raises(OtsuError, match="no workers"):
-        cluster.Cluster(address)
+        cluster.Cluster(address, METHOD)
 
 
 def test_dask_logs_nothing_beside_our_line(monkeypatch, request):
     request.addfinalizer(lambda: logging.disable(logging.NOTSET))
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)
     with pytest.raises(OtsuError):
-        cluster.Cluster(free_address())
+        cluster.Cluster(free_address(), METHOD)
     for name in "distributed.client", "tornado.application", "asyncio":
         assert not logging.getLogger(name).isEnabledFor(logging.CRITICAL)
 
@@ -111,4 +113,4 @@ def test_dask_logs_nothing_beside_our_line(monkeypatch, request):
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(OtsuError, match=r"\[dask\]"):
-        cluster.Cluster("tcp://127.0.0.1:1")
+        cluster.Cluster("tcp://127.0.0.1:1", METHOD)

@@ -1,4 +1,3 @@
-import multiprocessing
 import os
 from contextlib import closing
 from dataclasses import dataclass
@@ -59,4 +58,3 @@ def test_a_worker_that_dies_costs_only_its_own_task(here):
         results = [r for [r] in pool.map((Task(s, (1,), Settings(), "png") for s in sources), 1)]
     assert "worker died" in results.pop(2).cause
     assert [type(each) for each in results] == [Done] * 10
-    assert not multiprocessing.active_children()

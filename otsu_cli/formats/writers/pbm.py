@@ -1,5 +1,6 @@
 """Binary PBM: pages one after the other, each with its stamp in a comment."""
 
+import re
 from typing import BinaryIO
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from otsu_cli.arrays import Array
 from otsu_cli.formats.writers.parts import (
     LONGEST_LINE,
+    TOOL,
     Damaged,
     Foreign,
     StampedPages,
@@ -33,6 +35,12 @@ def survey(stream: BinaryIO) -> Survey:
     while start := stream.read(len(SIGNATURE)):
         if start != SIGNATURE:
             raise Damaged if SIGNATURE.startswith(start) else Foreign
-        yield stream.readline(LONGEST_LINE)
-        width, height = map(int, stream.readline(32).split())
-        yield read_exactly(stream, -(-width // 8) * height)
+        stamp = stream.readline(LONGEST_LINE)
+        if stamp.endswith(b"\n") and not stamp.startswith(b'{"tool":"%b"' % TOOL.encode()):
+            raise Foreign
+        yield stamp
+        line = stream.readline(32)
+        if not (size := re.fullmatch(rb"(\d+) (\d+)\n", line)):
+            # An editor may add a comment of its own, or lay the header out in another way.
+            raise Damaged if re.fullmatch(rb"(\d+ ?\d*)?", line) else Foreign
+        yield read_exactly(stream, -(-int(size[1]) // 8) * int(size[2]))
