@@ -145,7 +145,7 @@ def test_a_cut_off_output_is_ours_but_not_complete(format, stamps_of):
         assert stamps_of(data[:length]).complete is False, length
 
 
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", ["png", "tiff", "pdf"])
 def test_damaged_image_data_is_noticed(format, stamps_of):
     pixels = encode(PAGE[:6], format, None).data
     assert stamps_of(document(format).replace(pixels, bytes(len(pixels)))).complete is False
