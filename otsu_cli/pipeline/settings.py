@@ -24,9 +24,11 @@ class Settings(Configurable):
     dpi: float | None = option(None, number(1, 100_000), "Set the resolution; render PDFs at it.")
     max_pixels: int = option(MAX_PIXELS, integer(1), "Refuse larger pages.")
 
-    def __init__(self, method: str = "otsu", /, **options: Any) -> None:
+    def __init__(self, method: str | None = None, /, **options: Any) -> None:
         """From a method's name and one mix of its options and these; None means the default."""
         given = {name: value for name, value in options.items() if value is not None}
+        if method is None:
+            method = "fixed" if "threshold" in given else "otsu"
         only_grey = "gray" in given
         super().__init__(**{name: given.pop(name) for name in self.options if name in given})
         vars(self)["method"] = make_method(method, given)
