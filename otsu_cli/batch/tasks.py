@@ -17,7 +17,6 @@ from otsu_cli.pipeline.result import encoded_as, facts_of, greys_of
 from otsu_cli.pipeline.settings import Settings
 from otsu_cli.stats.greys import Greys
 from otsu_cli.stats.strips import using_threads
-from otsu_cli.stats.thumbnail import thumbnail
 
 PREVIEW_SIDE = 256
 
@@ -93,6 +92,8 @@ def _run_page(
         result, explanation = process(page, task.settings)
         previews = None
         if task.preview:
+            from otsu_cli.stats.thumbnail import thumbnail
+
             grey = Greys.of(page.grey).as_bytes()
             previews = thumbnail(grey, PREVIEW_SIDE), thumbnail(greys_of(result), PREVIEW_SIDE)
         del page  # Compressing needs memory too.

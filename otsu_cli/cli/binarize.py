@@ -10,7 +10,7 @@ from otsu_cli.batch.inputs import STANDARD_STREAM
 from otsu_cli.batch.plan import Job, plan
 from otsu_cli.batch.run import Batch
 from otsu_cli.cli import options
-from otsu_cli.cli.arguments import gather
+from otsu_cli.cli.arguments import gather, with_hints
 from otsu_cli.cli.help import command
 from otsu_cli.display.reporter import Reporter
 from otsu_cli.errors import UsageError
@@ -67,7 +67,7 @@ def binarize(
     force: bool,
     resume: bool,
     dry_run: bool,
-    method: str,
+    method: str | None,
     recursive: bool,
     files_from: str | None,
     pages: str | None,
@@ -90,7 +90,7 @@ def binarize(
     batch = Batch(settings, PageRanges.of(pages), jobs, scheduler, force, resume, dry_run, plot)
     _check_first_word(inputs)
     output = STANDARD_STREAM if output in ("/dev/stdout", "/dev/fd/1") else output
-    found = gather(inputs, files_from, recursive, output)
+    found = with_hints(gather(inputs, files_from, recursive, output), inputs, output)
     reporter = Reporter(found, json=json, plot=plot, quiet=quiet, verbose=verbose)
     planned = plan(found.inputs, output, format, reporter.notice)
     _check_formats(planned, settings)
@@ -107,7 +107,8 @@ def _check_first_word(inputs: tuple[str, ...]) -> None:
     if len(inputs) > 1 and inputs[0].isalpha() and not os.path.lexists(inputs[0]):
         from difflib import get_close_matches
 
-        commands = getattr(click.get_current_context().find_root().command, "commands", ())
+        root = click.get_current_context().find_root()
+        commands = root.command.list_commands(root) if isinstance(root.command, click.Group) else []
         for close in get_close_matches(inputs[0], commands, n=1, cutoff=0.75):
             raise UsageError(f"there is no file {inputs[0]}; did you mean: otsu {close} ...?")
 

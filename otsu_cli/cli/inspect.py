@@ -31,7 +31,7 @@ GROUPS = {
 def inspect(
     *,
     inputs: tuple[str, ...],
-    method: str,
+    method: str | None,
     recursive: bool,
     files_from: str | None,
     pages: str | None,

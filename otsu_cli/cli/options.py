@@ -81,7 +81,7 @@ def _spellings(name: str) -> list[str]:
 
 def gate_of(codes: list[str]) -> frozenset[str]:
     """The warnings that `--fail-on` names."""
-    for unknown in set(codes) - {*WARNINGS, "any"}:
+    for unknown in (code for code in codes if code not in (*WARNINGS, "any")):
         raise UsageError(
             f"--fail-on must be any, or some of {', '.join(WARNINGS)}, not {unknown!r}"
         )
@@ -92,12 +92,11 @@ _settings = {each.name: declared(each, show_default=True) for each in Settings.o
 
 METHOD = click.Option(
     ["-m", "--method"],
-    default="otsu",
     metavar="NAME",
     help="Any that `otsu methods` lists. [otsu]",
     shell_complete=completing(METHOD_NAMES),
 )
-METHOD_OPTIONS = [MethodOption(name) for name in catalogue.OPTIONS]
+METHOD_OPTIONS: list[click.Option] = [MethodOption(name) for name in catalogue.OPTIONS]
 READING = [
     click.Option(["--pages"], metavar="LIST", help="Only these pages, such as 1-3,7."),
     *(_settings.pop(name) for name in ("dpi", "gray", "max_pixels")),

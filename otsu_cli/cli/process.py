@@ -9,6 +9,7 @@ from contextlib import suppress
 import click
 
 from otsu_cli.cli.main import otsu
+from otsu_cli.cli.options import METHOD_NAMES
 from otsu_cli.display.text import prepare_streams, say
 from otsu_cli.errors import OtsuError, UsageError
 from otsu_cli.formats.causes import plain_cause
@@ -47,7 +48,7 @@ def _invoke(arguments: list[str]) -> int:
     except click.exceptions.Exit as done:
         return done.exit_code
     except click.ClickException as error:
-        say(f"otsu: error: {error.format_message()}")
+        say(f"otsu: error: {_misuse(error)}")
         return UsageError.exit_code
     except BrokenPipeError:
         raise
@@ -56,6 +57,13 @@ def _invoke(arguments: list[str]) -> int:
             sys.excepthook(type(error), error, error.__traceback__)
         say(f"otsu: error: {_cause(error)}")
         return error.exit_code if isinstance(error, OtsuError) else 1
+
+
+def _misuse(error: click.ClickException) -> str:
+    name = error.option_name.lstrip("-").lower() if isinstance(error, click.NoSuchOption) else ""
+    if name in METHOD_NAMES:
+        return f"there is no option --{name}; a method goes after -m: -m {name}"
+    return error.format_message()
 
 
 def _cause(error: Exception) -> str:
