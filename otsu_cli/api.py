@@ -1,8 +1,6 @@
 """The functions for Python programs. They never print, exit or change what they are given."""
 
-import os
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,47 +10,55 @@ from PIL import Image
 from otsu_cli.arrays import Array, BoolArray
 from otsu_cli.errors import naming
 from otsu_cli.evaluation.scores import Scores, black_of, measure
-from otsu_cli.formats.destination import file_id, path_of
+from otsu_cli.formats.given import File, given, identity
 from otsu_cli.formats.reading import ReadOptions, open_document, page_from_array, page_from_image
-from otsu_cli.formats.source import Source
+from otsu_cli.formats.source import Fingerprint, Source
 from otsu_cli.page import Page
 from otsu_cli.page_ranges import PageRanges
 from otsu_cli.pipeline.process import process
 from otsu_cli.pipeline.result import Result, greys_of
 from otsu_cli.pipeline.settings import Settings
 
-Picture = str | os.PathLike[str] | Page | Image.Image | Array
+Picture = File | Page | Image.Image | Array
 
 
-def binarize(source: Picture, method: str = "otsu", **options: Any) -> Result:
-    """Binarize one page: a path, a page from `read_pages`, a Pillow image or a NumPy array.
+def binarize(source: Picture, method: str | None = None, **options: Any) -> Result:
+    """Binarize one page of a file, a page from `read_pages`, a Pillow image or a NumPy array.
 
+    A file is a path, its bytes or an open file. The method is `otsu`, or `fixed` for a `threshold`.
     The keywords are the command's options: `window=31`, `k=-0.8`, `offset=5`, `pages=2`.
     """
     pages = PageRanges.of(options.pop("pages", None))
     settings = Settings(method, **options)
-    page = _one_page(source, settings.reading, pages)
-    if not isinstance(source, str | os.PathLike):
-        return process(page, settings)[0]
-    with naming(path := path_of(source)):
-        result = process(page, settings)[0]
-        return replace(result, _origin=replace(result._origin, digest=Source(path).digest()))
+    if isinstance(source, Page | Image.Image | np.ndarray):
+        return process(_as_page(source, settings.reading), settings)[0]
+    content, name, file = given(source)
+    with naming(name):
+        fingerprint = Fingerprint(content := content.held_if_small())
+        page = _one_page(content, settings.reading, pages)
+        digest = fingerprint.confirmed()
+        result = process(replace(page, _file=file), settings)[0]
+    return replace(result, _origin=replace(result._origin, digest=digest))
 
 
 def read_pages(
-    path: str | os.PathLike[str],
+    path: File,
     *,
     pages: str | int | list[int] | None = None,
     gray: str | None = None,
     dpi: float | None = None,
     max_pixels: int | None = None,
 ) -> Iterator[Page]:
-    """The pages of a file, upright and grey, read one at a time."""
+    """The pages of a file, upright and grey, read one at a time.
+
+    The file is a path, its bytes or an open file. Pages keep their colour unless `gray` is given.
+    """
     reading = Settings(gray=gray, dpi=dpi, max_pixels=max_pixels).reading
-    chosen = PageRanges.of(pages)
-    with naming(name := path_of(path)), open_document(Source(name), reading) as document:
+    reading = replace(reading, colour=gray is None)
+    chosen, (source, name, file) = PageRanges.of(pages), given(path)
+    with naming(name), open_document(source, reading) as document:
         for number in chosen.among(document.page_count):
-            yield _from_file(document.read(number), name)
+            yield replace(document.read(number), _file=file)
 
 
 def score(result: Result | Picture, truth: Result | Picture) -> Scores:
@@ -60,25 +66,32 @@ def score(result: Result | Picture, truth: Result | Picture) -> Scores:
     return measure(_black(result), _black(truth))
 
 
-def _one_page(source: Picture, reading: ReadOptions, pages: PageRanges) -> Page:
-    if isinstance(source, Page):
-        grey = page_from_array(source.grey, reading).grey
-        return reading.with_dpi(replace(source, grey=grey))
-    if isinstance(source, Image.Image):
-        return _from_file(page_from_image(source, reading), getattr(source, "filename", ""))
-    if isinstance(source, np.ndarray):
-        return page_from_array(source, reading)
-    with naming(path := path_of(source)), open_document(Source(path), reading) as document:
-        return _from_file(document.read(pages.only_one_among(document.page_count)), path)
+def _one_page(source: Source, reading: ReadOptions, pages: PageRanges) -> Page:
+    with open_document(source, reading) as document:
+        return document.read(pages.only_one_among(document.page_count))
 
 
-def _from_file(page: Page, path: str) -> Page:
-    with suppress(OSError):
-        return replace(page, _file=file_id(path))
-    return page
+def _as_page(picture: Page | Image.Image | Array, reading: ReadOptions) -> Page:
+    if isinstance(picture, Image.Image):
+        file = identity(getattr(picture, "filename", ""))
+        return replace(page_from_image(picture, reading), _file=file)
+    if not isinstance(picture, Page):
+        return page_from_array(picture, reading)
+    made, colour = page_from_array(picture.grey, reading), picture.colour
+    if colour is None or colour.shape[:2] != made.grey.shape:  # Its greys have been replaced.
+        colour = made.colour
+    elif reading.gray != ReadOptions.gray:
+        made = page_from_array(colour, reading)
+    return reading.with_dpi(
+        replace(picture, grey=made.grey, colour=colour if reading.colour else None)
+    )
 
 
 def _black(picture: Result | Picture) -> BoolArray:
     if isinstance(picture, Result):
         return black_of(greys_of(picture))
-    return black_of(_one_page(picture, ReadOptions(), PageRanges()).grey)
+    if isinstance(picture, Page | Image.Image | np.ndarray):
+        return black_of(_as_page(picture, ReadOptions()).grey)
+    source, name, _ = given(picture)
+    with naming(name):
+        return black_of(_one_page(source, ReadOptions(), PageRanges()).grey)

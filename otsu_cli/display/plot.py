@@ -21,6 +21,17 @@ from otsu_cli.stats.variance import Split
 
 BAR_ROWS, CURVE_ROWS = 8, 5
 MARGIN = 5
+KEY = {
+    "T": "threshold, at the upright line",
+    "ω₀ ω₁": "shares of dark and light",
+    "μ₀ μ₁": "their mean greys",
+    "σ_B²": "variance between them",
+    "σ_W²": "variance within them",
+    "σ_T²": "total variance",
+    "η": "separability, σ_B²/σ_T²: 1 is best",
+    "λ": "the ratio σ_B²/σ_W²",
+    "κ": "the ratio σ_T²/σ_W²",
+}
 
 
 @dataclass(frozen=True)
@@ -38,15 +49,17 @@ class Plot:
             yield Text()
             yield preview(self.details.previews, console, options)
         if len(page.levels):
-            canvas = _canvas(
-                page, max(8, width - MARGIN - 1), ASCII if options.ascii_only else Glyphs()
-            )
+            glyphs = ASCII if options.ascii_only else Glyphs()
+            canvas = _canvas(page, max(8, width - MARGIN - 1), glyphs)
             yield from _histogram(page, canvas)
             if page.split:
                 yield from _curve(page, canvas)
                 yield from _statistics(page, page.split, width)
         notes = [Text.assemble((f"{k} ", "dim"), legible(v)) for k, v in page.notes.items()]
         yield Columns(notes, padding=(0, 3))
+        if page.split:
+            yield Text()
+            yield _key()
         if not page.split:
             yield Text("The page has one grey level, and so no threshold.")
         yield Text()
@@ -142,6 +155,14 @@ def _statistics(page: Explanation, split: Split, width: int) -> Iterator[Table |
     if not page.single:
         yield Text("At Otsu's threshold:", "dim")
     yield table
+
+
+def _key() -> Columns:
+    entries = [
+        Text.assemble(legible(symbol), (legible(f" {meaning}"), "dim"))
+        for symbol, meaning in KEY.items()
+    ]
+    return Columns(entries, padding=(0, 3))
 
 
 def _share(share: float) -> str:

@@ -1,11 +1,13 @@
 """A binarized page."""
 
+import io
 import os
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import numpy as np
+from PIL import Image
 
 from otsu_cli.arrays import BoolArray, ByteArray
 from otsu_cli.errors import UsageError, naming
@@ -67,6 +69,19 @@ class Result:
     def height(self) -> int:
         """In pixels."""
         return int(self.white.shape[0])
+
+    def to_pil(self) -> Image.Image:
+        """A new image of mode 1, or L for more than two classes, with any `dpi` in its `info`."""
+        image = Image.fromarray(greys_of(self) if self._classes > 2 else self.white)
+        if self.dpi:
+            image.info["dpi"] = self.dpi
+        return image
+
+    def _repr_png_(self) -> bytes:
+        """What a notebook shows."""
+        stream = io.BytesIO()
+        self.to_pil().save(stream, "PNG", compress_level=1)
+        return stream.getvalue()
 
     def save(
         self, path: str | os.PathLike[str], *, format: str | None = None, force: bool = False
