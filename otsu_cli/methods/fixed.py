@@ -3,6 +3,7 @@ from typing import Any
 
 import numpy as np
 
+from otsu_cli.errors import InputError
 from otsu_cli.methods.base import Method, Outcome
 from otsu_cli.methods.registry import register
 from otsu_cli.options import Kind, number, option
@@ -14,6 +15,16 @@ def _parse(value: Any) -> float | str:
         return f"{number(0, 100).parse(value[:-1]):g}%"
     grey: float = number(-1e300, 1e300).parse(value)
     return int(grey) if grey.is_integer() else grey
+
+
+def _has_no_fractions(greys: Greys) -> bool:
+    """Whether its greys are whole numbers, and it is no mask, which any fraction cuts rightly."""
+    lowest = greys.scale.grey(int(greys.occupied[0])) if greys.exact is None else greys.exact.min()
+    if len(greys.occupied) == 2 and lowest == 0:
+        return False
+    if greys.scale.whole or greys.exact is None:
+        return greys.scale.whole
+    return np.array_equal(greys.exact, np.floor(greys.exact))
 
 
 @register("fixed")
@@ -32,6 +43,11 @@ class Fixed(Method):
 
     def split(self, greys: Greys, offset: float) -> Outcome:
         scale, given = greys.scale, self.threshold
+        if not isinstance(given, str) and 0 < given < 1 and _has_no_fractions(greys):
+            raise InputError(
+                f"its greys are whole numbers up to {scale.lightest:g}, so --threshold {given:g} "
+                f"would turn it white; did you mean {100 * given:g}%?"
+            )
         span = scale.lightest - scale.darkest
         grey = scale.darkest + span * float(given[:-1]) / 100 if isinstance(given, str) else given
         grey += span * offset / 255

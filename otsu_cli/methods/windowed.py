@@ -101,7 +101,8 @@ class MadeLocal(Windowed):
 
     def __init__(self, method: HistogramMethod, **given: Any) -> None:
         super().__init__(**given)
-        vars(self).update(method=method, name=method.name)
+        revision = self.revision + method.revision - 1  # It goes up when either does.
+        vars(self).update(method=method, name=method.name, revision=revision)
 
     def values(self) -> dict[str, Any]:
         return {**self.method.values(), "local": True, **super().values()}
