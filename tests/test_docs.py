@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from otsu_cli.batch.record import Record
-from otsu_cli.cli.main import otsu
+from otsu_cli.cli.main import COMMANDS, otsu
 from otsu_cli.methods.registry import all_methods
 from otsu_cli.pipeline.checks.warnings import WARNINGS
 from tests.support import ROOT, SAMPLES, environment
@@ -42,7 +42,8 @@ def test_the_examples_run(page, here):
 
 def test_every_command_and_option_is_documented():
     text = text_of("reference.md", "methods.md")
-    for name, command in otsu.commands.items():
+    for name in COMMANDS:
+        command = otsu.get_command(None, name)
         assert f"`otsu {name}" in text
         for flag in (flag for each in command.params for flag in each.opts if flag[0] == "-"):
             assert re.search(f"`{flag}[ `]", text), flag

@@ -57,7 +57,8 @@ def compare(
     from otsu_cli.evaluation.comparison import Comparison, entries_for
 
     entries = entries_for(method, tuning)
-    comparison = Comparison(input, truth, PageRanges.of(pages), entries[0].settings.reading)
+    reading = max((entry.settings.reading for entry in entries), key=lambda each: each.colour)
+    comparison = Comparison(input, truth, PageRanges.of(pages), reading)
     trials = comparison.run(entries, sheet=output, force=force)
     for trial in trials:
         if trial.record.error:

@@ -30,7 +30,12 @@ def printable(text: str) -> str:
     """The text with line breaks, escapes and undecodable bytes spelt out."""
     if text.isprintable():
         return text
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+    return "".join(each if each.isprintable() else _spelt(each) for each in text)
+
+
+def _spelt(character: str) -> str:
+    is_byte = "\udc80" <= character <= "\udcff"  # As Python holds one that it could not decode.
+    return f"\\x{ord(character) & 0xFF:02x}" if is_byte else ascii(character)[1:-1]
 
 
 def in_ascii(text: str) -> str:

@@ -3,7 +3,9 @@
 import os
 import shlex
 import time
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,7 @@ from otsu_cli.evaluation.sheet import Panel, draw_sheet
 from otsu_cli.formats.atomic import replacing
 from otsu_cli.formats.destination import check_replaceable
 from otsu_cli.formats.reading import ReadOptions
+from otsu_cli.formats.source import Fingerprint
 from otsu_cli.formats.stamp import Stamp
 from otsu_cli.formats.writing import encode, write_document
 from otsu_cli.methods.catalogue import OPTIONS
@@ -94,7 +97,9 @@ class Comparison:
     def __init__(self, name: str, truth: str | None, pages: PageRanges, reading: ReadOptions):
         self._inputs = [one_input(each) for each in (name, truth) if each is not None]
         with naming(name), open_input(self._inputs[0], reading) as document:
+            fingerprint = Fingerprint(self._inputs[0].source)
             self._page = document.read(pages.only_one_among(document.page_count))
+            self._digest = fingerprint.confirmed()
         self._truth: BoolArray | None = None
         if truth is not None:
             with naming(truth), open_input(self._inputs[1], ReadOptions()) as truths:
@@ -109,20 +114,22 @@ class Comparison:
             if os.path.splitext(sheet)[1].lower() != ".png":
                 raise UsageError(f"the contact sheet is a PNG; -o {sheet} should end in .png")
             with naming(f"cannot write {sheet}"):
-                check_replaceable(sheet, force=force, inputs={each.file for each in self._inputs})
+                self._check_place(sheet, force)
         with using_threads(usable_cpus()):
             trials = [self._try(entry, keep=sheet is not None) for entry in entries]
         trials.sort(key=lambda trial: -trial.scores.f_measure if trial.scores else 1)
         if sheet is not None:
-            self._write_sheet(sheet, trials)
+            self._write_sheet(sheet, trials, force)
         return trials
 
     def _try(self, entry: Entry, *, keep: bool) -> Trial:
         name, number = self._inputs[0].name, self._page.number
+        page = self._page if entry.settings.colour else replace(self._page, colour=None)
+        with suppress(InputError):  # An option may suit the page alone.
+            process(replace(page, grey=_WARM_UP, colour=None), entry.settings)
         try:
-            process(replace(self._page, grey=_WARM_UP), entry.settings)
             start = time.perf_counter()
-            result, _ = process(self._page, entry.settings)
+            result, _ = process(page, entry.settings)
             seconds = round(time.perf_counter() - start, 4)
         except InputError as error:
             return Trial(entry, Record(name, number, None, "failed", entry.name, {}, str(error)))
@@ -133,12 +140,16 @@ class Comparison:
         panel = Panel(entry.name, remark, greys) if keep else None
         return Trial(entry, record, seconds, scores, panel)
 
-    def _write_sheet(self, path: str, trials: list[Trial]) -> None:
+    def _check_place(self, path: str, force: bool) -> None:
+        check_replaceable(path, force=force, inputs={each.file for each in self._inputs})
+
+    def _write_sheet(self, path: str, trials: list[Trial], force: bool) -> None:
         given = [Panel("input", "", Greys.of(self._page.grey).as_bytes())]
         if self._truth is not None:
             given.append(Panel("truth", "", np.where(self._truth, np.uint8(0), np.uint8(255))))
         sheet = draw_sheet(given, [trial.panel for trial in trials if trial.panel])
         settings = {"compare": [trial.entry.settings.for_stamp() for trial in trials]}
-        stamp = Stamp(settings, self._inputs[0].source.digest(), self._page.number, 1, {})
-        with naming(f"cannot write {path}"), replacing(path) as stream:
+        stamp = Stamp(settings, self._digest, self._page.number, 1, {})
+        check = partial(self._check_place, path, force)
+        with naming(f"cannot write {path}"), replacing(path, check) as stream:
             write_document(stream, "png", [(encode(sheet, "png", None, classes=256), stamp)])
