@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: help demo test lint clean
+.PHONY: help demo test lint stops clean
 .SECONDARY:
 
 help: ## List these targets
@@ -24,6 +24,9 @@ lint: .venv-lint/ready ## Check style, format and types
 	.venv-lint/$(BIN)/ruff check .
 	.venv-lint/$(BIN)/ruff format --check .
 	.venv-lint/$(BIN)/mypy --strict otsu_cli
+
+stops: .venv-demo/ready ## Stop 200 runs at random moments, and see that each ends cleanly
+	.venv-demo/$(BIN)/python benchmarks/stopping.py
 
 clean: ## Remove the environments, the caches and the demo's results
 	rm -rf .venv-* out/demo build dist .hypothesis .*_cache

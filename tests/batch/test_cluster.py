@@ -6,14 +6,16 @@ import shutil
 import socket
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import numpy as np
 import pytest
 from distributed import Client
 
 from otsu_cli.batch import cluster
+from otsu_cli.batch.tasks import Task
 from otsu_cli.errors import OtsuError
+from otsu_cli.formats.source import Source
 from otsu_cli.pipeline.settings import Settings
 from tests.support import COMMAND, Run, environment, files_below, page, sample, save, save_pages
 
@@ -76,6 +78,19 @@ def test_a_cluster_gives_what_a_local_run_gives_though_a_worker_is_killed(here, 
             unseen = Run("/proc/self/cwd/in/0.png", "-o", "x.png", "--scheduler", address)
             assert (unseen.code, len(unseen.err.splitlines())) == (1, 1)
             assert "cannot see" in unseen.err
+
+
+def test_a_worker_with_another_revision_of_the_method_is_refused(here, monkeypatch, request):
+    request.addfinalizer(lambda: logging.disable(logging.NOTSET))
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 90)
+    task = Task(Source(str(save(here / "a.png"))), (1,), Settings(), "png")
+    with running_cluster(here, 1) as (address, *_):
+        with closing(cluster.Cluster(address, METHOD)) as pool:
+            assert pool.start(task)()[0].encoded
+            monkeypatch.setattr(type(METHOD), "revision", 7)
+            assert "revision 7 of otsu" in pool.start(task)()[0].cause  # As if it joined late.
+        with pytest.raises(OtsuError, match="revision 7 of otsu"):
+            cluster.Cluster(address, METHOD)
 
 
 def test_a_lost_scheduler_is_one_line(tmp_path_factory):

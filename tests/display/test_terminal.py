@@ -12,9 +12,10 @@ from rich.console import Console
 from otsu_cli.batch.record import Record
 from otsu_cli.batch.tasks import Task, run_task
 from otsu_cli.display.plot import Plot
+from otsu_cli.display.progress import time_left
 from otsu_cli.formats.source import Source
 from otsu_cli.pipeline.settings import Settings
-from tests.support import COMMAND, Run, environment, noise, page, sample, save, to_bytes
+from tests.support import COMMAND, Run, environment, noise, page, sample, save, save_pages, to_bytes
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -51,6 +52,13 @@ def test_the_plot_fills_the_width_and_marks_the_threshold_in_both_charts(width):
     assert places == pytest.approx([facts["threshold"]] * 2, abs=256 / (width - 6))
     for name in ["ω₀", "ω₁", "μ₀", "μ₁", "σ_B²", "σ_W²", "σ_T²", "η", "λ", "κ", "square-root"]:
         assert name in text
+
+
+def test_every_symbol_on_the_plot_is_in_its_key():
+    drawn, _, key = plot(sample("clean"))[0].rstrip().rpartition("\n\n")
+    symbols = set(re.findall(r"\bT\b|[α-ω]\S*", drawn))
+    assert len(symbols) == 11
+    assert symbols <= set(key.split())
 
 
 def test_a_small_ink_peak_stays_visible():
@@ -122,6 +130,13 @@ def test_a_batch_has_a_bar_on_a_terminal_and_plain_lines_in_a_log():
     assert "left" in on_a_terminal(".")[1]
     log = Run(".").err
     assert ("\x1b" in log, log.count("->")) == (False, 2)
+
+
+def test_the_bar_counts_pages_and_never_hides_the_cursor():
+    save("a.png"), save_pages("b.tif", [page()] * 9)
+    shown = on_a_terminal(".")[1]
+    assert ("0/2 files, 0/10 pages" in shown, "\x1b[?25l" in shown) == (True, False)
+    assert time_left(seconds=30, done=10, pages=40) == "0:01:30"
 
 
 def test_no_image_is_written_to_a_terminal():
