@@ -21,5 +21,7 @@ class Page:
     """Whether it is a PDF page with selectable text."""
     colour: ByteArray | None = field(default=None, repr=False, kw_only=True)
     """Rows by columns by 8-bit RGB, on white paper, if the page has colour and it was asked for."""
+    parts: tuple[str, ...] = field(default=(), kw_only=True)
+    """What else its PDF has that a picture cannot hold, such as "comments"."""
     _file: tuple[int, int] | None = field(default=None, repr=False)
     """The file that the API read it from, which its result must not overwrite."""
