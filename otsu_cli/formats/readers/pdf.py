@@ -1,38 +1,38 @@
-"""PDF pages, drawn by pdfium."""
+"""PDF pages. pikepdf tells what they are made of, and pdfium draws them."""
 
 import io
-import os
-import threading
+import re
 from contextlib import closing
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import BinaryIO
 
 import pypdfium2 as pdfium
-import pypdfium2.raw as raw
+from pikepdf import Object, Pdf
 
-from otsu_cli.errors import InputError
 from otsu_cli.formats.document import Document
-from otsu_cli.formats.readers import pdf_file
-from otsu_cli.formats.readers.pdf_drawing import draw
-from otsu_cli.formats.readers.pdf_scan import Grid, scan_grid
-from otsu_cli.formats.source import Source
+from otsu_cli.formats.pdf import damage, excerpt
+from otsu_cli.formats.pdf.content import contents_of
+from otsu_cli.formats.pdf.drawn import Contents
+from otsu_cli.formats.pdf.objects import open_pdf, page_at
+from otsu_cli.formats.pdf.parts import Parts
+from otsu_cli.formats.readers import pdf_drawing as drawing
+from otsu_cli.formats.readers.pdf_drawing import PDFIUM
+from otsu_cli.formats.readers.pdf_grid import Grid, choose_grid
 from otsu_cli.page import Dpi, Page
 
-RENDER_DPI = 300.0
-
-_PDFIUM = threading.RLock()  # It is not thread-safe, not even for separate files.
 _CACHE_BYTES = 4 << 20
 _CACHE_PAGES = 200
-_REFUSALS = {
-    raw.FPDF_ERR_PASSWORD: "the PDF needs a password",
-    raw.FPDF_ERR_SECURITY: "the PDF is encrypted in a way that is not supported",
-}
+_TAIL = 1 << 20
 
 
 @dataclass(frozen=True)
-class _Loaded:
+class _Studied:
+    """A page before any of it is decoded."""
+
     index: int
-    page: pdfium.PdfPage
+    page: Object
+    contents: Contents
     grid: Grid
     dpi: Dpi
 
@@ -40,13 +40,14 @@ class _Loaded:
 class PdfDocument(Document):
     kind = "pdf"
 
-    _pdf: pdfium.PdfDocument | None = None
-    _loaded: _Loaded | None = None
+    _objects: Pdf | None = None
+    _drawable: pdfium.PdfDocument | None = None
+    _studied: _Studied | None = None
 
     def _open(self) -> int:
-        if pdf_file.is_cut_off(self._stream):
+        if _is_cut_off(self._stream):
             raise EOFError
-        with _PDFIUM:
+        with PDFIUM:
             count = len(self._reopen())
         # pdfium keeps all that it has parsed until the file is closed, so we close it now and then.
         size = self._stream.seek(0, io.SEEK_END)
@@ -55,98 +56,73 @@ class PdfDocument(Document):
 
     def _reopen(self) -> pdfium.PdfDocument:
         self._release()
-        data, path = self._source.data, self._source.path
-        if data is None and path is not None:
-            handle = raw.FPDF_LoadDocument(os.fsencode(path) + b"\0", None)
-        else:
-            handle = raw.FPDF_LoadMemDocument64(data, len(data or b""), None)
-        if not handle:
-            raise InputError(_REFUSALS.get(raw.FPDF_GetLastError(), "the PDF is damaged"))
-        self._pdf, self._pages_loaded = pdfium.PdfDocument(handle), 0
-        return self._pdf
+        self._drawable, self._pages_drawn = drawing.load(self._source), 0
+        return self._drawable
 
     def _release(self) -> None:
-        self._unload()
-        if self._pdf is not None:
-            self._pdf.close()
-            self._pdf = None
-
-    def _unload(self) -> None:
-        if self._loaded:
-            self._loaded.page.close()
-            self._loaded = None
+        if self._drawable is not None:
+            self._drawable.close()
+            self._drawable = None
 
     def close(self) -> None:
-        with _PDFIUM:
+        with PDFIUM:
             self._release()
+        if self._objects is not None:
+            self._objects.close()
         super().close()
 
-    @cached_property
-    def _may_have_user_unit(self) -> bool:
-        if self._source.data is not None:
-            return pdf_file.mentions_user_unit(self._stream)
-        status = os.fstat(self._stream.fileno())
-        return _mentions_user_unit(self._source, status.st_ino, status.st_size, status.st_mtime_ns)
+    @property
+    def _pdf(self) -> Pdf:
+        if self._objects is None:
+            self._stream.seek(0)
+            self._objects = open_pdf(self._stream, lazily=True)
+        return self._objects
 
-    def _load(self, index: int) -> _Loaded:
-        if self._loaded and self._loaded.index == index:
-            return self._loaded
-        self._unload()
-        pdf = self._pdf
-        if pdf is None or self._pages_loaded >= self._pages_per_opening:
-            pdf = self._reopen()
-        self._pages_loaded += 1
-        unit = pdf_file.user_unit(pdf, index) if self._may_have_user_unit else 1
-        page = pdf[index]
-        try:
-            grid, dpi = _choose_grid(page, unit, self._options.resolution)
-            self._loaded = _Loaded(index, page, grid, dpi)
-        except BaseException:
-            page.close()
-            raise
-        return self._loaded
+    @cached_property
+    def _parts(self) -> Parts:
+        return Parts(self._pdf)
+
+    def _study(self, index: int) -> _Studied:
+        if self._studied is None or self._studied.index != index:
+            page = page_at(self._pdf, index)
+            contents = contents_of(self._pdf, page)
+            damage.check_sizes(contents.images, self._options.max_pixels)
+            grid, dpi = choose_grid(page, contents, self._options.resolution)
+            self._studied = _Studied(index, page, contents, grid, dpi)
+        return self._studied
 
     def _size(self, index: int) -> tuple[int, int]:
-        with _PDFIUM:
-            grid = self._load(index).grid
+        grid = self._study(index).grid
         return grid.width, grid.height
 
     def _read(self, index: int) -> Page:
-        with _PDFIUM:
-            loaded = self._load(index)
-            try:
-                grey = draw(loaded.page, loaded.grid, self._options)
-                return Page(grey, loaded.dpi, has_text=_has_text(loaded.page))
-            finally:
-                self._unload()
+        studied, options = self._study(index), self._options
+        contents, grid = studied.contents, studied.grid
+        damage.check_data(contents.needed, options.max_pixels)
+        drawing.check_masks(self._pdf, contents.needed)
+        drawn = None
+        if deep := excerpt.deep_images(contents.pictures, contents.box.area):
+            bytewise = excerpt.bytewise(self._pdf, studied.page, deep)
+            drawn = drawing.draw_deep(bytewise, grid, options)
+        with PDFIUM:
+            drawing.reset_fonts()
+            with closing(self._drawable_page(index)) as page:
+                drawn = drawn or drawing.draw(page, grid, options)
+                has_text = drawing.has_text(page)
+        parts = self._parts.of(studied.page)
+        return replace(drawn, dpi=studied.dpi, has_text=has_text, parts=parts)
+
+    def _drawable_page(self, index: int) -> pdfium.PdfPage:
+        pdf = self._drawable
+        if pdf is None or self._pages_drawn >= self._pages_per_opening:
+            pdf = self._reopen()
+        self._pages_drawn += 1
+        return pdf[index]
 
 
-@lru_cache(maxsize=16)
-def _mentions_user_unit(source: Source, *version: int) -> bool:
-    """Remembered, since a long file is opened again for every few pages."""
-    with source.open() as stream:
-        return pdf_file.mentions_user_unit(stream)
-
-
-def _choose_grid(page: pdfium.PdfPage, unit: float, dpi: Dpi | None) -> tuple[Grid, Dpi]:
-    width, height = page.get_size()
-    inches = width * unit / 72, height * unit / 72
-    scan = scan_grid(page)
-    if scan and not dpi:
-        # pdfium's lengths are good for six digits.
-        across, down = (
-            float(f"{x:.6g}") for x in (scan.width / inches[0], scan.height / inches[1])
-        )
-        return scan, (across, down)
-    dpi = dpi or (RENDER_DPI, RENDER_DPI)
-    columns, rows = (max(1, round(side * dots)) for side, dots in zip(inches, dpi, strict=True))
-    if scan and (scan.width, scan.height) == (columns, rows):
-        return scan, dpi
-    matrix = pdfium.PdfMatrix().scale(columns / width, rows / height)
-    return Grid(columns, rows, matrix), dpi
-
-
-def _has_text(page: pdfium.PdfPage) -> bool:
-    with closing(page.get_textpage()) as text:
-        codes = (raw.FPDFText_GetUnicode(text, at) for at in range(text.count_chars()))
-        return any(code > ord(" ") for code in codes)
+def _is_cut_off(stream: BinaryIO) -> bool:
+    """Both would rebuild what is left, with blank pages or an older version for the rest."""
+    stream.seek(max(0, stream.seek(0, io.SEEK_END) - _TAIL))
+    tail = stream.read()
+    end = max(tail.rfind(b"startxref"), tail.rfind(b"%%EOF"))
+    return end < 0 or re.search(rb"\d\s+obj\b", tail[end:]) is not None

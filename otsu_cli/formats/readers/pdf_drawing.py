@@ -1,75 +1,163 @@
-"""Draw a PDF page in grey."""
+"""All that pdfium does for us: it draws a page, and tells whether that has text."""
+
+import os
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from functools import cache
 
 import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
+from pikepdf import Dictionary, Name, Object, Pdf
 
 from otsu_cli.arrays import Array
 from otsu_cli.errors import InputError
-from otsu_cli.formats.document import MAX_PIXELS, ReadOptions
-from otsu_cli.formats.grey import grey_of_samples, stacked
-from otsu_cli.formats.guard import too_large
-from otsu_cli.formats.readers.pdf_scan import Grid, marks_on
+from otsu_cli.formats.document import ReadOptions
+from otsu_cli.formats.grey import stacked
+from otsu_cli.formats.pdf import damage, excerpt, streams
+from otsu_cli.formats.pdf.images import masks_of
+from otsu_cli.formats.pdf.objects import DAMAGED, LOCKED, new_pdf
+from otsu_cli.formats.pixels import gathered
+from otsu_cli.formats.readers.pdf_grid import Grid
+from otsu_cli.formats.source import Source
+from otsu_cli.page import Page
 from otsu_cli.stats.strips import rows_for
 
-_GREY_SPACES = (raw.FPDF_COLORSPACE_DEVICEGRAY, raw.FPDF_COLORSPACE_CALGRAY)
+PDFIUM = threading.RLock()
+"""It is not thread-safe, not even for separate files."""
+
 _BAND_PIXELS = 1 << 21
-_CACHED_PIXELS = 15_000_000
+_SMALL_IMAGE = 0.001  # Of the page's pixels.
+_REFUSALS = {
+    raw.FPDF_ERR_PASSWORD: LOCKED,
+    raw.FPDF_ERR_SECURITY: "the PDF is encrypted in a way that is not supported",
+}
 
 
-def draw(page: pdfium.PdfPage, grid: Grid, options: ReadOptions) -> Array:
-    images = _check_images(page, grid, max(options.max_pixels, MAX_PIXELS))
-    is_bare_scan = grid.is_scan and bool(images) and not marks_on(page)
-    is_grey = is_bare_scan and _is_grey(images[0])
-    # Bands save memory, but pdfium would go through all of a huge or sideways scan for each.
-    is_cached = is_bare_scan and images[0].width * images[0].height <= _CACHED_PIXELS
-    in_bands = is_cached and not grid.is_sideways
-    rows = rows_for(grid.width, _BAND_PIXELS) if in_bands else grid.height
-    bands = (
-        _draw_rows(page, grid, top, min(rows, grid.height - top), is_grey)
-        for top in range(0, grid.height, rows)
-    )
-    return stacked(grid.height, (grey_of_samples(band, options.gray) for band in bands))
+def load(source: Source) -> pdfium.PdfDocument:
+    data, path = source.data, source.path
+    if data is None and path is not None:
+        handle = raw.FPDF_LoadDocument(os.fsencode(path) + b"\0", None)
+    else:
+        handle = raw.FPDF_LoadMemDocument64(data, len(data or b""), None)
+    if not handle:
+        raise InputError(_REFUSALS.get(raw.FPDF_GetLastError(), DAMAGED))
+    return pdfium.PdfDocument(handle)
 
 
-def _check_images(
-    page: pdfium.PdfPage, grid: Grid, max_pixels: int
-) -> list[raw.FPDF_IMAGEOBJ_METADATA]:
-    """Describe all but the small images. pdfium would leave out one that it cannot decode."""
-    images = []
+@contextmanager
+def only_page(data: bytes) -> Iterator[pdfium.PdfPage]:
+    with PDFIUM, closing(load(Source(None, data))) as pdf, closing(pdf[0]) as page:
+        yield page
+
+
+def draw(page: pdfium.PdfPage, grid: Grid, options: ReadOptions) -> Page:
+    return gathered(grid.height, _bands(page, grid), options)
+
+
+def draw_deep(bytewise: Iterable[bytes], grid: Grid, options: ReadOptions) -> Page:
+    """A page in 16 bits, from a PDF of its upper bytes and one of its lower bytes."""
+    samples: Array = np.zeros((), np.uint16)
+    for data in bytewise:
+        with PDFIUM:
+            reset_fonts()
+            with only_page(data) as page:
+                samples = samples << 8 | stacked(grid.height, _bands(page, grid))
+    return gathered(grid.height, [samples], options)
+
+
+def has_text(page: pdfium.PdfPage) -> bool:
+    with closing(page.get_textpage()) as text:
+        codes = (raw.FPDFText_GetUnicode(text, at) for at in range(text.count_chars()))
+        return any(code > ord(" ") for code in codes)
+
+
+def reset_fonts() -> None:
+    """Let a page's look not depend on the pages that this process has drawn before.
+
+    For a missing font pdfium bends one of two others into shape, and measures the next page's
+    letters with whatever shape it left them in.
+    """
+    with only_page(_both_substitutes()) as page:
+        page.render().close()
+
+
+@cache
+def _both_substitutes() -> bytes:
+    pdf = new_pdf()
+    page = pdf.add_blank_page(page_size=(9, 9)).obj
+    page.Contents = pdf.make_stream(b"BT /Sans 9 Tf (i) Tj /Serif 9 Tf (i) Tj ET")
+    page.Resources.Font = fonts = Dictionary()
+    for name, flags in ("/Sans", 32), ("/Serif", 34):
+        fonts[name] = Dictionary(
+            Type=Name.Font,
+            Subtype=Name.Type1,
+            BaseFont=Name.OtsuMissing,
+            FontDescriptor=Dictionary(Flags=flags),
+        )
+    return excerpt.saved(pdf)
+
+
+def check_masks(source: Pdf, images: Sequence[Object]) -> None:
+    """pdfium does not list masks, so it is shown them as images."""
+    codecs = streams.JPEG, streams.JPX, streams.JBIG2
+    if masks := [m for image in images for m in masks_of(image) if streams.codec_of(m) in codecs]:
+        content = b"".join(b"/I%d Do\n" % at for at in range(len(masks)))
+        with only_page(excerpt.saved(excerpt.of_images(source, (1, 1), content, masks))) as page:
+            _check_images(page, 0)
+
+
+def _check_images(page: pdfium.PdfPage, fewest_pixels: float) -> None:
+    """pdfium would leave out one that it cannot decode."""
     for image in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]):
         width, height = image.get_px_size()
-        if width * height > max_pixels:
-            raise too_large("an image on the page", max_pixels)
-        if width * height * 100 >= grid.width * grid.height:
-            images.append(image.get_metadata())
-    if not all(image.bits_per_pixel for image in images):
-        raise InputError("an image on the page is damaged or of an unsupported kind")
-    return images
+        if width * height >= fewest_pixels and not _decodes(image):
+            raise InputError(damage.BAD_IMAGE)
 
 
-def _is_grey(image: raw.FPDF_IMAGEOBJ_METADATA) -> bool:
-    return bool(image.colorspace in _GREY_SPACES and image.bits_per_pixel <= 8)
+def _decodes(image: pdfium.PdfImage) -> bool:
+    if "JBIG2Decode" not in image.get_filters():
+        return bool(image.get_metadata().bits_per_pixel)
+    bitmap = raw.FPDFImageObj_GetBitmap(image)  # It has no header that would tell.
+    raw.FPDFBitmap_Destroy(bitmap)
+    return bool(bitmap)
 
 
-def _draw_rows(page: pdfium.PdfPage, grid: Grid, top: int, rows: int, is_grey: bool) -> Array:
+def _bands(page: pdfium.PdfPage, grid: Grid) -> Iterator[Array]:
+    _check_images(page, _SMALL_IMAGE * grid.width * grid.height)
+    rows = rows_for(grid.width, _BAND_PIXELS) if grid.in_bands else grid.height
+    for top in range(0, grid.height, rows):
+        yield _draw_rows(page, grid, top, min(rows, grid.height - top))
+
+
+def _draw_rows(page: pdfium.PdfPage, grid: Grid, top: int, rows: int) -> Array:
     # pdfium has its own idea of luma, so it draws in grey only what has no colour.
-    channels, layout = (1, raw.FPDFBitmap_Gray) if is_grey else (3, raw.FPDFBitmap_BGR)
+    channels, layout = (1, raw.FPDFBitmap_Gray) if grid.is_grey else (3, raw.FPDFBitmap_BGR)
     samples = np.full((rows, grid.width, channels), 255, np.uint8)
     stride = grid.width * channels
     bitmap = raw.FPDFBitmap_CreateEx(grid.width, rows, layout, samples.ctypes.data, stride)
     if not bitmap:
         raise InputError("the page is too large to draw; try a lower --dpi")
     try:
-        matrix = grid.matrix.translate(0, -top)
+        matrix = pdfium.PdfMatrix(*grid.matrix.shorthand).translate(0, -top)
         whole = raw.FS_RECTF(0, 0, grid.width, rows)
-        flags = raw.FPDF_ANNOT | raw.FPDF_REVERSE_BYTE_ORDER * (not is_grey)
+        flags = raw.FPDF_ANNOT | raw.FPDF_REVERSE_BYTE_ORDER * (not grid.is_grey)
         raw.FPDF_RenderPageBitmapWithMatrix(bitmap, page, matrix.to_raw(), whole, flags)
-        if raw.FPDF_ANNOT_WIDGET in marks_on(page):
+        if _has_fields(page):
             _draw_fields(bitmap, page, matrix, flags)
     finally:
         raw.FPDFBitmap_Destroy(bitmap)
     return samples
+
+
+def _has_fields(page: pdfium.PdfPage) -> bool:
+    kinds = set()
+    for index in range(raw.FPDFPage_GetAnnotCount(page)):
+        annotation = raw.FPDFPage_GetAnnot(page, index)
+        kinds.add(raw.FPDFAnnot_GetSubtype(annotation))
+        raw.FPDFPage_CloseAnnot(annotation)
+    return raw.FPDF_ANNOT_WIDGET in kinds
 
 
 def _draw_fields(

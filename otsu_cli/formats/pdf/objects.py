@@ -1,0 +1,115 @@
+"""Open a PDF, and read its objects, any of which may be missing or of the wrong type."""
+
+import logging
+from collections.abc import Iterator
+from typing import BinaryIO
+
+import pikepdf
+from pikepdf import Array, Dictionary, Matrix, Object, Pdf, Stream, String
+
+from otsu_cli.errors import InputError
+
+DAMAGED = "the PDF is damaged"
+LOCKED = "the PDF needs a password"
+DEEPEST = 64
+"""Trees and forms that nest deeper than this are taken to go round in a circle."""
+
+Id = tuple[int, int]
+
+# Without a handler of their own, Python would print their log lines.
+for _library in "pikepdf", "pypdfium2":
+    logging.getLogger(_library).addHandler(logging.NullHandler())
+
+
+def open_pdf(stream: BinaryIO, *, lazily: bool = False) -> Pdf:
+    """Opened `lazily`, its pages are not looked at, and so do not get what they inherit."""
+    try:
+        return Pdf.open(stream, inherit_page_attributes=not lazily, conversion_mode="explicit")
+    except pikepdf.PasswordError as error:
+        raise InputError(LOCKED) from error
+    except pikepdf.PdfError as error:
+        raise InputError(DAMAGED) from error
+
+
+def new_pdf() -> Pdf:
+    return Pdf.new(conversion_mode="explicit")
+
+
+def page_at(pdf: Pdf, index: int) -> Object:
+    """As `pdf.pages[index]`, which would parse all the other pages too."""
+    node, before = entry(pdf.Root, "/Pages"), index
+    for _ in range(DEEPEST):
+        if not isinstance(kids := entry(node, "/Kids"), Array):
+            break
+        if pikepdf.as_int(entry(node, "/Count")) == len(kids) > before:
+            node, before = kids[before], 0
+            continue
+        for node in kids:
+            count = 1 if entry(node, "/Kids") is None else node.get_int("/Count", 0)
+            if before < count:
+                break
+            before -= count
+    if isinstance(node, Dictionary) and "/Kids" not in node and not before:
+        return node
+    return pdf.pages[index].obj
+
+
+def entry(holder: Object | None, *keys: str) -> Object | None:
+    """The value at the end of a path of keys."""
+    for key in keys:
+        holder = holder.get(key) if isinstance(holder, Dictionary | Stream) else None
+    return holder
+
+
+def inherited(node: Object | None, key: str) -> Object | None:
+    """An entry of a page or a field, or of the nearest ancestor that has it."""
+    for _ in range(DEEPEST):
+        if node is None or key in node:
+            break
+        node = parent if isinstance(parent := node.get("/Parent"), Dictionary) else None
+    return entry(node, key)
+
+
+def listed(value: Object | None) -> list[Object]:
+    """An array's items. Where PDF takes an array, it often takes one item alone too."""
+    items = list(value.as_list()) if isinstance(value, Array) else [value]
+    return [item for item in items if item is not None]
+
+
+def numbers(value: Object | None) -> list[float]:
+    return [pikepdf.as_float(item, 0.0) for item in listed(value)]
+
+
+def matrix_of(value: Object | None) -> Matrix:
+    return Matrix(*six) if len(six := numbers(value)) == 6 else Matrix()
+
+
+def text_of(value: Object | None) -> str:
+    if not isinstance(value, String):
+        return ""
+    data = bytes(value)
+    text = data.decode("utf-8-sig", "replace") if data.startswith(b"\xef\xbb\xbf") else str(value)
+    return text.rstrip("\0")
+
+
+def annotations(page: Object) -> list[Object]:
+    return [each for each in listed(page.get("/Annots")) if isinstance(each, Dictionary)]
+
+
+def descendants(roots: Object | None) -> Iterator[Object]:
+    """Each node of a tree of `/Kids` once, in order."""
+    pending, seen = listed(roots)[::-1], set[Id]()
+    while pending:
+        node = pending.pop()
+        if isinstance(node, Dictionary) and not (node.is_indirect and node.objgen in seen):
+            seen.add(node.objgen)
+            yield node
+            pending += listed(node.get("/Kids"))[::-1]
+
+
+def tree_items(root: Object | None, key: str) -> Iterator[tuple[Object, Object]]:
+    """The pairs in a tree of `/Names` or `/Nums`, sorted or not."""
+    for node in descendants(root):
+        if isinstance(items := node.get(key), Array):
+            flat = list(items.as_list())
+            yield from zip(flat[::2], flat[1::2], strict=False)
