@@ -3,10 +3,10 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
-BoolArray = NDArray[np.bool_]
-ByteArray = NDArray[np.uint8]
-IntArray = NDArray[np.integer[Any]]
-FloatArray = NDArray[np.floating[Any]]
+# As `numpy.typing.NDArray`, whose module would add to the time of every run.
+Array = np.ndarray[tuple[Any, ...], np.dtype[Any]]
+BoolArray = np.ndarray[tuple[Any, ...], np.dtype[np.bool_]]
+ByteArray = np.ndarray[tuple[Any, ...], np.dtype[np.uint8]]
+IntArray = np.ndarray[tuple[Any, ...], np.dtype[np.integer[Any]]]
+FloatArray = np.ndarray[tuple[Any, ...], np.dtype[np.floating[Any]]]

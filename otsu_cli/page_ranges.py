@@ -1,15 +1,14 @@
 """Which pages of each input to take: `1-3,7`, `5-` or `-2`."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from otsu_cli.errors import InputError
 from otsu_cli.formats.reading import MAX_PAGES
 from otsu_cli.options import Kind
 
 
-@dataclass(frozen=True)
-class PageRanges:
+class PageRanges(NamedTuple):
     """Closed ranges of page numbers; by default, all pages."""
 
     ranges: tuple[tuple[int, int], ...] = ((1, MAX_PAGES),)

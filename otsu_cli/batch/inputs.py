@@ -9,7 +9,7 @@ from contextlib import nullcontext
 from functools import cache
 from typing import NamedTuple
 
-from otsu_cli.batch.paths import split_name, split_suffix
+from otsu_cli.batch.paths import natural_key, split_name, split_suffix
 from otsu_cli.formats.causes import plain_cause
 from otsu_cli.formats.destination import FileId, file_id
 from otsu_cli.formats.reading import SUFFIXES, Glimpse, glimpse
@@ -17,9 +17,8 @@ from otsu_cli.formats.source import Source
 from otsu_cli.formats.stamp import read_stamps
 
 STANDARD_STREAM = "-"
-_RESULT_NAME = re.compile(r"(?P<stem>.*?)(?P<page>-[0-9]{3,})?\.bw\.[^.]*", re.I | re.S)
+_RESULT_NAME = r"(?is)(?P<stem>.*?)(?P<page>-[0-9]{3,})?\.bw\.[^.]*"
 _WILDCARD = re.compile(r"[*?[]")
-_NUMBER = re.compile(r"[0-9]+")
 _HEAD = 4096
 _READING = os.O_RDONLY | getattr(os, "O_BINARY", 0)
 
@@ -95,7 +94,7 @@ def _results_among(found: dict[tuple[str, str], Input]) -> list[tuple[str, str]]
 
 def _made_from(name: str) -> list[str]:
     """The stems of the inputs whose result could have this name."""
-    match = _RESULT_NAME.fullmatch(name)
+    match = re.fullmatch(_RESULT_NAME, name)
     return [match["stem"], match["stem"] + (match["page"] or "")] if match else []
 
 
@@ -232,16 +231,3 @@ def _without_output(files: list[Input], folder: str, output: str | None) -> list
     if in_output(folder):
         return files
     return [each for each in files if not in_output(os.path.dirname(each.name))]
-
-
-def natural_key(path: str) -> str:
-    """Sorts `p2` before `p10`, and `p1.png` before `p1a.png`, whatever the letter case."""
-    stem, suffix = split_suffix(path.casefold())
-    # One text, which compares faster than a list. The marks sort before any letter.
-    parts = _NUMBER.sub(_by_value, f"{stem}\3{suffix}".replace(os.sep, "\2"))
-    return f"{parts}\0{path}"
-
-
-def _by_value(number: re.Match[str]) -> str:
-    digits = number[0].lstrip("0")
-    return f"\1{chr(len(digits))}{digits}"

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from otsu_cli.arrays import ByteArray
 from otsu_cli.pipeline.explanation import Explanation
@@ -11,8 +11,7 @@ from otsu_cli.pipeline.result import FACTS
 Status = Literal["ok", "skipped", "planned", "failed"]
 
 
-@dataclass(frozen=True, eq=False)
-class Details:
+class Details(NamedTuple):
     """What a plot needs beyond the record."""
 
     explanation: Explanation

@@ -3,9 +3,8 @@
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, field
 from itertools import chain, groupby, islice, tee
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from otsu_cli.batch.delivery import Delivery
 from otsu_cli.batch.inputs import STANDARD_STREAM, Input
@@ -40,12 +39,11 @@ class Listener(Protocol):
         """Work begins, and this will tell how far it is."""
 
 
-@dataclass(frozen=True)
-class Batch:
+class Batch(NamedTuple):
     """How to run jobs."""
 
     settings: Settings
-    pages: PageRanges = field(default_factory=PageRanges)
+    pages: PageRanges = PageRanges()
     jobs: int | None = None
     scheduler: str | None = None
     force: bool = False
@@ -79,7 +77,8 @@ class Batch:
         pages = sum(len(output.pages) for output in first if output.needs_work)
         if len(first) >= LONG_BATCH:  # Results that are resumed may hide work further on.
             pages = max(pages, progress.files)
-        memory = math.inf if self.jobs or self.scheduler else MEMORY_SHARE * usable_memory()
+        is_unbounded = self.jobs or self.scheduler or pages <= 1
+        memory = math.inf if is_unbounded else MEMORY_SHARE * usable_memory()
         threads = 1 if self.scheduler else max(1, workers // max(1, pages))
         outputs, ahead = tee(chain(first, outputs))
         with closing(self._pool(min(workers, pages), pages, first)) as pool:

@@ -5,7 +5,7 @@ so a worker that dies leaves nothing behind.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from otsu_cli.batch.record import Details
 from otsu_cli.errors import OtsuError
@@ -48,8 +48,7 @@ class Done:
     digest: str = ""
 
 
-@dataclass(frozen=True)
-class Failure:
+class Failure(NamedTuple):
     """Why a page or an input did not."""
 
     cause: str

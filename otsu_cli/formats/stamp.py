@@ -5,7 +5,7 @@ import os
 import struct
 import zlib
 from dataclasses import dataclass
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 from otsu_cli.formats.writers import FORMATS, writer_for
 from otsu_cli.formats.writers.parts import TOOL, Damaged, Foreign, Survey
@@ -35,8 +35,7 @@ class Stamp:
         return json.dumps(record, separators=(",", ":")).encode()[:-1] + _seal(data)
 
 
-@dataclass(frozen=True)
-class Stamped:
+class Stamped(NamedTuple):
     """A file of ours."""
 
     stamps: list[Stamp]

@@ -4,8 +4,7 @@ import re
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from otsu_cli.batch.inputs import natural_key
-from otsu_cli.batch.paths import split_name, split_suffix
+from otsu_cli.batch.paths import natural_key, split_name, split_suffix
 
 PATHS = st.text("aB0129./\\ -é", max_size=8)
 
