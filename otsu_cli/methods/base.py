@@ -32,6 +32,8 @@ class Outcome:
     """What explains the result, for the plot."""
     marks: tuple[float, ...] = ()
     """The greys at which the histogram is cut, where `threshold` is not just one of them."""
+    pictures: BoolArray | None = None
+    """The pixels of the page's photographs, if the method looked for them and found some."""
 
 
 class Method(Configurable, ABC):

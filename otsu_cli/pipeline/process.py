@@ -32,6 +32,12 @@ def _process(page: Page, settings: Settings) -> tuple[Result, Explanation]:
     outcome = method.apply(greys, settings.offset)
     explanation = Explanation.of(greys, outcome)
 
+    pictures = None
+    if settings.picture_mode != "threshold" and not blank:
+        from otsu_cli.pipeline.pictures import pictures_of
+
+        pictures = pictures_of(greys, method, outcome)
+
     classes, top = classes_of(outcome)
     if blank and settings.blank == "white":
         clear(classes, top, greys)
@@ -44,6 +50,10 @@ def _process(page: Page, settings: Settings) -> tuple[Result, Explanation]:
         from otsu_cli.pipeline.despeckle import despeckle
 
         despeckle(classes, settings.despeckle)
+    if pictures is not None:  # Last, or despeckling would take their dots.
+        from otsu_cli.pipeline.pictures import show_pictures
+
+        show_pictures(classes, top, greys, pictures, settings)
 
     result = Result(
         white=classes.view(bool) if top == 1 else classes == top,

@@ -20,6 +20,9 @@ class Settings(Configurable):
     gray: str = option("luma", choice(*GRAY_MODES), "How colour becomes grey.")
     denoise: float = option(0.0, number(0, 100), "Blur first, with this Gaussian sigma.")
     blank: str = option("white", choice("white", "keep"), "Clear a blank page, or threshold it.")
+    pictures: str | None = option(
+        None, choice("dither", "white", "threshold"), "What becomes of photographs on a page."
+    )
     despeckle: int = option(0, integer(0), "Remove black specks of at most N pixels.")
     dpi: float | None = option(None, number(1, 100_000), "Set the resolution; render PDFs at it.")
     max_pixels: int = option(MAX_PIXELS, integer(1), "Refuse larger pages.")
@@ -39,12 +42,20 @@ class Settings(Configurable):
         """The part that says how files are read."""
         return ReadOptions(self.gray, self.dpi, self.max_pixels, self.colour)
 
+    @property
+    def picture_mode(self) -> str:
+        """`pictures`, or the method's default for it."""
+        return self.pictures or ("dither" if self.method.kind == "auto" else "threshold")
+
     def for_stamp(self) -> dict[str, Any]:
         """What a stamp keeps: all that can change a result, and so not the size limit."""
         shared = {name: value for name, value in self.values().items() if name != "max_pixels"}
         # Left out where they have the value that stamps without them mean, so those still resume.
         if self.method.revision > 1:
             shared["revision"] = self.method.revision
+        del shared["pictures"]
+        if self.picture_mode != "threshold":
+            shared["pictures"] = self.picture_mode
         if self.colour:
             shared["colour"] = True
         return {"method": self.method.name, "params": self.method.values(), **shared}

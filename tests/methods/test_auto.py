@@ -8,8 +8,7 @@ import pytest
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
-from otsu_cli.methods.auto import filters
-from otsu_cli.methods.auto.steps import binarize
+from otsu_cli.methods.auto import filters, steps
 from otsu_cli.stats.strips import using_threads
 from tests.support import noise, to_bytes
 
@@ -57,6 +56,11 @@ def shadow(depth=0.65, width=12):
 
 def scan(page, sigma=3):
     return to_bytes(page + noise(page.shape, sigma))
+
+
+def binarize(grey, offset):
+    outcome = steps.binarize(grey, None, offset)
+    return outcome.white, outcome.measured
 
 
 def black(grey, offset=0):

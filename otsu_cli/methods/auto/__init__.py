@@ -1,9 +1,13 @@
 """`auto`: its steps need SciPy, so they are loaded only when it runs."""
 
+from typing import Any
+
 import numpy as np
 
+from otsu_cli.arrays import BoolArray
 from otsu_cli.methods.base import Method, Outcome
 from otsu_cli.methods.registry import register
+from otsu_cli.options import choice, option
 from otsu_cli.stats.greys import Greys
 
 
@@ -11,21 +15,32 @@ from otsu_cli.stats.greys import Greys
 class Auto(Method):
     """Any document: shadows, stains, faint print. Nothing to set.
 
-    Divides the page by its paper, then thresholds each stroke by the greys of its own edges.
+    A small trained network tells writing from all else, in colour too.
     """
 
     kind = "auto"
-    bytes_per_pixel = 28
+    bytes_per_pixel = 14
+    revision = 2
+    sees_colour = True
+
+    faint: str | None = option(
+        None, choice("keep", "drop"), "Keep ruling and show-through too, or only dark writing."
+    )
 
     def split(self, greys: Greys, offset: float) -> Outcome:
         if len(greys.occupied) == 2:
             return Outcome(greys.levels > greys.occupied[0])
         from otsu_cli.methods.auto.steps import binarize
 
-        page = greys.as_bytes()
+        grey, colour = greys.as_bytes(), greys.colour
         if greys.missing is not None:
-            page = page.copy()
-            page[greys.missing] = np.median(page[~greys.missing])  # Paper, most likely.
-        white, measured = binarize(page, offset)
-        notes = {name.replace("_", " "): str(value) for name, value in measured.items()}
-        return Outcome(white, measured=dict(measured), notes=notes)
+            grey, colour = _patched(grey, greys.missing), _patched(colour, greys.missing)
+        return binarize(grey, colour, offset, self.faint)
+
+
+def _patched(page: Any, missing: BoolArray) -> Any:
+    """With the median, which is most likely paper, for its missing pixels."""
+    if page is not None:
+        page = page.copy()
+        page[missing] = np.median(page[~missing], axis=0)
+    return page

@@ -84,17 +84,34 @@ def soften(page: ByteArray, passes: int = 1) -> ByteArray:
 
 
 def shrink(page: ByteArray, factor: int) -> ByteArray:
-    """The mean of each square of `factor` pixels a side."""
-    return page if factor == 1 else np.asarray(Image.fromarray(page).reduce(factor))
+    """The mean of each square of `factor` pixels a side, of greys or of RGB."""
+    if factor == 1:
+        return page
+    height, width = (-(-side // factor) for side in page.shape[:2])
+    result = np.empty((height, width, *page.shape[2:]), np.uint8)
+
+    def fill(rows: slice) -> None:  # In strips, since Pillow copies RGB at four bytes a pixel.
+        result[rows] = Image.fromarray(page[factor * rows.start : factor * rows.stop]).reduce(
+            factor
+        )
+
+    map_strips(fill, height, rows_for(width * factor**2, 4 * STRIP_PIXELS))
+    return result
 
 
 def enlarge(page: ByteArray, factor: int, shape: tuple[int, ...]) -> ByteArray:
     """Undo `shrink`, by bilinear interpolation."""
     if factor == 1:
         return page
-    height, width = shape
-    box = 0, 0, width / factor, height / factor
-    return np.asarray(Image.fromarray(page).resize((width, height), Image.Resampling.BILINEAR, box))
+    result, image = np.empty(shape, np.uint8), Image.fromarray(page)
+
+    def fill(rows: slice) -> None:
+        box = 0, rows.start / factor, shape[1] / factor, rows.stop / factor
+        size = shape[1], rows.stop - rows.start
+        result[rows] = np.asarray(image.resize(size, Image.Resampling.BILINEAR, box))
+
+    map_strips(fill, shape[0], factor * rows_for(factor * shape[1], 4 * STRIP_PIXELS))
+    return result
 
 
 def local_mean(page: ByteArray, side: int) -> ByteArray:
@@ -140,11 +157,14 @@ def cross(page: Array, where: IntArray, reach: int) -> Array:
     return np.stack([page.take(where + step, mode="clip") for step in steps])
 
 
-def mask_of(where: IntArray, shape: tuple[int, ...]) -> BoolArray:
-    """A mask that is true at some flat indices."""
-    mask = np.zeros(shape, bool)
-    mask.ravel()[where] = True
-    return mask
+def greatest_in_squares(page: Array, factor: int) -> Array:
+    """As `shrink`, but with the greatest value of each square."""
+    for _ in range(2):
+        small = page[::factor].copy("K")
+        for rows in (page[start::factor] for start in range(1, factor)):
+            np.maximum(small[: len(rows)], rows, out=small[: len(rows)])
+        page = small.T
+    return page
 
 
 def few(values: Array) -> Array:

@@ -1,20 +1,15 @@
-"""Find shapes too wide to be strokes: large letters, logos and the ground of reversed headings.
+"""Find shapes too wide to be strokes: large letters, logos and redactions.
 
-Flattening takes them for dark paper, as it does stains, shadows, highlighter and margins. Unlike
-those, a solid has a sharp outline, has nothing darker written on it, and either lies within the
-sheet or carries light lettering.
+Close up they look like dark paper, as stains, shadows, tints and margins do. Unlike those, a solid
+has a sharp outline, has nothing darker written on it, and lies within the sheet or across it.
 """
 
 import numpy as np
 
 from otsu_cli.arrays import BoolArray, ByteArray, IntArray
 from otsu_cli.methods.auto import filters
-from otsu_cli.methods.auto.lettering import lettered
-from otsu_cli.methods.auto.paper import Flat
 from otsu_cli.methods.auto.shapes import Shapes
 
-SEARCH_PIXELS = 1 << 21
-"""Solids are large, so they are looked for on a page reduced to about this size."""
 MAP_SIDE = 256
 """Points along each side of the map of the paper around them."""
 DARKNESS = 0.6, 0.8
@@ -27,33 +22,48 @@ WRITING_DEPTH = 0.15
 """Writing on a shape is darker than it by this share of the paper's grey; mottled ink is not."""
 WRITING_SHARE = 0.03
 """A shape with this much writing on it is a tint or a highlighter band."""
+FELT_PEN = 0.27
+"""Unless it is darker than this share of the paper: then it was put there to hide the writing."""
+MARGIN = 0.05
+"""The share of a page's side that counts as its edge."""
 
 
-def fill_solids(ink: BoolArray, grey: ByteArray, flat: Flat, offset: float, margins: bool) -> None:
-    """Add the page's solids to `ink`, and with `margins` those of its margins that are sharp."""
-    step = filters.factor_for(flat.paper, SEARCH_PIXELS)
-    factor = step * flat.reduction
-    crisp, paper = filters.shrink(grey, factor), flat.paper[::step, ::step]
-    small = filters.soften(crisp)
-    darkness = float(np.clip(flat.ink_level / 255, *DARKNESS))
-    reach = max(2, round(flat.edge_width / step))
+def solid_cuts(
+    small: ByteArray, paper: ByteArray, darkness: float, reach: int, margins: bool
+) -> ByteArray:
+    """The grey under which each place is part of a solid; 0 where there is none.
+
+    Edges are `reach` pixels wide. With `margins`, a sharp margin is a solid too.
+    """
+    small, cuts = filters.soften(small), np.zeros_like(small)
     # A shape that runs off the page has no paper all round it, so the page's lightest stands in.
     lightest = np.full_like(small, np.percentile(filters.sample(paper), 90))
     for around, within_sheet in (_paper_around(paper), True), (lightest, False):
-        limit = (around * np.float32(darkness)).astype(np.uint8)
+        limit = (around * np.float32(np.clip(darkness, *DARKNESS))).astype(np.uint8)
         dark = small < limit
-        wide = dark & (paper < limit)
-        if not wide.any():
+        wide = np.flatnonzero(dark & (paper < limit))
+        if not wide.size:
             continue
         shapes = Shapes(dark)
         keep = shapes.enclosed() if within_sheet else ~shapes.enclosed()
-        keep &= _look_printed(shapes, small, around, np.flatnonzero(wide), reach)
-        if not (within_sheet or margins) and keep.any():
-            keep &= lettered(shapes, crisp, limit, reach)
-        if keep.any():
-            area = filters.repeat(filters.dilate(keep[shapes.labels], 3), factor, grey.shape)
-            cut = (limit + np.int16(round(offset))).clip(0, 255).astype(np.uint8)
-            np.copyto(ink, grey < filters.repeat(cut, factor, grey.shape), where=area)
+        if not (within_sheet or margins):
+            keep &= _cross_the_sheet(shapes, wide)
+        if keep[shapes.labels.take(wide)].any():
+            keep &= _look_printed(shapes, small, around, wide, reach)
+            np.copyto(cuts, limit, where=filters.dilate(keep[shapes.labels], 3))
+    return cuts
+
+
+def _cross_the_sheet(shapes: Shapes, wide: IntArray) -> BoolArray:
+    """Which shapes are bars that only end at the page's edge. A margin runs along it."""
+    labels = shapes.labels
+    rows, columns = np.divmod(wide, labels.shape[1])
+    from_side = np.minimum(columns, labels.shape[1] - 1 - columns) / labels.shape[1]
+    from_end = np.minimum(rows, len(labels) - 1 - rows) / len(labels)
+    area = shapes.total(wide)
+    outer = shapes.total(wide, np.minimum(from_side, from_end) < MARGIN)
+    at_end = shapes.total(wide, from_end < MARGIN)
+    return np.asarray((outer < 3 * MARGIN * area) & (at_end == 0))
 
 
 def _paper_around(paper: ByteArray) -> ByteArray:
@@ -86,4 +96,5 @@ def _look_printed(
     rim = filters.outline(filters.close(shapes.mask, 2 * reach + 1))
     rise = np.ptp(filters.cross(grey, rim, reach), axis=0)
     sharp = shapes.total(rim, rise > SHARP_RISE * (paper - level)[labels[rim]])
-    return np.asarray((writing < WRITING_SHARE * area) & (sharp > SHARP_SHARE * shapes.total(rim)))
+    bare = (writing < WRITING_SHARE * area) | ((level < FELT_PEN * paper) & shapes.enclosed())
+    return np.asarray(bare & (area > 0) & (sharp > SHARP_SHARE * shapes.total(rim)))

@@ -1,29 +1,62 @@
 """The steps of `auto`, in order."""
 
+import numpy as np
+
 from otsu_cli.arrays import BoolArray, ByteArray
-from otsu_cli.methods.auto import paper, strokes
-from otsu_cli.methods.auto.edges import find_edges
+from otsu_cli.methods.auto import adjust, filters, pictures
+from otsu_cli.methods.auto.cut import cut_ink
+from otsu_cli.methods.auto.inputs import Inputs
 from otsu_cli.methods.auto.polarity import has_light_ink
-from otsu_cli.methods.auto.solids import fill_solids
+from otsu_cli.methods.auto.scale import Scale, measure_scale, noise_of
+from otsu_cli.methods.auto.scores import score_page
+from otsu_cli.methods.auto.wide import fill_wide_shapes
+from otsu_cli.methods.base import Outcome
 
-Measured = dict[str, float | int | bool | str]
 
-
-def binarize(grey: ByteArray, offset: float) -> tuple[BoolArray, Measured]:
-    """The page's white pixels, and what was measured on the way."""
-    offset = min(max(offset, -255), 255)
+def binarize(
+    grey: ByteArray, colour: ByteArray | None, offset: float = 0, faint: str | None = None
+) -> Outcome:
+    """Binarize a page of 8-bit greys, with its RGB if it has any."""
+    far = pictures.far_view(grey, colour)
     light_ink = has_light_ink(grey)
     if light_ink:
         grey = ~grey
-    flat = paper.flatten_to_scale(grey)
-    edges = find_edges(flat)
-    ink = strokes.cut_strokes(flat, edges.where, offset, grey.shape)
-    fill_solids(ink, grey, flat, offset, margins=light_ink)
-    return ink if light_ink else ~ink, {
+    scale = measure_scale(grey)
+    inputs = _inputs(grey, colour, scale, light_ink)
+    scores = score_page(inputs, all_marks=faint == "keep")
+    found = pictures.find_pictures(far, scores, grey.shape)
+
+    ink = cut_ink(scores.ink, inputs, grey, scale.reduction)
+    if faint == "drop":
+        adjust.drop_faint(ink, inputs, scale.reduction)
+    fill_wide_shapes(ink, grey, scores.light, inputs, scale, margins=light_ink)
+    del scores, inputs
+    if offset:
+        ink = adjust.move_outlines(ink, grey, offset, max(2, round(scale.edge_width)))
+
+    measured = {
         "polarity": "light" if light_ink else "dark",
-        "stroke_width": round(flat.stroke_width * flat.reduction, 1),
-        "edge_width": round(flat.edge_width * flat.reduction, 1),
-        "reduction": flat.reduction,
-        "noise": round(edges.noise, 1),
-        "edge_threshold": round(edges.threshold, 1),
+        "stroke_width": round(scale.stroke_width, 1),
+        "edge_width": round(scale.edge_width, 1),
+        "reduction": scale.reduction,
+        "noise": noise_of(grey),
+        "edge_threshold": _gentlest_edge(ink, grey),
     }
+    notes = {name.replace("_", " "): str(value) for name, value in measured.items()}
+    white = ink if light_ink else np.logical_not(ink, out=ink)
+    return Outcome(white, measured=measured, notes=notes, pictures=found)
+
+
+def _inputs(grey: ByteArray, colour: ByteArray | None, scale: Scale, light_ink: bool) -> Inputs:
+    if colour is not None:
+        colour = filters.shrink(colour, 2 * scale.reduction)
+        colour = ~colour if light_ink else colour
+    return Inputs.of(filters.shrink(grey, scale.reduction), colour, scale.window)
+
+
+def _gentlest_edge(ink: BoolArray, grey: ByteArray) -> float:
+    """The slope, in greys over two pixels, that nine in ten of the result's edges exceed."""
+    rim = filters.few(filters.outline(ink))
+    return (
+        float(np.percentile(np.ptp(filters.cross(grey, rim, 1), axis=0), 10)) if rim.size else 0.0
+    )

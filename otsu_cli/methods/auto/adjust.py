@@ -1,0 +1,40 @@
+"""What the user's options do to the ink that was found."""
+
+import numpy as np
+
+from otsu_cli.arrays import BoolArray, ByteArray
+from otsu_cli.methods.auto import filters
+from otsu_cli.methods.auto.inputs import FLOOR, Inputs
+from otsu_cli.stats.strips import map_strips, rows_for
+
+DARK_SHARE = 0.6
+"""Dark writing is at least this deep, beside the page's strongest."""
+
+
+def drop_faint(ink: BoolArray, inputs: Inputs, reduction: int) -> None:
+    """Keep only the strokes of the page's dark writing."""
+    depth = inputs.papers[0] - np.minimum(filters.erode(inputs.cells[0], 5), inputs.papers[0])
+    shares = depth / (inputs.papers[0] + 2 * FLOOR)
+    written = shares[filters.greatest_in_squares(ink, 2 * reduction)]
+    if written.size:
+        dark = shares >= DARK_SHARE * np.percentile(written, 95)
+        ink &= filters.repeat(dark, 2 * reduction, ink.shape)
+
+
+def move_outlines(ink: BoolArray, grey: ByteArray, offset: float, reach: int) -> BoolArray:
+    """Cut each stroke again, `offset` greys above the middle of its edge, which is `reach` wide."""
+    result, side = np.empty_like(ink), 2 * reach + 1
+
+    def cut(rows: slice) -> None:
+        around, marks = filters.padded(grey, rows, reach), filters.padded(ink, rows, reach)
+        low, high = (filters.extreme(around, side, pick) for pick in (np.minimum, np.maximum))
+        # Never as far as the stroke's heart or the paper, so no mark is lost and none appears.
+        room = 0.4 * (high - low)
+        dark = grey[rows] <= low + 0.5 * (high - low) + np.clip(offset, -room, room)
+        if offset > 0:
+            result[rows] = ink[rows] | (dark & filters.extreme(marks, side, np.maximum))
+        else:
+            result[rows] = (ink[rows] & dark) | filters.extreme(marks, side, np.minimum)
+
+    map_strips(cut, len(ink), rows_for(ink.shape[1], filters.STRIP_PIXELS))
+    return result

@@ -1,0 +1,120 @@
+"""How wide a page's strokes and their edges are, and so at what size the network sees it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from otsu_cli.arrays import ByteArray, IntArray
+from otsu_cli.methods.auto import filters
+
+WINDOW_STROKES = 3.5
+WINDOW_EXTRA = 4.0
+"""The paper's window, in strokes plus pixels: wider than a bold stroke, narrower than a stain."""
+LEAST_WINDOW = 41
+"""Pixels. Too wide a window does little harm, but too narrow a one hides the strokes."""
+SURVEY_PIXELS = 1 << 20
+"""So much of a page is measured: first all of it reduced, then its busiest rows as they are."""
+BANDS = 4
+
+DARKEST_PAPER = 8
+DARKEST_NOISES = 12
+"""Dividing by a grey below this, or below so many times the noise, would magnify noise into ink."""
+GRAIN_CLEARANCE = 4.0
+"""Rough ink lies this many times further below white than the paper's grain does."""
+
+EDGE_PIXELS = 3.0
+"""Edges about this wide are the network's best, so a page with wider ones is reduced..."""
+THINNEST_STROKE = 4.0
+"""...as long as its strokes keep this many pixels."""
+LARGE_PAGE = 6_000_000
+HALVED_STROKE = 3.3
+"""A page of so many pixels, with strokes this wide, reads as well at half its size, and sooner."""
+
+
+class Scale(NamedTuple):
+    """Sizes are in the page's own pixels."""
+
+    stroke_width: float
+    edge_width: float
+    """How far a stroke's edge takes to go from paper to ink."""
+    ink_level: int
+    """A rough threshold, where the paper is 255."""
+    reduction: int = 1
+    """How many times smaller the network sees the page."""
+
+    @property
+    def window(self) -> int:
+        """For the paper of the reduced page."""
+        return max(LEAST_WINDOW, _window_for(self.stroke_width / self.reduction))
+
+
+def measure_scale(grey: ByteArray) -> Scale:
+    """Strokes are measured against the paper, whose window depends on them: so go round."""
+    factor = filters.factor_for(grey, SURVEY_PIXELS)
+    small, window = filters.shrink(grey, factor), LEAST_WINDOW
+    for _ in range(2):
+        flat = _flatten(small, window)
+        rough = _measure(flat)
+        window = _window_for(rough.stroke_width)
+    busiest = _busiest_rows(grey, (flat <= rough.ink_level).sum(axis=1).repeat(factor))
+    scale = _measure(_flatten(busiest, _window_for(factor * rough.stroke_width)))
+    soft = min(scale.edge_width / EDGE_PIXELS + 0.5, scale.stroke_width / THINNEST_STROKE)
+    large = grey.size >= LARGE_PAGE and scale.stroke_width >= HALVED_STROKE
+    return scale._replace(reduction=max(int(soft), 2 if large else 1))
+
+
+def _window_for(stroke_width: float) -> int:
+    return filters.odd(WINDOW_STROKES * stroke_width + WINDOW_EXTRA)
+
+
+def _busiest_rows(grey: ByteArray, ink: IntArray) -> ByteArray:
+    """The band with the most ink from each part of the page."""
+    rows, bands = max(256, SURVEY_PIXELS // BANDS // grey.shape[1]), []
+    if BANDS * rows >= len(grey):
+        return grey
+    for part in np.array_split(np.arange(len(grey)), BANDS):
+        top = part[np.convolve(ink[part], np.ones(rows, int), "valid").argmax()]
+        bands.append(grey[top : top + rows])
+    return np.vstack(bands)
+
+
+def _flatten(grey: ByteArray, side: int) -> ByteArray:
+    """The page over its paper: 255 is bare paper, in any light."""
+    paper = filters.close(filters.soften(grey, 2), side)  # Blurred, or it would ride on the noise.
+    np.minimum(paper, filters.local_mean(paper, side), out=paper)  # Rounds off the squares.
+    # The blur spills light over the edge of a margin or a band, which would leave a dark line.
+    np.minimum(paper, filters.close(grey, side), out=paper)
+    depth = (paper - np.minimum(grey, paper)) * np.float32(255)
+    depth /= paper.clip(int(np.clip(DARKEST_NOISES * noise_of(grey), DARKEST_PAPER, 128)))
+    return np.asarray(255.5 - depth, np.uint8)
+
+
+def noise_of(grey: ByteArray) -> float:
+    """The median difference between pixels two apart, which is about the noise's σ."""
+    if grey.shape[1] <= 2:
+        return 0.0
+    left, right = filters.sample(grey[:, :-2], 1 << 15), filters.sample(grey[:, 2:], 1 << 15)
+    return float(np.median(np.abs(left.astype(np.int16) - right)))
+
+
+def _rough_level(flat: ByteArray) -> int:
+    """Otsu's threshold, unless there is so little ink that it would split the paper's grain."""
+    grain = 255 - np.percentile(flat, 60)
+    return int(min(filters.otsu_level(flat), max(255 - GRAIN_CLEARANCE * grain, 128)))
+
+
+def _measure(flat: ByteArray) -> Scale:
+    level = _rough_level(filters.sample(flat))
+    ink = flat <= level
+    rim = filters.outline(ink)
+    if not rim.size:
+        return Scale(2.0, 2.0, level)  # What a lone pixel measures.
+    # A long stroke has two sides, so its width is twice its area over its outline.
+    stroke = 2 * np.count_nonzero(ink) / rim.size
+    rim = filters.few(rim)
+
+    def rise(reach: int) -> float:
+        return float(np.ptp(filters.cross(flat, rim, reach), axis=0).mean())
+
+    # The whole rise from ink to paper, over the rise per pixel at the outline.
+    return Scale(float(stroke), 2 * rise(max(1, round(stroke / 2))) / max(rise(1), 1), level)

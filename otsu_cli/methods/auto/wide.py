@@ -1,0 +1,43 @@
+"""Add what is too wide for the network to judge: panels and solids."""
+
+import numpy as np
+
+from otsu_cli.arrays import BoolArray, ByteArray
+from otsu_cli.methods.auto import filters
+from otsu_cli.methods.auto.inputs import Inputs
+from otsu_cli.methods.auto.panels import panel_greys
+from otsu_cli.methods.auto.scale import Scale
+from otsu_cli.methods.auto.scores import EVEN, SURE
+from otsu_cli.methods.auto.solids import solid_cuts
+from otsu_cli.stats.strips import map_strips, rows_for
+
+SEARCH_PIXELS = 1 << 20
+"""They are large, so they are looked for on a page reduced to about this size."""
+
+
+def fill_wide_shapes(
+    ink: BoolArray, grey: ByteArray, light: ByteArray, inputs: Inputs, scale: Scale, margins: bool
+) -> None:
+    """Add them to `ink`, but for the letters in `light`. With `margins`, sharp margins too."""
+    step = filters.factor_for(inputs.nearby, SEARCH_PIXELS)
+    factor = 2 * step * scale.reduction
+    channels = [filters.shrink(each, step) for each in inputs.cells]
+    floors, cuts = panel_greys(channels, filters.greatest_in_squares(light, 2 * step) >= SURE)
+    paper, reach = inputs.papers[0][::step, ::step], max(2, round(scale.edge_width / factor))
+    solids = solid_cuts(channels[0], paper, scale.ink_level / 255, reach, margins)
+    np.maximum(cuts, solids, out=cuts)
+    if not cuts.any():
+        return
+    light = filters.enlarge(light, scale.reduction, grey.shape)
+
+    def paint(places: slice) -> None:
+        if cuts[places].any():
+            rows = slice(factor * places.start, factor * places.stop)
+            part = grey[rows]
+            floor, cut = (
+                filters.repeat(each[places], factor, part.shape) for each in (floors, cuts)
+            )
+            ink[rows] |= (part < cut) & (light[rows] < EVEN)
+            ink[rows] &= part >= floor
+
+    map_strips(paint, len(cuts), rows_for(factor * grey.shape[1], filters.STRIP_PIXELS))
