@@ -1,0 +1,38 @@
+"""How wrong the network is."""
+
+import torch
+from torch import Tensor
+
+from training.pages.example import CARE
+from training.pages.sheet import INK, PICTURE
+
+SHARES = torch.tensor([1.0, 0.25, 0.5])[:, None, None, None]
+"""Of ink, marks and light letters in the cross-entropy."""
+PICTURE_SHARE = 0.2
+DICE = 0.5
+DICE_PIXELS = 150
+"""Added to both sides of Dice's ratio, so that a speck on a blank crop is no total loss."""
+
+
+@torch.no_grad()
+def slopes_of_loss(
+    maps: Tensor, picture: Tensor, truth: Tensor, care: Tensor
+) -> tuple[tuple[Tensor, Tensor], float]:
+    """The loss's gradients for the network's two outputs, and the ink's mean Dice error.
+
+    The loss is cross-entropy, plus Dice on each crop's ink, by which a crop's only word counts
+    like a full page. Left to autograd, it took a third of the time of training.
+    """
+    chance, wanted, weight = maps.sigmoid(), truth[:, :PICTURE].float(), care[:, :PICTURE].float()
+    slopes = (chance - wanted).mul_(weight).mul_(SHARES / (CARE * chance[:, INK].numel()))
+
+    found, ink, weight = chance[:, INK], wanted[:, INK], weight[:, INK] / CARE
+    both, either = (
+        (each * weight).sum((1, 2, 3), keepdim=True) + DICE_PIXELS
+        for each in (2 * found * ink, found + ink)
+    )
+    by_chance = (both / either - 2 * ink).mul_(weight).mul_(DICE / len(maps) / either)
+    slopes[:, INK] += by_chance.mul_(found).mul_(1 - found)
+
+    picture_slopes = (picture.sigmoid() - truth[:, PICTURE, 0]) * (PICTURE_SHARE / picture.numel())
+    return (slopes, picture_slopes), float(1 - (both / either).mean())

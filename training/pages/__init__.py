@@ -1,0 +1,1 @@
+"""Pages with exact truths: drawn from nothing, or real ones made different."""

@@ -1,0 +1,178 @@
+"""What a part of a page can hold. To teach the network a new kind, add it to `BLOCKS`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from otsu_cli.arrays import FloatArray
+from training.pages import figures
+from training.pages.dice import Dice, blurred, widest
+from training.pages.materials import Materials
+from training.pages.pictures import photograph, shaded_bodies
+from training.pages.sheet import INK, LIGHT, LUMA, MARKS, PICTURE, Sheet, ink_depths, outline_of
+from training.pages.writing import writing
+
+
+@dataclass(frozen=True)
+class Style:
+    """How a block is written."""
+
+    dice: Dice
+    materials: Materials
+    size: float
+    """Of the font, in pixels."""
+    depths: FloatArray
+    """Of the ink, in red, green and blue."""
+
+    def words(self, sheet: Sheet) -> FloatArray:
+        return writing(self.dice, self.materials, sheet.shape, self.size)
+
+    def write(self, sheet: Sheet, cover: FloatArray, share: float = 1) -> None:
+        sheet.write(self.dice, cover, self.depths * share, self.size)
+
+
+def text(sheet: Sheet, style: Style) -> None:
+    style.write(sheet, style.words(sheet))
+
+
+def few_words(sheet: Sheet, style: Style) -> None:
+    """A page number or a note, alone on the paper."""
+    dice, size = style.dice, style.size
+    text(_somewhere(sheet, dice, size * 1.6, size * dice.scale(1, 8)), style)
+
+
+def table(sheet: Sheet, style: Style) -> None:
+    rules = figures.table(style.dice, sheet.shape, style.size)
+    clear = 1 - widest(rules, 3) if style.dice.chance(0.7) else 1
+    style.write(sheet, rules, style.dice.between(0.65, 1))
+    style.write(sheet, style.words(sheet) * clear * (style.dice.noise(sheet.shape, 90) > -0.3))
+
+
+def music(sheet: Sheet, style: Style) -> None:
+    staves, notes = figures.music(style.dice, sheet.shape, style.size)
+    style.write(sheet, staves, style.dice.between(0.45, 1))
+    style.write(sheet, notes)
+
+
+def line_art(sheet: Sheet, style: Style) -> None:
+    odds = {figures.scribbles: 4.0, figures.solids: 3, figures.barcode: 2, figures.hatching: 1}
+    style.write(sheet, style.dice.weighted(odds)(style.dice, sheet.shape, style.size))
+
+
+def tinted(sheet: Sheet, style: Style) -> None:
+    """Dark writing on a tint, on tinted rows or on a dot screen."""
+    dice, cover = style.dice, np.ones(sheet.shape, np.float32)
+    depths = ink_depths(dice, dice.between(0.06, 0.75))
+    depths *= min(1, 0.58 / float(LUMA @ depths + 0.01))
+    if style.size > 14 and dice.chance(0.4):
+        cover, depths = figures.dot_screen(dice, sheet.shape), style.depths * dice.between(0.3, 1)
+        sheet.care[MARKS] = 0
+    if dice.chance(0.3):
+        pitch = max(style.size, 6) * dice.between(2.4, 5)
+        cover *= figures.stripes(len(cover), pitch, pitch / 2, dice.between(0, pitch))[:, None]
+        sheet.care[MARKS] = 0
+    sheet.darken(cover, depths)
+    if dice.chance(0.3):
+        tone = ink_depths(dice, dice.between(0.1, 0.3))
+        sheet.darken((dice.slope(sheet.shape) > 0).astype(np.float32), tone)
+    words = style.words(sheet) * _inset(sheet, dice.whole(0, style.size))
+    sheet.write(dice, words, np.maximum(style.depths, dice.between(0.4, 0.95)), style.size)
+
+
+def reversed_panel(sheet: Sheet, style: Style) -> None:
+    """Light letters on a dark or mid-tone panel, or on a bar one line high."""
+    dice = style.dice
+    if dice.chance(0.45):
+        sheet = _somewhere(sheet, dice, style.size * dice.between(1.7, 3), dice.scale(80, 900))
+    ground = 1 - ink_depths(dice, dice.between(0.4, 0.98))
+    ground *= min(1, 0.68 / float(LUMA @ ground))
+    lightest = dice.colour(0.6, 1.05) if dice.chance(0.25) else np.ones(3, np.float32)
+    letters = np.maximum(ground + (lightest - ground) * dice.pick([1, 1, 1, 0.6, 0.35]), 0)
+    letters += max(0, 0.16 - float(LUMA @ (letters - ground)))
+    cover = style.words(sheet) * _inset(sheet, dice.whole(2, 2 + style.size / 3))
+    if dice.chance(0.25):
+        cover = np.maximum(cover, figures.table(dice, sheet.shape, style.size * 1.5))
+    shading = 1 + dice.slope(sheet.shape) * dice.pick([0, 0, 0.001])
+    for plane, dark, light in zip(sheet.rgb, ground, letters, strict=True):
+        plane *= dark * shading * (1 - cover) + light * cover
+    sheet.truth[LIGHT] = outline_of(cover)
+    sheet.truth[INK] = 1 - sheet.truth[LIGHT]
+    if LUMA @ ground > 0.3:  # Far from its letters, such a panel could as well be a tint.
+        sheet.care[INK] *= widest(cover, 41) > 0.3
+
+
+def redacted(sheet: Sheet, style: Style) -> None:
+    """Bars over the text, in print or in felt pen, through which it may still show."""
+    dice = style.dice
+    sheet.write(dice, style.words(sheet), np.maximum(style.depths, 0.7), style.size)
+    for _ in range(dice.whole(1, 3)):
+        bar = _somewhere(sheet, dice, style.size * dice.between(1, 1.6), dice.scale(50, 700))
+        streaks = 1 - dice.noise(bar.shape, 4, 20).clip(0, 2) * dice.between(0, 0.04)
+        bar.darken(streaks, np.full(3, dice.between(0.74, 0.97)))
+        bar.truth[INK] = 1
+
+
+def picture(sheet: Sheet, style: Style) -> None:
+    """A photograph or a shaded drawing, perhaps with writing over it."""
+    dice, (height, width) = style.dice, sheet.shape
+    if min(height, width) < 24:
+        return
+    rgb, cover = photograph(dice, style.materials, sheet.shape), np.ones(sheet.shape, np.float32)
+    if dice.chance(0.2):
+        rgb, cover = shaded_bodies(dice, sheet.shape)
+    elif dice.chance(0.25):
+        down, across = np.ogrid[-1 : 1 : height * 1j, -1 : 1 : width * 1j]
+        ragged = dice.clouds(sheet.shape, 40) * dice.pick([0, 0.15])
+        cover = (down**2 + across**2 + ragged < 0.95).astype(np.float32)
+    sheet.rgb *= 1 + blurred(cover, 0.6) * (rgb - 1)
+    sheet.truth[PICTURE] = cover
+    sheet.truth[INK] = cover * (np.tensordot(LUMA, rgb, 1) < 0.4)
+    sheet.care[[INK, MARKS]] *= 1 - 0.95 * cover
+    sheet.care[LIGHT] *= 1 - 0.7 * cover
+    if style.size > 9 and dice.chance(0.3):
+        _caption(_somewhere(sheet, dice, style.size * dice.between(2, 5), width * 0.8), style)
+
+
+def _caption(sheet: Sheet, style: Style) -> None:
+    words, dark = style.words(sheet), sheet.grey.mean() > 0.5
+    letters = outline_of(words)
+    sheet.paint(words, style.dice.colour(0, 0.15) if dark else style.dice.colour(0.9, 1))
+    near = widest(letters, 5) > 0.5
+    sheet.truth[INK][near] = (letters if dark else 1 - letters)[near]
+    sheet.truth[LIGHT] = 0 if dark else letters
+    sheet.care[:PICTURE, near] = 0.7
+    sheet.truth[PICTURE][widest(letters, 9) > 0.5] = 0
+
+
+def empty(sheet: Sheet, style: Style) -> None:
+    """Bare paper."""
+
+
+def _somewhere(sheet: Sheet, dice: Dice, height: float, width: float) -> Sheet:
+    top, left = dice.whole(0, sheet.shape[0] - height), dice.whole(0, sheet.shape[1] - width)
+    top, left = max(top, 0), max(left, 0)
+    return sheet.part(slice(top, top + int(height) + 1), slice(left, left + int(width) + 1))
+
+
+def _inset(sheet: Sheet, margin: int) -> FloatArray:
+    inner = np.zeros(sheet.shape, np.float32)
+    cv2.rectangle(inner, (margin, margin), [n - 1 - margin for n in sheet.shape[::-1]], (1,), -1)
+    return inner
+
+
+Block = Callable[[Sheet, Style], None]
+BLOCKS: dict[Block, float] = {
+    text: 50,
+    few_words: 5,
+    table: 6,
+    music: 3,
+    line_art: 8,
+    tinted: 10,
+    reversed_panel: 9,
+    redacted: 1.5,
+    picture: 5,
+    empty: 4,
+}
+"""Each kind, and its odds."""

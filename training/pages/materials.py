@@ -1,0 +1,87 @@
+"""What pages are made from: the data folder, and the fonts and photographs of Debian packages."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from glob import glob
+from pathlib import Path
+from typing import NamedTuple, Self
+
+import numpy as np
+import skimage
+from PIL import Image
+
+from otsu_cli.arrays import ByteArray
+
+FONTS = {
+    "print": "DejaVu* Liberation* Nimbus* C059* P052* URW* Lato-* cmun[rbst][mxsit].ttf "
+    "EBGaramond12-[RI]* NotoSans-* NotoSerif-*",
+    "machine": "LiberationMono* NimbusMono* DejaVuSansMono* GNUTypewriter* OCRB.otf DotGothic* "
+    "cmuntt.ttf",
+    "hand": "dkg* [Bb]reip* BecauseWe* Dancing* Ecolier* femke* Humor* Joscelyn* Kaushan* "
+    "Kristi* Rufscript* Delphine* Steve* ComicNeue* [Bb]lankenburg* [Ll]obster* Z003*",
+    "chinese": "Noto*CJK-*",
+    "arabic": "Noto*Arabic-*",
+    "hebrew": "Noto*Hebrew-*",
+    "devanagari": "Noto*Devanagari-*",
+    "thai": "Noto*Thai-*",
+    "tamil": "Noto*Tamil-*",
+}
+"""File names under /usr/share/fonts, by the kind of writing."""
+PHOTOS = "/usr/share/backgrounds/**/*.jpg", "/usr/share/wallpapers/*/contents/screenshot.*"
+SKIMAGE_PHOTOS = (
+    "astronaut.png camera.png chelsea.png coins.png ihc.png motorcycle_left.png rocket.jpg"
+)
+SKIMAGE_SHARE = 3
+"""Those count so many times, as they alone show people and things."""
+
+
+class RealPage(NamedTuple):
+    rgb: ByteArray
+    ink: ByteArray
+    """255 where the truth has ink."""
+
+
+@dataclass(frozen=True)
+class Materials:
+    pages: list[RealPage]
+    papers: list[ByteArray]
+    photos: list[ByteArray]
+    fonts: dict[str, list[str]]
+
+    @classmethod
+    def load(cls, data: Path, held_out: Collection[str]) -> Self:
+        """Read `pages/SET/{images,truth}/` but for some sets, and `paper/KIND/`."""
+        images = sorted(data.glob("pages/*/images/*"))
+        for unknown in sorted(set(held_out) - {path.parts[-3] for path in images}):
+            raise FileNotFoundError(f"there is no set {data / 'pages' / unknown}")
+        samples = Path(skimage.__file__).parent / "data"
+        photos = [Path(name) for each in PHOTOS for name in sorted(glob(each, recursive=True))]
+        photos += [samples / name for name in SKIMAGE_PHOTOS.split()] * SKIMAGE_SHARE
+        fonts = {kind: _fonts(names) for kind, names in FONTS.items()}
+        materials = cls(
+            [_real_page(path) for path in images if path.parts[-3] not in held_out],
+            [_rgb(path) for path in sorted(data.glob("paper/*/*"))],
+            [_rgb(path, 900) for path in photos],
+            fonts,
+        )
+        for name, found in (vars(materials) | fonts).items():
+            if not found:
+                raise FileNotFoundError(f"found no material for {name}; see docs/training.md")
+        return materials
+
+
+def _fonts(names: str) -> list[str]:
+    found = (path for name in names.split() for path in Path("/usr/share/fonts").rglob(name))
+    return sorted(str(path) for path in found if path.suffix in (".ttf", ".otf", ".ttc"))
+
+
+def _rgb(path: Path, side: int | None = None) -> ByteArray:
+    with Image.open(path) as image:
+        if side:
+            image.thumbnail((side, side))
+        return np.asarray(image.convert("RGB"))
+
+
+def _real_page(image: Path) -> RealPage:
+    [truth] = (image.parent.parent / "truth").glob(f"{image.stem}.*")
+    return RealPage(_rgb(image), (_rgb(truth)[..., 1] < 128) * np.uint8(255))

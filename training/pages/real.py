@@ -1,0 +1,68 @@
+"""A part of a real page, at another size, in another light, or with more on it."""
+
+import numpy as np
+
+from training.pages import blocks, camera, wear
+from training.pages.dice import Dice, blurred, resized, widest
+from training.pages.example import Example
+from training.pages.materials import Materials, RealPage
+from training.pages.sheet import INK, LIGHT, MARKS, SIDE, Sheet, ink_depths
+
+SIZE = 36
+"""About the size of a font whose strokes are like those of the real pages."""
+
+
+def real_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
+    """With `far`, it is as small as pictures are looked for on."""
+    page = dice.weighted({n: each.ink.size**0.5 for n, each in enumerate(materials.pages)})
+    factor = dice.scale(0.15, 0.5) if far else dice.pick([1, dice.scale(0.5, 1.6)])
+    sheet = _part_of(materials.pages[page], dice, factor)
+    depth, size = _ink_depth(materials.pages[page]), SIZE * factor
+    sheet.care[MARKS] = widest(sheet.truth[INK], 5) > 0.5  # Its other marks are not labelled.
+    if far:
+        sheet.care[[INK, MARKS, LIGHT]] *= 0.1
+
+    if dice.chance(0.3):
+        paper = np.percentile(sheet.rgb[:, ::8, ::8], 80, axis=(1, 2), keepdims=True)
+        fade = dice.between(min(1, 0.15 / depth), 1)
+        sheet.rgb += (paper.astype(np.float32) - sheet.rgb) * (1 - fade)
+        depth *= fade
+    if dice.chance(0.25):
+        other = _part_of(dice.pick(materials.pages), dice, factor)
+        back = blurred(other.truth[INK, :, ::-1].copy(), 0.6)
+        wear.show_through(sheet, dice, back, np.full(3, depth * 1.3, np.float32), size * 0.7)
+    if dice.chance(0.15):  # Or the network would learn that old paper has only one ink.
+        ink = ink_depths(dice, dice.between(max(0.25, depth * 0.6), 0.95))
+        blocks.few_words(sheet, blocks.Style(dice, materials, dice.scale(18, 70), ink))
+    if dice.chance(0.15):
+        wear.stains(sheet, dice, depth)
+    if dice.chance(0.07):
+        wear.ruling(sheet, dice, size, depth)
+    if dice.chance(0.25):
+        camera.bend(sheet, dice)
+    if dice.chance(0.06):
+        wear.desk(sheet, dice, materials)
+    if dice.chance(0.2):
+        camera.light(sheet, dice)
+    if dice.chance(0.25):
+        sheet.rgb *= dice.colour(0.75, 1.1)[:, None, None]
+    if dice.chance(0.35):
+        rgb = camera.photographed(sheet, dice, size * 0.45, depth * 0.6)
+    else:
+        rgb = (np.moveaxis(sheet.rgb, 0, 2) * 255 + 0.5).clip(0, 255).astype(np.uint8, order="C")
+    return Example.of(dice, sheet, rgb, size * dice.scale(1, 3), depth)
+
+
+def _part_of(page: RealPage, dice: Dice, factor: float) -> Sheet:
+    side = int(SIDE / factor) + (2 if factor != 1 else 0)
+    place = dice.whole(0, 1 << 30)
+    rgb, ink = (resized(Dice(place).cut(each, (side, side)), factor)[:SIDE, :SIDE] for each in page)
+    sheet = Sheet.of(np.moveaxis(rgb, 2, 0).astype(np.float32, order="C") / 255)
+    sheet.truth[INK] = ink / np.float32(255 if factor > 0.8 else 230)
+    return sheet
+
+
+def _ink_depth(page: RealPage) -> float:
+    """The depth of the page's writing, at the heart of its strokes."""
+    grey, ink = page.rgb[::5, ::5, 1], page.ink[::5, ::5] > 0
+    return max(0.1, 1 - float(np.percentile(grey[ink], 25) / np.median(grey[~ink])))

@@ -1,0 +1,97 @@
+"""A page in the making, with its truths."""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+import cv2
+import numpy as np
+
+from otsu_cli.arrays import Array, FloatArray
+from training.pages.dice import Dice, Shape, blurred, widest
+
+INK, MARKS, LIGHT, PICTURE = range(4)
+"""The truths: what is black; what only `--faint keep` keeps too; light letters; pictures."""
+SIDE = 384
+LUMA = np.array([0.299, 0.587, 0.114], np.float32)
+
+
+@dataclass(eq=False)
+class Sheet:
+    """All arrays have their channels first, and values from 0 to 1."""
+
+    rgb: FloatArray
+    truth: FloatArray
+    """Above a half, the pixel belongs to that truth."""
+    care: FloatArray
+    """How much each truth counts at a pixel: 0 where either answer will do."""
+
+    @classmethod
+    def of(cls, rgb: FloatArray) -> Self:
+        shape = 4, *rgb.shape[1:]
+        return cls(rgb, np.zeros(shape, np.float32), np.ones(shape, np.float32))
+
+    @property
+    def shape(self) -> Shape:
+        return self.rgb.shape[1:]
+
+    @property
+    def grey(self) -> FloatArray:
+        return np.tensordot(LUMA, self.rgb, 1)
+
+    def part(self, rows: slice, columns: slice) -> Self:
+        """A view: what is drawn on it is drawn on this sheet."""
+        return type(self)(*(getattr(self, each.name)[:, rows, columns] for each in fields(self)))
+
+    def darken(self, cover: FloatArray, depths: Array) -> None:
+        """Lay down a dye that takes these shares of red, green and blue."""
+        for plane, depth in zip(self.rgb, depths, strict=True):
+            plane *= 1 - cover * float(depth)
+
+    def paint(self, cover: FloatArray, colour: Array) -> None:
+        """Lay down an opaque colour, or a picture."""
+        for plane, value in zip(self.rgb, colour, strict=True):
+            plane += cover * (value - plane)
+
+    def label(self, truth: int, where: Array) -> None:
+        np.maximum(self.truth[truth], where, out=self.truth[truth])
+
+    def write(self, dice: Dice, cover: FloatArray, depths: Array, size: float) -> None:
+        """Put ink on the sheet, with the flaws of a pen or a press. Its truth has none."""
+        truth = outline_of(cover)
+        self.label(INK, truth)
+        self.care[INK][truth > 0.5] = 1
+        if dice.chance(0.3):  # Pencil, a ribbon's weave or a worn print head.
+            grain = dice.noise(self.shape, dice.scale(1, 1 + size / 14), dice.pick([1, 1, 4]))
+            cover = cover * (0.85 + grain * dice.between(0.08, 0.33)).clip(0.1, 1.15)
+        if dice.chance(0.35):  # Uneven pressure, or print that fades.
+            grain, stretch = size * dice.scale(0.3, 6), dice.pick([1, 1, 0.1])
+            patches = dice.noise(self.shape, grain / stretch, stretch)
+            least = min(max(dice.between(0.15, 0.6), 0.1 / float(depths.max())), 1)
+            cover = cover * (0.75 + patches * dice.between(0.1, 0.45)).clip(least, 1)
+        if dice.chance(0.3):  # A carbon copy, or ink that ran.
+            cover = blurred(cover, min(size * dice.between(0.015, 0.055), 3))
+        if size > 18 and dice.chance(0.1):  # Ink that bled a halo into the paper.
+            cover = np.maximum(cover, blurred(cover, size * dice.between(0.06, 0.15)) * 0.6)
+        self.darken(cover.clip(0, 1), depths)
+
+    def warp(self, across: FloatArray, down: FloatArray) -> None:
+        """Take each pixel from another place."""
+        for planes in self.rgb, self.truth, self.care:
+            for plane in planes:
+                if plane.min() < plane.max():
+                    plane[:] = cv2.remap(plane, across, down, cv2.INTER_LINEAR, None, 4)
+
+
+def outline_of(cover: FloatArray) -> FloatArray:
+    """The truth of a cover: cut a little under half, and lower still to keep a hairline whole."""
+    return (cover * 1.1 / widest(cover, 3).clip(0.45, 1)).clip(0, 1)
+
+
+def ink_depths(dice: Dice, depth: float) -> FloatArray:
+    """What an ink takes of red, green and blue; `depth` is the most."""
+    kind = dice.weighted({"black": 55, "brown": 7, "blue": 12, "red": 9, "yellow": 4, "any": 13})
+    hues = {"black": (1, 1, 1), "brown": (0.75, 0.9, 1), "blue": (1, 0.85, 0.35)}
+    hues |= {"red": (0.15, 0.9, 1), "yellow": (0, dice.between(0, 0.5), 1)}
+    hue = np.float32(hues[kind]) + dice.colour(-0.06, 0.06) if kind in hues else dice.colour()
+    least = 0.35 if kind == "yellow" else 0
+    return (hue / hue.max() * max(depth, least)).clip(0, 0.98).astype(np.float32)
