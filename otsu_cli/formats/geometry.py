@@ -62,10 +62,9 @@ def tagged_dpi(density: Sequence[float], unit: int) -> Dpi | None:
     return stated_dpi(density, _TIFF_UNITS[unit]) if unit in _TIFF_UNITS else None
 
 
-def directory_dpi(tags: Directory) -> Dpi | None:
+def tagged_density(tags: Directory) -> tuple[float, ...]:
     across = tags.numbers(Tag.X_RESOLUTION)[:1]
-    down = tags.numbers(Tag.Y_RESOLUTION)[:1] or across
-    return tagged_dpi(across + down, tags.integer(Tag.RESOLUTION_UNIT, 2))
+    return across + (tags.numbers(Tag.Y_RESOLUTION)[:1] or across)
 
 
 def exif_geometry(exif: bytes) -> tuple[int, Dpi | None]:
@@ -76,5 +75,5 @@ def exif_geometry(exif: bytes) -> tuple[int, Dpi | None]:
             exif = exif[6:]
         tags = next(TaggedFile(io.BytesIO(exif)).directories())
         orientation = tags.integer(Tag.ORIENTATION, 1)
-        dpi = directory_dpi(tags)
+        dpi = tagged_dpi(tagged_density(tags), tags.integer(Tag.RESOLUTION_UNIT, 2))
     return orientation, dpi

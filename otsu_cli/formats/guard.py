@@ -61,11 +61,20 @@ _settings = _Settings()
 
 
 @contextmanager
-def decoding(max_pixels: int) -> Iterator[None]:
-    """Within the block our pixel limit holds, nothing warns, and every failure is an InputError."""
+def decoding_up_to(max_pixels: int) -> Iterator[None]:
+    """Within the block Pillow decodes images of this size, strictly and without warnings."""
     _settings.enter(max_pixels)
     try:
-        with np.errstate(all="ignore"):
+        yield
+    finally:
+        _settings.leave(max_pixels)
+
+
+@contextmanager
+def decoding(max_pixels: int) -> Iterator[None]:
+    """Within the block our pixel limit holds, nothing warns, and every failure is an InputError."""
+    try:
+        with decoding_up_to(max_pixels), np.errstate(all="ignore"):
             yield
     except OtsuError:
         raise
@@ -73,8 +82,6 @@ def decoding(max_pixels: int) -> Iterator[None]:
         raise too_large("the page", max_pixels) from error
     except Exception as error:
         raise InputError(reading_cause(error)) from error
-    finally:
-        _settings.leave(max_pixels)
 
 
 def check_size(width: int, height: int, max_pixels: int) -> None:

@@ -1,6 +1,7 @@
 """Files, Pillow images and arrays as upright grey pages."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,7 @@ __all__ = [
 SUFFIXES = frozenset(
     {".png", ".apng", ".bmp", ".dib", ".gif", ".webp", ".pdf"}
     | {".jpg", ".jpeg", ".jpe", ".jfif", ".jif", ".mpo"}
-    | {".tif", ".tiff", ".btf", ".tf8"}
+    | {".tif", ".tiff", ".btf", ".tf8", ".fax"}
     | {".pbm", ".pgm", ".ppm", ".pnm", ".pam", ".pfm"}
     | {".jp2", ".j2k", ".j2c", ".jpc", ".jpf", ".jpx"}
     | {".avif", ".avifs", ".heic", ".heics", ".heif", ".heifs", ".hif"}
@@ -127,7 +128,7 @@ def page_from_image(image: Image.Image, options: ReadOptions) -> Page:
 
             if data := bytes_if_misread(image):
                 with open_document(Source(None, data), options) as document:
-                    return document.read(1)
+                    return replace(document.read(image.tell() + 1), number=1)
         return options.with_dpi(pictures.page_of(image, options))
 
 

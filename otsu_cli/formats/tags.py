@@ -6,6 +6,7 @@ file.
 
 import io
 import struct
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from enum import IntEnum
 from typing import IO, NamedTuple
@@ -43,7 +44,9 @@ class Tag(IntEnum):
     EXTRA_SAMPLES = 338
     SAMPLE_FORMAT = 339
     JPEG_TABLES = 347
+    LUMA_WEIGHTS = 529
     SUBSAMPLING = 530
+    REFERENCE_BLACK_WHITE = 532
 
 
 ASCII, SHORT, LONG, RATIONAL, _LONG8 = 2, 3, 4, 5, 16
@@ -93,13 +96,13 @@ class Directory:
             data = self.file.read(self.file.pointer.unpack(data)[0], size)
         return Field(LONG if kind == _LONG8 else kind, struct.unpack_from(layout, data))
 
-    def text(self, tag: int) -> bytes:
+    def text(self, tag: int, longest: int = sys.maxsize) -> bytes:
         """A text that is too long to sit in its entry, or what a cut-off file has left of it."""
         _, _, count, pointer = self._entries.get(
             tag, (tag, ASCII, 0, bytes(self.file.pointer.size))
         )
-        self.file.stream.seek(self.file.pointer.unpack(pointer)[0])
-        return self.file.stream.read(min(count, self.file.size)).rstrip(b"\0")
+        self.file.stream.seek(min(self.file.pointer.unpack(pointer)[0], self.file.size))
+        return self.file.stream.read(min(count, longest, self.file.size)).rstrip(b"\0")
 
     def numbers(self, tag: int) -> tuple[float, ...]:
         kind, values = self._field(tag) or (None, ())

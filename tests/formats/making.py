@@ -78,9 +78,9 @@ def one_strip_tiff(strip, width, height, tags):
     return b"II*\0" + struct.pack("<IH", 8, len(tags)) + table + bytes(4) + strip
 
 
-def strip_of(array, compression):
+def strip_of(array, compression, **options):
     """An array as libtiff compresses it."""
-    data = saved(array, "TIFF", compression=compression, strip_size=1 << 30)
+    data = saved(array, "TIFF", compression=compression, strip_size=1 << 30, **options)
     tags = Image.open(io.BytesIO(data)).tag_v2
     return data[tags[273][0] :][: tags[279][0]]
 

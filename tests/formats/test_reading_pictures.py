@@ -310,3 +310,11 @@ def test_a_decoded_min_is_white_tiff_is_inverted():
 
 def test_two_resolutions_may_be_given():
     assert read(saved(GREY, "PNG", dpi=(72, 72)), dpi=(204, 196)).dpi == (204, 196)
+
+
+@pytest.mark.parametrize("mode", ["1", "L", "P", "RGB"])
+def test_a_bitmap_without_its_file_header(mode):
+    image = Image.fromarray(RGB).convert(mode)
+    page = read(saved(image, "DIB", dpi=(300, 300)))
+    assert_array_equal(page.grey, image.convert("L"))
+    assert page.dpi == (300, 300)

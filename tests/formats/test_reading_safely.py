@@ -47,6 +47,7 @@ FILES = {
     "jpeg": saved(RGB[:16, :16], "JPEG", exif=exif(orientation=6, x=300, y=300)),
     "gif": saved([SMALL // 64, SMALL // 128], "GIF"),
     "bmp": saved(RGB[:4, :4], "BMP"),
+    "dib": saved(RGB[:4, :4], "DIB"),
     "webp": saved(FRAMES, "WEBP", lossless=True),
     "jp2": saved(SMALL, "JPEG2000"),
     "avif": saved(SMALL, "AVIF"),

@@ -8,6 +8,7 @@ from PIL import Image
 
 from otsu_cli.errors import InputError
 from otsu_cli.formats.readers import tiff_layout
+from otsu_cli.formats.reading import ReadOptions, page_from_image
 from tests.formats.making import (
     GREY,
     RGB,
@@ -135,15 +136,99 @@ def test_pages_keep_their_own_size_and_resolution_and_thumbnails_and_masks_are_n
     assert [(x.grey.shape, x.dpi) for x in pages] == [((24, 40), (204, 98)), ((9, 40), None)]
 
 
-def test_group_4_may_lack_its_end_mark_but_not_its_rows():
-    strip, tags = strip_of(~WHITE, "group4"), {COMPRESSION: 4, PHOTOMETRIC: 0}
-    unmarked = int.from_bytes(strip)
-    unmarked ^= 0x001001 * (unmarked & -unmarked)
-    unmarked = unmarked.to_bytes(len(strip)).rstrip(b"\0")
-    assert_array_equal(read(one_strip_tiff(unmarked, 40, 24, tags)).grey, WHITE * 255)
-    for broken in (strip[:80], strip[:80].ljust(len(strip), b"\0")):
-        with pytest.raises(InputError, match="damaged"):
-            read(one_strip_tiff(broken, 40, 24, tags))
+@pytest.mark.parametrize(("dtype", "white"), [("u1", 255), ("u2", 65535), ("f4", 1)])
+@pytest.mark.parametrize(
+    ("photometric", "inks"), [("miniswhite", [1]), ("separated", [0, 0, 0, 1])]
+)
+@pytest.mark.parametrize(("extra", "stored"), [("assocalpha", 0.2), ("unassalpha", 1)])
+def test_translucent_ink(dtype, white, photometric, inks, extra, stored):
+    samples = (np.full((6, 6, 1), white) * [*np.multiply(inks, stored), 0.2]).astype(dtype)
+    page = read(tiff(samples, photometric=photometric, planarconfig="contig", extrasamples=[extra]))
+    assert_allclose(page.grey, white * 0.8, rtol=0.01)
+
+
+@pytest.mark.parametrize(("dtype", "scale"), [("u1", 1), ("u2", 256)])
+@pytest.mark.parametrize("weights", [(2990, 5870, 1140), (2126, 7152, 722)])
+def test_ycbcr_has_its_own_range_and_weights(dtype, scale, weights):
+    red, _, blue = shares = np.divide(weights, 10000)
+    y = RGB @ shares
+    chroma = (RGB[..., 2] - y) / (2 - 2 * blue), (RGB[..., 0] - y) / (2 - 2 * red)
+    codes = np.dstack([16 + y * 219 / 255, *(128 + x * 112 / 127 for x in chroma)])
+    reference = [x for code in (16, 235, 128, 240, 128, 240) for x in (code * scale, 1)]
+    tags = [(532, 5, 6, reference), (529, 5, 3, [x for w in weights for x in (w, 10000)])]
+    samples = np.rint(codes * scale).astype(dtype)
+    data = tiff(samples, photometric="ycbcr", subsampling=(1, 1), extratags=tags)
+    page = read(data, colour=True)
+    assert_allclose(page.colour, RGB, atol=4)
+    assert_allclose(page.grey, luma(RGB), atol=2)
+
+
+def left_out(data, numbers):
+    """The file as a sparse one, without these segments."""
+    with tifffile.TiffFile(stream := io.BytesIO(data)) as file:
+        for tag in filter(None, map(file.pages[0].tags.get, (273, 279, 324, 325))):
+            tag.overwrite([0 if at in numbers else x for at, x in enumerate(tag.value)])
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize("numbers", [[0], [1, 2], [4], range(99)])
+@pytest.mark.parametrize("compression", [None, "zlib"])
+@pytest.mark.parametrize("layout", [{"tile": (16, 16)}, {"rowsperstrip": 5}, {"rowsperstrip": 24}])
+@pytest.mark.parametrize("samples", [GREY, RGB.astype("u2")], ids=["grey", "deep"])
+def test_empty_segments_hold_zeros(samples, layout, compression, numbers):
+    data = left_out(tiff(samples, compression=compression, **layout), numbers)
+    with tifffile.TiffFile(io.BytesIO(data)) as file:
+        is_blank = not any(file.pages[0].databytecounts)
+        expected = 0 * samples if is_blank else file.asarray()
+    assert_allclose(read(data).grey, luma(expected) if samples.ndim == 3 else expected, atol=0.6)
+
+
+@pytest.mark.parametrize("rows", [8, 16])
+def test_an_empty_jpeg_strip(rows, monkeypatch):
+    monkeypatch.setattr(tiff_layout, "_BAND_PIXELS", 640)
+    data = saved(RGB, "TIFF", compression="jpeg", tiffinfo={278: rows})
+    whole, sparse = read(data, colour=True), read(left_out(data, [0]), colour=True)
+    assert not sparse.grey[:rows].any()
+    assert_array_equal(sparse.colour[rows:], whole.colour[rows:])
+
+
+@pytest.mark.parametrize(
+    ("units", "density", "dpi"),
+    [
+        (b"unit=micron", (2, 2), (50800, 50800)),
+        (b"unit=um", (1, 0.5), (25400, 12700)),
+        (rb"unit=\u00B5m", (2, 2), (50800, 50800)),
+        ("unit=µm".encode(), (2, 2), (50800, 50800)),
+        ("unit=µm".encode("latin-1"), (2, 2), (50800, 50800)),
+        (b"unit=nm\nyunit=mm", (0.01, 10), (254000, 254)),
+        (b"unit=pixel", (2, 2), None),
+        (b"slices=2", (2, 2), None),
+    ],
+)
+def test_imagej_states_its_unit_on_the_first_page(units, density, dpi):
+    options = {"resolution": density, "resolutionunit": 1, "metadata": None}
+    data = tiff(np.stack([GREY, GREY]), description=b"ImageJ=1.54f\n" + units, **options)
+    assert [page.dpi for page in read_all(data)] == [dpi, dpi]
+    image = Image.open(io.BytesIO(data))
+    assert page_from_image(image, ReadOptions()).dpi == dpi
+    image.load()
+    assert page_from_image(image, ReadOptions()).dpi == dpi
+    assert read(tiff(GREY, description=units, **options)).dpi is None
+
+
+def test_a_large_imagej_stack_has_one_directory_for_all_its_images():
+    stack = noise(5, 24, 40, dtype="u2")
+    data = tiff(stack, imagej=True, truncate=True)
+    assert_array_equal([page.grey for page in read_all(data)], stack)
+    with pytest.raises(InputError, match="cut off"):
+        read_all(data[:-99])
+    assert len(read_all(saved(GREY, "TIFF", description="ImageJ=1.54f\nimages=5\n"))) == 1
+
+
+def test_a_small_page_cannot_claim_much_memory():
+    tags = {BITS: 64, COMPRESSION: 8, PHOTOMETRIC: 1, SAMPLES: 60_000}
+    with pytest.raises(InputError, match="--max-pixels"):
+        read(one_strip_tiff(bytes(9), 100, 100, tags), max_pixels=10_000)
 
 
 def test_too_few_strips():

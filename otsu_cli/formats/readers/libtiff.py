@@ -10,7 +10,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from PIL import Image, _imaging
+from PIL import Image
+
+from otsu_cli.formats.readers.pillow_private import core_library
 
 _Handler = ctypes.CFUNCTYPE(None, ctypes.c_char_p, ctypes.c_void_p, ctypes.c_void_p)
 
@@ -25,7 +27,7 @@ class _Listener:
         self._previous: int | None = None
         self._set_handler: Any
         try:
-            self._set_handler = ctypes.CDLL(_imaging.__file__).TIFFSetErrorHandler
+            self._set_handler = ctypes.CDLL(core_library()).TIFFSetErrorHandler
             self._set_handler.argtypes = [ctypes.c_void_p]
             self._set_handler.restype = ctypes.c_void_p
         except (OSError, AttributeError):  # Linked in and not exported, as on Windows.

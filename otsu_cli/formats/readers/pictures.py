@@ -4,6 +4,7 @@ Each reader makes its plugin's image itself. `Image.open` would import other plu
 file to any that a host program has registered.
 """
 
+import re
 from abc import abstractmethod
 from contextlib import suppress
 from typing import Any, BinaryIO
@@ -17,19 +18,24 @@ from otsu_cli.formats.document import Document, ReadOptions
 from otsu_cli.formats.geometry import CENTIMETRE, INCH, exif_geometry, stated_dpi, upright
 from otsu_cli.formats.guard import check_size
 from otsu_cli.formats.pixels import gathered
+from otsu_cli.formats.readers.pillow_private import component_names, open_jpeg
 from otsu_cli.page import Dpi, Page
 
 _JFIF_UNITS = {1: INCH, 2: CENTIMETRE}
 _HEIF_BRANDS = {b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1"}
+# The header's length, the picture's size, one plane, and the bits of a pixel.
+_DIB_HEADER = re.compile(
+    rb"(?s)(\x0c\0{3}.{4}|[\x28\x34\x38\x40\x6c\x7c]\0{3}.{8})\x01\0[\x01\x04\x08\x10\x18\x20]\0"
+)
 _CODESTREAM = b"\xff\x4f\xff\x51"
 
 
 def page_of(image: Image.Image, options: ReadOptions) -> Page:
     """The current frame of an image."""
-    return upright(gathered(image.height, [image], options), *_geometry(image))
+    return upright(gathered(image.height, [image], options), *geometry_of(image))
 
 
-def _geometry(image: Image.Image) -> tuple[Dpi | None, int]:
+def geometry_of(image: Image.Image) -> tuple[Dpi | None, int]:
     """Resolution and orientation. Ask after decoding: a PNG may state them behind its pixels."""
     info = image.info
     exif = info.get("exif") or b""
@@ -73,7 +79,7 @@ class Picture(Document):
             image = self._fresh()
         image.seek(index)
         check_size(*image.size, self._options.max_pixels)
-        stored, geometry = self._decode(image), _geometry(image)
+        stored, geometry = self._decode(image), geometry_of(image)
         if index + 1 < self.page_count:
             self._image = image  # The next frame is drawn over this one.
         del image
@@ -89,16 +95,8 @@ class Picture(Document):
 
 class Jpeg(Picture):
     def _identify(self, stream: BinaryIO) -> Image.Image:
-        from PIL.JpegImagePlugin import JpegImageFile
-
-        class FirstPicture(JpegImageFile):
-            """The plugin's factory would take a phone's second picture for a frame."""
-
-            def _read_dpi_from_exif(self) -> None:
-                """Left out: it imports the TIFF plugin, for a value that we do not use."""
-
         try:
-            image = FirstPicture(stream)
+            image = open_jpeg(stream)
         except SyntaxError as error:
             if "-bit layers" in str(error):
                 raise InputError("JPEG files of more than 8 bits are not supported") from error
@@ -111,13 +109,13 @@ class Jpeg(Picture):
         return image
 
 
-def _stores_rgb(jpeg: Any) -> bool:
+def _stores_rgb(jpeg: Image.Image) -> bool:
     """As libjpeg decides it, which refuses to turn RGB into YCbCr."""
     if "jfif" in jpeg.info:
         return False
     if "adobe_transform" in jpeg.info:
         return not jpeg.info["adobe_transform"]
-    return bytes(component[0] for component in jpeg.layer) == b"RGB"
+    return component_names(jpeg) == b"RGB"
 
 
 class Bmp(Picture):
@@ -125,6 +123,15 @@ class Bmp(Picture):
         from PIL.BmpImagePlugin import BmpImageFile
 
         return BmpImageFile(stream)
+
+
+class Dib(Picture):
+    """A BMP without its file header, as the clipboard holds it."""
+
+    def _identify(self, stream: BinaryIO) -> Image.Image:
+        from PIL.BmpImagePlugin import DibImageFile
+
+        return DibImageFile(stream)
 
 
 class Gif(Picture):
@@ -197,6 +204,8 @@ def reader_for(head: bytes) -> type[Document] | None:
         return Jpeg
     if head.startswith(b"BM") and head[15:18] == bytes(3):
         return Bmp
+    if _DIB_HEADER.match(head):
+        return Dib
     if head.startswith((b"GIF87a", b"GIF89a")):
         return Gif
     if head.startswith(b"RIFF") and head[8:12] == b"WEBP":

@@ -1,5 +1,6 @@
 """TIFF and BigTIFF: which images are pages, and who decodes them."""
 
+from collections.abc import Sequence
 from itertools import islice
 
 import numpy as np
@@ -8,10 +9,13 @@ from PIL.TiffImagePlugin import TiffImageFile
 
 from otsu_cli.errors import InputError
 from otsu_cli.formats.document import MAX_PAGES, Document, ReadOptions
-from otsu_cli.formats.geometry import directory_dpi, tagged_dpi, upright
+from otsu_cli.formats.geometry import tagged_density, tagged_dpi, upright
 from otsu_cli.formats.grey import white_of
-from otsu_cli.formats.guard import check_size
+from otsu_cli.formats.guard import check_size, too_large
 from otsu_cli.formats.pixels import Part, gathered
+from otsu_cli.formats.readers.imagej import ImageJ
+from otsu_cli.formats.readers.pillow_private import undecoded_file
+from otsu_cli.formats.readers.tiff_colours import shown
 from otsu_cli.formats.readers.tiff_layout import (
     BYTE_CODECS,
     FLOAT,
@@ -25,10 +29,13 @@ from otsu_cli.formats.readers.tiff_layout import (
 from otsu_cli.formats.readers.tiff_samples import band_samples
 from otsu_cli.formats.readers.tiff_segments import band_image
 from otsu_cli.formats.tags import Directory, Tag, TaggedFile
-from otsu_cli.page import Page
+from otsu_cli.page import Dpi, Page
 
 _REDUCED, _MASK = 1, 4
 _MOST_SAMPLES_IN_PILLOW = 6
+_MOST_BYTES_A_PIXEL = 32  # RGBA of 64 bits.
+_LARGEST_USUAL_TILE = 1 << 24
+_LONGEST_DESCRIPTION = 4096  # Of ImageJ's. Other programs keep megabytes there.
 
 
 class TiffDocument(Document):
@@ -42,14 +49,36 @@ class TiffDocument(Document):
             if Tag.SUB_DIRECTORIES in first:
                 raise InputError("camera raw files are not supported")
             self._offsets = [first.offset]  # A thumbnail that was saved by itself.
-        return len(self._offsets)
+        self._imagej, self._stride = _imagej_of(self._file), 0
+        if len(self._offsets) == 1 and self._imagej.images > 1:
+            self._stride = _stride(self._tags(0), self._imagej.images)
+        return self._imagej.images if self._stride else len(self._offsets)
+
+    def _tags(self, index: int) -> Directory:
+        return Directory(self._file, self._offsets[0 if self._stride else index])
 
     def _size(self, index: int) -> tuple[int, int]:
-        tags = Directory(self._file, self._offsets[index])
+        tags = self._tags(index)
         return tags.integer(Tag.WIDTH), tags.integer(Tag.HEIGHT)
 
     def _read(self, index: int) -> Page:
-        return _read_page(Directory(self._file, self._offsets[index]), self._options)
+        layout = Layout(self._tags(index), index * self._stride)
+        return _read_page(layout, self._imagej, self._options)
+
+
+def _imagej_of(file: TaggedFile) -> ImageJ:
+    first = next(file.directories(), None)
+    return ImageJ(first.text(Tag.DESCRIPTION, _LONGEST_DESCRIPTION) if first else b"")
+
+
+def _stride(tags: Directory, images: int) -> int:
+    """The bytes of each image, if they all follow the first, as in ImageJ's stacks over 4 GB."""
+    offsets, size = tags.integers(Tag.STRIP_OFFSETS), sum(tags.integers(Tag.STRIP_BYTES))
+    if not offsets or tags.integer(Tag.COMPRESSION, UNCOMPRESSED) != UNCOMPRESSED:
+        return 0
+    # An image that was saved by itself may have kept the description of its stack.
+    is_stack = offsets[0] + 2 * size <= tags.file.size
+    return size if is_stack and not offsets[0] < tags.offset < offsets[0] + images * size else 0
 
 
 def _is_page(tags: Directory) -> bool:
@@ -58,22 +87,29 @@ def _is_page(tags: Directory) -> bool:
     return Tag.SUBFILE_TYPE not in tags or tags.integer(Tag.SUBFILE_TYPE) != 2
 
 
-def _read_page(tags: Directory, options: ReadOptions) -> Page:
-    layout = Layout(tags)
+def _read_page(layout: Layout, imagej: ImageJ, options: ReadOptions) -> Page:
     if layout.is_tiled:  # A tile may be larger than its page.
-        check_size(layout.segment_width, layout.segment_height, max(options.max_pixels, 1 << 24))
+        most = max(options.max_pixels, _LARGEST_USUAL_TILE)
+        check_size(layout.segment_width, layout.segment_height, most)
+    if layout.unpacked_bytes > max(_MOST_BYTES_A_PIXEL * options.max_pixels, _LARGEST_USUAL_TILE):
+        raise too_large("the page, with all its channels and tiles,", options.max_pixels)
     parts = (_decoded(layout, band) for band in layout.bands())
     is_deep = layout.bits > 8 and layout.sample_format != FLOAT
     page = gathered(layout.height, parts, options, layout.highest if is_deep else None)
     if layout.colours == Colours.MIN_IS_WHITE and layout.sample_format == FLOAT:
         # Only the whole page tells what white is.
         np.subtract(white_of(page.grey), page.grey, out=page.grey)
-    return upright(page, directory_dpi(tags), tags.integer(Tag.ORIENTATION, 1))
+    dpi = _dpi(tagged_density(layout.tags), layout.tags.integer(Tag.RESOLUTION_UNIT, 2), imagej)
+    return upright(page, dpi, layout.tags.integer(Tag.ORIENTATION, 1))
+
+
+def _dpi(density: Sequence[float], unit: int, imagej: ImageJ) -> Dpi | None:
+    return tagged_dpi(density, unit) or imagej.dpi(density)
 
 
 def _decoded(layout: Layout, band: Band) -> Part:
-    if not _suits_pillow(layout):
-        return band_samples(layout, band)
+    if all(map(layout.empty.issuperset, band.segments)) or not _suits_pillow(layout):
+        return shown(band_samples(layout, band), layout)
     if layout.samples > _MOST_SAMPLES_IN_PILLOW:  # It would log an error of its own.
         raise unsupported(f"{layout.samples} channels in this compression")
     return band_image(layout, band)
@@ -89,6 +125,7 @@ def _suits_pillow(layout: Layout) -> bool:
         return True
     return (
         layout.compression != UNCOMPRESSED
+        and not layout.empty
         and Tag.PHOTOMETRIC in layout.tags
         and Tag.EXTRA_SAMPLES not in layout.tags
         and layout.colours in (Colours.MIN_IS_BLACK, Colours.RGB, Colours.CMYK)
@@ -100,19 +137,22 @@ def _suits_pillow(layout: Layout) -> bool:
 def page_of_tiff_image(image: Image.Image, options: ReadOptions) -> Page:
     """The current frame of a TIFF that a caller has opened with Pillow."""
     assert isinstance(image, TiffImageFile)
-    if image.tile and image.fp:  # Not decoded yet, so not misread yet.
-        position = image.fp.tell()
+    if stream := undecoded_file(image):  # Not misread yet.
+        position = stream.tell()
         try:
-            return _read_page(Directory(TaggedFile(image.fp), image.tag_v2.offset), options)
+            file = TaggedFile(stream)
+            layout = Layout(Directory(file, image.tag_v2.offset))
+            return _read_page(layout, _imagej_of(file), options)
         finally:
-            image.fp.seek(position)
+            stream.seek(position)
     tags = image.tag_v2
     page = gathered(image.height, [image], options)
     grey = page.grey
     if tags.get(Tag.PHOTOMETRIC) == Colours.MIN_IS_WHITE and grey.itemsize > 1:
         grey = (white_of(grey) - grey).astype(grey.dtype)
     density = [tags[tag] for tag in (Tag.X_RESOLUTION, Tag.Y_RESOLUTION) if tag in tags]
-    dpi = tagged_dpi(density, tags.get(Tag.RESOLUTION_UNIT, 2))
+    imagej = ImageJ(str(tags.get(Tag.DESCRIPTION)).encode("latin-1", "replace"))
+    dpi = _dpi(density, tags.get(Tag.RESOLUTION_UNIT, 2), imagej)
     # Decoding has turned the pixels and dropped the orientation, so only the size still tells.
     if dpi and image.width != tags[Tag.WIDTH]:
         dpi = dpi[1], dpi[0]

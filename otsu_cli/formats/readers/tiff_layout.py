@@ -7,12 +7,13 @@ from typing import NamedTuple
 from otsu_cli.errors import InputError
 from otsu_cli.formats.tags import Directory, Tag
 
-UNCOMPRESSED, GROUP4, OLD_JPEG, JPEG, PACKBITS = 1, 4, 6, 7, 32773
+UNCOMPRESSED, GROUP3, GROUP4, OLD_JPEG, JPEG, PACKBITS = 1, 3, 4, 6, 7, 32773
 UNSIGNED, SIGNED, FLOAT = 1, 2, 3
 
 BYTE_CODECS = {UNCOMPRESSED, 5, 8, PACKBITS, 32946, 34925, 50000}
 """LZW, Deflate, PackBits, LZMA, Zstandard: they compress bytes, whatever those stand for."""
-_IMAGE_CODECS = {2, 3, GROUP4, OLD_JPEG, JPEG, 32771, 32809}
+FAX_CODECS = {2, GROUP3, GROUP4, 32771}
+_IMAGE_CODECS = {*FAX_CODECS, OLD_JPEG, JPEG, 32809}
 _UNREAD_CODECS = {
     **dict.fromkeys((33003, 33004, 33005, 34712), "JPEG 2000"),
     **dict.fromkeys((50002, 52546), "JPEG XL"),
@@ -50,7 +51,8 @@ class Band(NamedTuple):
 class Layout:
     """A page's tags, with their defaults filled in. A segment is a strip or a tile."""
 
-    def __init__(self, tags: Directory) -> None:
+    def __init__(self, tags: Directory, shift: int = 0) -> None:
+        """`shift` is how far the pixels lie behind the place that the tags give."""
         self.tags = tags
         self.width, self.height = tags.integer(Tag.WIDTH), tags.integer(Tag.HEIGHT)
         self.compression = tags.integer(Tag.COMPRESSION, UNCOMPRESSED)
@@ -65,11 +67,19 @@ class Layout:
         self.segment_width = tags.integer(Tag.TILE_WIDTH, self.width)
         self.segment_height = tags.integer(Tag.TILE_HEIGHT, rows)
         self.row_bytes = -(-self.segment_width * self.samples // self.planes * self.bits // 8)
-        self.offsets = tags.integers(Tag.TILE_OFFSETS) or tags.integers(Tag.STRIP_OFFSETS)
+        offsets = tags.integers(Tag.TILE_OFFSETS) or tags.integers(Tag.STRIP_OFFSETS)
+        self.offsets = tuple(offset + shift for offset in offsets)
         sizes = tags.integers(Tag.TILE_BYTES) or tags.integers(Tag.STRIP_BYTES)
         self.sizes = sizes or [tags.file.size - offset for offset in self.offsets[:1]]
+        self.empty = {
+            number
+            for number, (offset, size) in enumerate(zip(offsets, sizes, strict=False))
+            if not size and (self.is_tiled or not offset)
+        }
+        """The segments that a sparse file leaves out, as they hold only zeros."""
         self._check()
-        if self.compression == UNCOMPRESSED and not self.is_tiled and self.down == 1:
+        is_one_strip = not self.is_tiled and self.down == 1
+        if self.compression == UNCOMPRESSED and is_one_strip and not self.empty:
             self._cut_into_bands()
 
     @property
@@ -86,6 +96,18 @@ class Layout:
         if self.sample_format == FLOAT:
             return 1
         return (1 << self.bits - (self.sample_format == SIGNED)) - 1
+
+    @property
+    def unpacked_bytes(self) -> int:
+        """What decoding goes through, with the parts of tiles that lie outside the page."""
+        rows = self.down * self.segment_height if self.is_tiled else self.height
+        return self.across * self.segment_width * rows * self.samples * -(-self.bits // 8)
+
+    def rows_in(self, number: int) -> int:
+        """How many rows a segment holds. Tiles are whole, but the last strip may be short."""
+        if self.is_tiled:
+            return self.segment_height
+        return min(self.segment_height, self.height - number % self.down * self.segment_height)
 
     def bands(self) -> Iterator[Band]:
         step = max(1, _BAND_PIXELS // (self.width * self.segment_height))
@@ -129,7 +151,15 @@ class Layout:
         if self.samples < self.colours.channels:
             raise OSError("it has too few channels for its colours")
         if len(self.offsets) < self.planes * self.across * self.down:
-            raise OSError("part of the page is missing")
+            raise missing()
+        # Segments may share their bytes, so a small file can claim any amount.
+        most = self.tags.file.size + 10 * self.unpacked_bytes + 1024 * len(self.offsets)
+        if self.compression != UNCOMPRESSED and sum(self.sizes) > most:
+            raise EOFError
+
+
+def missing() -> OSError:
+    return OSError("part of the page is missing")
 
 
 def unsupported(what: str) -> InputError:

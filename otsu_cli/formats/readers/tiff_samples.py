@@ -5,58 +5,35 @@ for the floating-point predictor.
 """
 
 import numpy as np
-from PIL import Image
 
 from otsu_cli.arrays import Array
-from otsu_cli.formats.grey import on_white, shown_strips, stretched
-from otsu_cli.formats.pixels import Part
 from otsu_cli.formats.readers.tiff_layout import (
     FLOAT,
     PACKBITS,
     SIGNED,
     UNCOMPRESSED,
     Band,
-    Colours,
     Layout,
     unsupported,
 )
 from otsu_cli.formats.readers.tiff_segments import plane_bytes
 from otsu_cli.formats.tags import Tag
 
-_PREMULTIPLIED, _ALPHA = 1, 2
 _COMPLEX = (5, 6)
 
 
-def band_samples(layout: Layout, band: Band) -> Part:
-    """The band as shown. Min-is-white floats are left as they are: they have no known white."""
+def band_samples(layout: Layout, band: Band) -> Array:
+    """Rows by columns by samples."""
     planes = [_plane(layout, numbers, band.height) for numbers in band.segments]
-    samples = planes[0] if len(planes) == 1 else np.concatenate(planes, axis=2)
-    channels = layout.colours.channels
-    colour, white = _shown(samples[..., :channels], layout)
-
-    # Old programs write RGBA without saying what the fourth sample is.
-    extras = layout.tags.integers(Tag.EXTRA_SAMPLES) or [_ALPHA] * (channels == 3)
-    for channel, kind in zip(range(channels, layout.samples), extras, strict=False):
-        if kind in (_ALPHA, _PREMULTIPLIED):
-            colour = _as_samples(colour)
-            alpha = _like(colour, samples[..., channel] * (white / layout.highest))
-            return on_white(np.dstack([colour, alpha]), white, kind == _PREMULTIPLIED)
-    return colour
-
-
-def _as_samples(part: Part) -> Array:
-    if isinstance(part, Image.Image):
-        return np.vstack([np.asarray(strip.convert("RGB")) for strip in shown_strips(part)])
-    return part
+    return planes[0] if len(planes) == 1 else np.concatenate(planes, axis=2)
 
 
 def _plane(layout: Layout, numbers: range, height: int) -> Array:
     """Rows by columns by the samples that this plane holds."""
-    rows = len(numbers) * layout.segment_height if layout.is_tiled else height
-    samples = _samples(plane_bytes(layout, numbers, rows), layout)
+    samples = _samples(plane_bytes(layout, numbers), layout)
     if layout.is_tiled:
         tiles = samples.reshape(-1, layout.across, layout.segment_height, *samples.shape[1:])
-        samples = tiles.swapaxes(1, 2).reshape(rows // layout.across, -1, samples.shape[2])
+        samples = tiles.swapaxes(1, 2).reshape(len(samples) // layout.across, -1, samples.shape[2])
     return samples[:height, : layout.width]
 
 
@@ -95,34 +72,3 @@ def _unpack_bits(data: Array, layout: Layout, count: int) -> Array:
     for row, packed in zip(values, data, strict=True):
         row[:] = np.unpackbits(packed, count=count * layout.bits).reshape(count, -1) @ weights
     return values
-
-
-def _shown(colour: Array, layout: Layout) -> tuple[Part, int]:
-    """The greys or RGB that the samples stand for, and the value of white among those."""
-    white = layout.highest
-    if layout.colours == Colours.PALETTE:
-        palette = np.array(layout.tags.integers(Tag.COLOUR_MAP)).reshape(3, -1).T
-        if palette.max() > 255:  # Old programs store 8-bit colours as they are.
-            palette >>= 8
-        if layout.bits > 8 or len(palette) != 1 << layout.bits or colour.dtype != np.uint8:
-            return palette.astype(np.uint8).take(colour[..., 0], axis=0), 255
-        image = Image.fromarray(colour[..., 0])  # It comes to greys without a detour by RGB.
-        image.putpalette(palette.astype(np.uint8).tobytes())
-        return image, 255
-    if layout.colours in (Colours.LAB, Colours.YCBCR):
-        if layout.bits < 8 or layout.sample_format == FLOAT:
-            raise unsupported(f"such {layout.colours.name} samples")
-        mode = "LAB" if layout.colours == Colours.LAB else "YCbCr"
-        data = (colour >> (layout.bits - 8)).astype(np.uint8).tobytes()
-        return Image.frombytes(mode, colour.shape[1::-1], data), 255
-    if layout.bits < 8:
-        colour, white = stretched(colour, white), 255
-    if layout.colours == Colours.CMYK:
-        return _like(colour, (white - colour[..., :3]) * (1 - colour[..., 3:] / white)), white
-    if layout.colours == Colours.MIN_IS_WHITE and colour.dtype.kind != "f":
-        return (~colour if colour.dtype.kind == "i" else white - colour), white
-    return colour, white
-
-
-def _like(samples: Array, values: Array) -> Array:
-    return (values if samples.dtype.kind == "f" else np.rint(values)).astype(samples.dtype)

@@ -6,7 +6,8 @@ its own. That also keeps from Pillow the tags that it trips over, and the walk t
 
 import io
 from collections.abc import Mapping, Sequence
-from itertools import accumulate
+from functools import partial
+from itertools import accumulate, compress
 
 import numpy as np
 from PIL import Image
@@ -14,10 +15,11 @@ from PIL.TiffImagePlugin import TiffImageFile
 
 from otsu_cli.arrays import Array
 from otsu_cli.formats.grey import image_strips, stacked
-from otsu_cli.formats.guard import decoding
+from otsu_cli.formats.guard import decoding_up_to
 from otsu_cli.formats.readers import libtiff
+from otsu_cli.formats.readers.tiff_fax import Fax
 from otsu_cli.formats.readers.tiff_layout import (
-    GROUP4,
+    FAX_CODECS,
     JPEG,
     OLD_JPEG,
     UNCOMPRESSED,
@@ -27,7 +29,6 @@ from otsu_cli.formats.readers.tiff_layout import (
     unsupported,
 )
 from otsu_cli.formats.tags import HEADER, LONG, Field, Tag, pack_directory
-from otsu_cli.formats.writers import group4
 
 _CODEC_TAGS = (
     *(Tag.WIDTH, Tag.BITS, Tag.COMPRESSION, Tag.PHOTOMETRIC, Tag.SAMPLES, Tag.ROWS_PER_STRIP),
@@ -36,28 +37,67 @@ _CODEC_TAGS = (
     *range(512, 533),  # Old-style JPEG and YCbCr.
 )
 _REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
-_END_OF_GROUP4 = "000000000001" * 2
 
 
 def band_image(layout: Layout, band: Band) -> Image.Image:
     """The band as Pillow understands it."""
-    fields = layout.tags.fields(_CODEC_TAGS) | {Tag.HEIGHT: Field(LONG, [band.height])}
+    fields = layout.tags.fields(_CODEC_TAGS) | _longs({Tag.HEIGHT: band.height})
     if layout.compression == OLD_JPEG:  # Its tags point all over the file, so all stays in place.
         fields |= layout.tags.fields(_places(layout.is_tiled))
         file = layout.tags.file
         return _decode(layout, _file(fields, [file.read(len(HEADER), file.size - len(HEADER))]))
     numbers = [number for plane in band.segments for number in plane]
-    image = _decode(layout, _file(fields, _read(layout, numbers), _places(layout.is_tiled)))
-    if layout.compression == GROUP4 and not layout.is_tiled:
-        _check_group4(layout, image, _read(layout, numbers))
+    if layout.compression in FAX_CODECS or not layout.empty.isdisjoint(numbers):
+        return _pieced_together(layout, band)
+    return _decode(layout, _file(fields, _read(layout, numbers), _places(layout.is_tiled)))
+
+
+def _pieced_together(layout: Layout, band: Band) -> Image.Image:
+    """The band from an image of each segment that is not empty."""
+    if layout.planes > 1:
+        raise unsupported("separate planes in this compression")
+    numbers = [number for number in band.segments[0] if number not in layout.empty]
+    segments, heights = _read(layout, numbers), list(map(layout.rows_in, numbers))
+    if layout.compression in FAX_CODECS:
+        pieces = Fax(layout, partial(_as_strips, layout)).images(segments, heights)
+    else:
+        pieces = [_as_strips(layout, [x], [n]) for x, n in zip(segments, heights, strict=True)]
+    whole = 0, 0, layout.width, band.height
+    if len(band.segments[0]) == 1 and pieces[0].size == whole[2:]:
+        return pieces[0]
+    image = pieces[0].crop(whole)  # For its mode and palette.
+    image.paste(255 * (layout.colours == Colours.MIN_IS_WHITE), whole)
+    for number, piece in zip(numbers, pieces, strict=True):
+        row, column = divmod(number, layout.across)
+        image.paste(piece, (column * layout.segment_width, row * layout.segment_height - band.top))
     return image
 
 
-def plane_bytes(layout: Layout, numbers: range, rows: int) -> Array:
+def _as_strips(layout: Layout, segments: list[bytes], heights: list[int]) -> Image.Image:
+    """Segments one below the other, even if they are tiles."""
+    fields = layout.tags.fields(set(_CODEC_TAGS) - {Tag.TILE_WIDTH, Tag.TILE_HEIGHT})
+    size = {Tag.WIDTH: layout.segment_width, Tag.HEIGHT: sum(heights)}
+    fields |= _longs({**size, Tag.ROWS_PER_STRIP: heights[0]})
+    with decoding_up_to(layout.segment_width * sum(heights)):
+        return _decode(layout, _file(fields, segments, _places(False)))
+
+
+def plane_bytes(layout: Layout, numbers: range) -> Array:
     """These segments decompressed, one below the other, as rows of bytes."""
+    if layout.empty.isdisjoint(numbers):
+        return _bytes_of(layout, numbers)
+    is_stored = [number not in layout.empty for number in numbers]
+    rows = np.repeat(is_stored, list(map(layout.rows_in, numbers)))
+    data = np.zeros((len(rows), layout.row_bytes), np.uint8)
+    if any(is_stored):
+        data[rows] = _bytes_of(layout, list(compress(numbers, is_stored)))
+    return data
+
+
+def _bytes_of(layout: Layout, numbers: Sequence[int]) -> Array:
+    rows = sum(map(layout.rows_in, numbers))
     if layout.compression == UNCOMPRESSED:
-        tops = range(0, rows, layout.segment_height)
-        sizes = [min(layout.segment_height, rows - top) * layout.row_bytes for top in tops]
+        sizes = [layout.rows_in(number) * layout.row_bytes for number in numbers]
         return np.frombuffer(b"".join(_read(layout, numbers, sizes)), np.uint8).reshape(rows, -1)
     as_grey = {
         Tag.WIDTH: layout.row_bytes,
@@ -67,10 +107,13 @@ def plane_bytes(layout: Layout, numbers: range, rows: int) -> Array:
         Tag.PHOTOMETRIC: Colours.MIN_IS_BLACK,
         Tag.ROWS_PER_STRIP: layout.segment_height,
     }
-    fields: dict[int, Field] = {tag: Field(LONG, [value]) for tag, value in as_grey.items()}
-    with decoding(max_pixels=rows * layout.row_bytes):  # Pillow takes each byte for a pixel.
-        image = _decode(layout, _file(fields, _read(layout, numbers), _places(False)))
+    with decoding_up_to(rows * layout.row_bytes):  # Pillow takes each byte for a pixel.
+        image = _decode(layout, _file(_longs(as_grey), _read(layout, numbers), _places(False)))
         return stacked(rows, map(np.asarray, image_strips(image)))
+
+
+def _longs(values: Mapping[Tag, int]) -> dict[int, Field]:
+    return {tag: Field(LONG, [value]) for tag, value in values.items()}
 
 
 def _places(is_tiled: bool) -> tuple[Tag, Tag]:
@@ -105,17 +148,3 @@ def _decode(layout: Layout, file: bytes) -> Image.Image:
         raise unsupported(f"{what} in this compression") from error
     libtiff.load(image)
     return image
-
-
-def _check_group4(layout: Layout, image: Image.Image, strips: list[bytes]) -> None:
-    """libtiff passes a strip that stops early, and leaves its other rows to chance."""
-    for top, strip in zip(range(0, image.height, layout.segment_height), strips, strict=True):
-        codes = strip.partition(bytes(3))[0]  # No run of codes has that many zeros.
-        if f"{int.from_bytes(codes[-6:]):048b}".rstrip("0").endswith(_END_OF_GROUP4):
-            continue
-        # Some programs leave out the end mark. Then the codes must be enough for all the rows.
-        bottom = min(top + layout.segment_height, image.height)
-        white = np.asarray(image.crop((0, top, image.width, bottom)).convert("L")) > 127
-        needed = group4.compress(white ^ (layout.colours == Colours.MIN_IS_BLACK))
-        if len(needed) > len(codes) + 4:
-            raise OSError("part of the page is missing")

@@ -1,0 +1,37 @@
+"""All that we use of Pillow beyond its public names. A test fails when Pillow changes one."""
+
+from typing import IO, Any
+
+from PIL import Image, ImageFile, _imaging
+
+
+def core_library() -> str:
+    """The compiled library through which Pillow's libtiff is reached."""
+    return str(_imaging.__file__)
+
+
+def undecoded_file(image: Image.Image) -> IO[bytes] | None:
+    """The file behind an image whose pixels Pillow has yet to decode."""
+    return image.fp if isinstance(image, ImageFile.ImageFile) and image.tile else None
+
+
+def unpacked_as(png: ImageFile.ImageFile, raw_mode: str) -> Image.Image:
+    """Have a PNG's bytes taken for samples of another kind than it states."""
+    png.tile = [tile._replace(args=raw_mode) for tile in png.tile]
+    return png
+
+
+def open_jpeg(stream: IO[bytes]) -> Image.Image:
+    """A JPEG's first picture. The plugin's factory would take a phone's second for a frame."""
+    from PIL.JpegImagePlugin import JpegImageFile
+
+    class WithoutExif(JpegImageFile):
+        def _read_dpi_from_exif(self) -> None:
+            """Left out: it imports the TIFF plugin, for a value that we do not use."""
+
+    return WithoutExif(stream)
+
+
+def component_names(jpeg: Any) -> bytes:
+    """The byte by which a JPEG calls each of its channels."""
+    return bytes(component[0] for component in jpeg.layer)
