@@ -43,7 +43,8 @@ def pngs() -> Iterator[bytes]:
     for mode in "1", "L", "LA", "P", "RGB", "RGBA":
         frames = [Image.fromarray(frame).convert(mode) for frame in (RGBA, ~RGBA, RGBA // 2)]
         yield saved(frames[0], "PNG", dpi=(300, 200), exif=exif(orientation=6), compress_level=0)
-        yield saved(frames, "PNG", disposal=[0, 1, 2], blend=1, default_image=mode == "L")
+        disposal = [0, 1, 2] if mode == "RGBA" else 0
+        yield saved(frames, "PNG", disposal=disposal, blend=1, default_image=mode == "L")
     for colour_type, channels in (0, 1), (4, 2), (2, 3), (6, 4):
         key = png_chunk(b"tRNS", bytes(2 * channels)) if channels % 2 else b""
         yield png(RGBA[..., :channels].astype(">u2"), 5, 16, colour_type, key)

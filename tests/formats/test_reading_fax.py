@@ -25,13 +25,11 @@ CODECS = {
 END_OF_LINE = "000000000001"
 
 
-@pytest.fixture(autouse=True, params=["heard", "unheard"], scope="module")
-def libtiffs_errors(request):
+@pytest.fixture(params=["heard", "unheard"])
+def libtiffs_errors(request, monkeypatch):
     """On Windows they are out of our reach."""
-    with pytest.MonkeyPatch.context() as patch:
-        if request.param == "unheard":
-            patch.setattr(libtiff._listener, "_set_handler", lambda handler: None)
-        yield
+    if request.param == "unheard":
+        monkeypatch.setattr(libtiff._listener, "_set_handler", lambda handler: None)
 
 
 def codes(white, codec):
@@ -68,7 +66,7 @@ def test_codes_for_too_few_rows_are_refused(codec, rows, white):
 
 
 @pytest.mark.parametrize("codec", CODECS)
-def test_cut_or_zeroed_codes_are_refused(codec):
+def test_cut_or_zeroed_codes_are_refused(codec, libtiffs_errors):
     strip = codes(WHITE, codec)
     for length in range(1, len(strip) - 25, 7):
         for broken in strip[:length], strip[:length].ljust(len(strip), b"\0"):
@@ -107,7 +105,7 @@ def test_group_4_in_other_codes_than_libtiffs_with_or_without_its_end_mark(end):
         read(fax(packed(row * 3 + end), "group 4", (4, 8)))
 
 
-def test_damage_inside_group_4_is_refused():
+def test_damage_inside_group_4_is_refused(libtiffs_errors):
     strip = codes(WHITE, "group 4")
     for at in range(10, len(strip) - 40, 20):
         with pytest.raises(InputError, match="damaged"):
