@@ -1,8 +1,10 @@
 # Each target makes the virtual environment that it needs, from nothing but Python 3.11 or later.
 PYTHON ?= python3
 BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
+FUZZ ?= tiff png pnm stamps file-list
+FUZZ_SECONDS ?= 600
 
-.PHONY: help demo test lint stops clean
+.PHONY: help demo test oldest fuzz lint stops clean
 .SECONDARY:
 
 help: ## List these targets
@@ -20,6 +22,14 @@ demo: .venv-demo/ready ## Binarize the sample pages into out/demo, and plot them
 test: .venv-test/ready ## Run the tests
 	.venv-test/$(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
+oldest: .venv-oldest/ready ## Run the tests on the oldest NumPy and Pillow that are allowed
+	.venv-oldest/$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+
+fuzz: .venv-fuzz/ready ## Fuzz each of our own readers for ten minutes
+	for target in $(FUZZ); do \
+		.venv-fuzz/$(BIN)/python -m fuzz.run $$target -max_total_time=$(FUZZ_SECONDS) || exit; \
+	done
+
 lint: .venv-lint/ready ## Check style, format and types
 	.venv-lint/$(BIN)/ruff check .
 	.venv-lint/$(BIN)/ruff format --check .
@@ -32,9 +42,14 @@ clean: ## Remove the environments, the caches and the demo's results
 	rm -rf .venv-* out/demo build dist .hypothesis .*_cache
 	find . -name __pycache__ -prune -exec rm -rf {} +
 
+PACKAGES = '.[$*]'
+.venv-demo/ready: PACKAGES = .
+.venv-oldest/ready: PACKAGES = '.[test]' \
+	$(shell sed -nE 's/^ *"(numpy|pillow)>=([0-9.]+)",/\1==\2/p' pyproject.toml)
+
 .venv-%/ready: pyproject.toml
 	@echo "Installing into $(@D) ..."
 	@$(PYTHON) -m venv $(@D)
 	@$(@D)/$(BIN)/python -m pip install --quiet --disable-pip-version-check \
-		--editable '.$(if $(filter demo,$*),,[$*])'
+		--editable $(PACKAGES)
 	@touch $@
