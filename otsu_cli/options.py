@@ -70,6 +70,15 @@ def choice(*words: str) -> Kind:
     return Kind("|".join(words), f"one of {', '.join(words)}", lambda w: words[words.index(w)])
 
 
+def or_word(kind: Kind, word: str) -> Kind:
+    """A value of this kind, or this word."""
+
+    def parse(value: Any) -> Any:
+        return word if isinstance(value, str) and value == word else kind.parse(value)
+
+    return Kind(f"{kind.metavar}|{word}", f"{kind.expects}, or {word}", parse)
+
+
 SWITCH = Kind("", "True or False", lambda value: bool((False, True).index(value)))
 
 

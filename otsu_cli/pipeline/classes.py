@@ -14,8 +14,11 @@ def classes_of(outcome: Outcome) -> tuple[ByteArray, int]:
     return outcome.classes, len(outcome.marks)
 
 
-def clear(classes: ByteArray, top: int, greys: Greys) -> None:
-    """Make a blank page all white, or all black if it is dark."""
+def clear(classes: ByteArray, top: int, greys: Greys, *, in_stack: bool) -> None:
+    """Make a blank page all white, or all black if it is dark. A stack's threshold says which."""
+    if in_stack:
+        classes.fill(np.bincount(classes.ravel()[::7]).argmax())
+        return
     levels = greys.occupied
     mean = np.average(levels, weights=greys.counts[levels]) if len(levels) else 0
     classes.fill(0 if mean < greys.scale.middle else top)

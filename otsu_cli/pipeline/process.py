@@ -1,36 +1,42 @@
 """The way of one page, step by step. An option's step is imported only when it is used."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from otsu_cli.errors import InputError
 from otsu_cli.page import Page
-from otsu_cli.pipeline.checks.blank import is_blank
 from otsu_cli.pipeline.checks.gather import warnings_for
 from otsu_cli.pipeline.classes import black_fraction, classes_of, clear, settle_missing
 from otsu_cli.pipeline.explanation import Explanation
+from otsu_cli.pipeline.prepare import prepare
 from otsu_cli.pipeline.result import Origin, Result
 from otsu_cli.pipeline.settings import Settings
-from otsu_cli.stats.greys import Greys
+
+if TYPE_CHECKING:
+    from otsu_cli.pipeline.stack import Stack
 
 
-def process(page: Page, settings: Settings) -> tuple[Result, Explanation]:
-    """Binarize a page."""
+def process(
+    page: Page, settings: Settings, stack: "Stack | None" = None
+) -> tuple[Result, Explanation]:
+    """Binarize a page: on its own, or as one of a stack."""
     try:
-        return _process(page, settings)
+        return _process(page, settings, stack)
     except MemoryError as error:
         raise InputError("there is not enough memory for this page") from error
 
 
-def _process(page: Page, settings: Settings) -> tuple[Result, Explanation]:
-    method = settings.method.for_page(page.dpi)
-    greys = Greys.of(page.grey, page.colour)
-    blank = is_blank(greys)
-    if settings.denoise:
-        from otsu_cli.pipeline.denoise import denoise
+def _process(page: Page, settings: Settings, stack: "Stack | None") -> tuple[Result, Explanation]:
+    prepared = prepare(page, settings)
+    page, greys, blank = prepared.page, prepared.greys, prepared.blank
 
-        greys = denoise(greys, settings.denoise)
-    outcome = method.apply(greys, settings.offset)
-    explanation = Explanation.of(greys, outcome)
+    method = settings.method.for_page(page.dpi)
+    if stack:
+        outcome, explanation = stack.apply(method, greys, settings.offset)
+    else:
+        outcome = method.apply(greys, settings.offset)
+        explanation = Explanation.of(greys, outcome)
 
     pictures = None
     if settings.picture_mode != "threshold" and not blank:
@@ -39,11 +45,15 @@ def _process(page: Page, settings: Settings) -> tuple[Result, Explanation]:
         pictures = pictures_of(greys, method, outcome)
 
     classes, top = classes_of(outcome)
-    if blank and settings.blank == "white":
-        clear(classes, top, greys)
+    if blank and settings.blank != "keep":
+        clear(classes, top, greys, in_stack=bool(stack))
     if greys.missing is not None:
         settle_missing(classes, top, page.grey)
     warnings = warnings_for(page, greys, method, classes, blank=blank)
+    if prepared.corners is not None:
+        from otsu_cli.pipeline.deskew import clear_corners
+
+        clear_corners(classes, top, prepared.corners, greys)
     if settings.invert:
         np.subtract(top, classes, out=classes)
     if settings.despeckle:
@@ -62,10 +72,14 @@ def _process(page: Page, settings: Settings) -> tuple[Result, Explanation]:
         params=method.values() | outcome.measured,
         threshold=outcome.threshold,
         dpi=page.dpi,
+        scale=prepared.scale,
+        skew=prepared.skew,
         black_fraction=round(black_fraction(classes), 6),
         separability=round(explanation.split.separability, 6) if explanation.split else None,
         warnings=warnings,
+        dropped=blank and settings.blank == "drop" and not page.has_text,
         _classes=top + 1,
+        _sheet=prepared.sheet,
         _origin=Origin(settings.for_stamp(), page.number, file=page._file),
     )
     return result, explanation

@@ -1,0 +1,73 @@
+"""The steps before the method. An option's step is imported only when it is used."""
+
+from dataclasses import dataclass, replace
+
+from otsu_cli.arrays import BoolArray
+from otsu_cli.page import Page
+from otsu_cli.pipeline.checks.blank import is_blank
+from otsu_cli.pipeline.paper import Sheet, as_long_as_a4, is_camera_photo
+from otsu_cli.pipeline.settings import Settings
+from otsu_cli.stats.greys import Greys
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """A page as its method gets it."""
+
+    page: Page
+    greys: Greys
+    blank: bool
+    scale: float | None
+    skew: float | None
+    corners: BoolArray | None
+    """What turning the page added to it."""
+    sheet: Sheet
+
+
+def prepare(page: Page, settings: Settings) -> Prepared:
+    """Measure a page as it was read, and then change it as the settings say."""
+    greys = Greys.of(page.grey, page.colour)
+    blank = _is_blank(greys, settings)
+    from_camera = not settings.dpi and is_camera_photo(page)
+    scale = skew = corners = None
+
+    if settings.deskew:
+        from otsu_cli.pipeline.skew import skew_of_page
+
+        skew = 0.0 if blank else skew_of_page(page, greys)
+    if settings.scale == "auto":
+        from otsu_cli.pipeline.print_size import factor_for_print
+
+        scale = 1.0 if blank else factor_for_print(greys)
+    elif settings.scale:
+        scale = settings.scale
+
+    if scale and scale > 1:
+        from otsu_cli.pipeline.scale import enlarge
+
+        page = enlarge(page, greys, scale, settings.max_pixels)
+        greys = Greys.of(page.grey, page.colour)
+    if skew:
+        from otsu_cli.pipeline.deskew import straighten
+
+        page, corners = straighten(page, greys, skew, settings.max_pixels)
+        greys = Greys.of(page.grey, page.colour)
+    if settings.denoise:
+        from otsu_cli.pipeline.denoise import denoise
+
+        greys = denoise(greys, settings.denoise)
+
+    if settings.paper:
+        sheet = settings.paper.fitting(page)
+        page = replace(page, dpi=sheet.dpi)
+    else:
+        sheet = as_long_as_a4(page) if from_camera else Sheet(page.dpi)
+    return Prepared(page, greys, blank, scale, skew, corners, sheet)
+
+
+def _is_blank(greys: Greys, settings: Settings) -> bool:
+    if settings.blank == "drop" and settings.method.kind == "auto":
+        from otsu_cli.pipeline.bare_back import is_bare_back
+
+        return is_blank(greys) or is_bare_back(greys)
+    return is_blank(greys)
