@@ -2,22 +2,25 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from PIL import Image
 
 from otsu_cli.arrays import Array, BoolArray
-from otsu_cli.errors import naming
+from otsu_cli.errors import UsageError, naming
 from otsu_cli.evaluation.scores import Scores, black_of, measure
 from otsu_cli.formats.given import File, given, identity
 from otsu_cli.formats.reading import ReadOptions, open_document, page_from_array, page_from_image
 from otsu_cli.formats.source import Fingerprint, Source
-from otsu_cli.page import Page
+from otsu_cli.page import Dpi, Page
 from otsu_cli.page_ranges import PageRanges
 from otsu_cli.pipeline.process import process
 from otsu_cli.pipeline.result import Result, greys_of
 from otsu_cli.pipeline.settings import Settings
+
+if TYPE_CHECKING:
+    from otsu_cli.pipeline.stack import Stack
 
 Picture = File | Page | Image.Image | Array
 
@@ -31,13 +34,15 @@ def binarize(source: Picture, method: str | None = None, **options: Any) -> Resu
     pages = PageRanges.of(options.pop("pages", None))
     settings = Settings(method, **options)
     if isinstance(source, Page | Image.Image | np.ndarray):
-        return process(_as_page(source, settings.reading), settings)[0]
+        if settings.stack and getattr(source, "is_animated", False):
+            raise UsageError("stack needs all pages: give the file, and choose one with pages")
+        return _processed(_as_page(source, settings.reading), settings)
     content, name, file = given(source)
     with naming(name):
         fingerprint = Fingerprint(content := content.held_if_small())
         page = _one_page(content, settings.reading, pages)
-        digest = fingerprint.confirmed()
-        result = process(replace(page, _file=file), settings)[0]
+        digest, siblings = fingerprint.confirmed(), _Siblings(content, settings.reading)
+        result = _processed(replace(page, _file=file, _siblings=siblings), settings)
     return replace(result, _origin=replace(result._origin, digest=digest))
 
 
@@ -46,7 +51,7 @@ def read_pages(
     *,
     pages: str | int | list[int] | None = None,
     gray: str | None = None,
-    dpi: float | None = None,
+    dpi: float | Dpi | str | None = None,
     max_pixels: int | None = None,
 ) -> Iterator[Page]:
     """The pages of a file, upright and grey, read one at a time.
@@ -56,14 +61,40 @@ def read_pages(
     reading = Settings(gray=gray, dpi=dpi, max_pixels=max_pixels).reading
     reading = replace(reading, colour=gray is None)
     chosen, (source, name, file) = PageRanges.of(pages), given(path)
+    siblings = _Siblings(source, reading)
     with naming(name), open_document(source, reading) as document:
         for number in chosen.among(document.page_count):
-            yield replace(document.read(number), _file=file)
+            yield replace(document.read(number), _file=file, _siblings=siblings)
 
 
 def score(result: Result | Picture, truth: Result | Picture) -> Scores:
     """Score a result against its truth. In an array of booleans, True is white."""
     return measure(_black(result), _black(truth))
+
+
+class _Siblings:
+    """The file that a page was read from. Its pages are counted once for each set of settings."""
+
+    def __init__(self, source: Source, reading: ReadOptions) -> None:
+        self._source, self._reading = source, reading
+        self._stacks: dict[str, Stack | None] = {}
+
+    def stack(self, settings: Settings) -> "Stack | None":
+        from otsu_cli.pipeline.stack import stack_of
+
+        if (key := repr(settings.for_stamp())) not in self._stacks:
+            with open_document(self._source, self._reading) as document:
+
+                def read(number: int) -> Page:
+                    return _as_page(document.read(number), settings.reading)
+
+                self._stacks[key] = stack_of(read, document.page_count, settings)
+        return self._stacks[key]
+
+
+def _processed(page: Page, settings: Settings) -> Result:
+    stack = page._siblings.stack(settings) if settings.stack and page._siblings else None
+    return process(page, settings, stack)[0]
 
 
 def _one_page(source: Source, reading: ReadOptions, pages: PageRanges) -> Page:

@@ -1,6 +1,7 @@
 """One page of an input, upright and grey."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from otsu_cli.arrays import Array, ByteArray
 
@@ -23,5 +24,9 @@ class Page:
     """Rows by columns by 8-bit RGB, on white paper, if the page has colour and it was asked for."""
     parts: tuple[str, ...] = field(default=(), kw_only=True)
     """What else its PDF has that a picture cannot hold, such as "comments"."""
+    is_jpeg: bool = field(default=False, repr=False, kw_only=True)
+    """Whether it may come from a camera, whose stated resolution means nothing."""
+    _siblings: Any = field(default=None, repr=False, kw_only=True)
+    """How the API finds its file's other pages, for `stack`."""
     _file: tuple[int, int] | None = field(default=None, repr=False)
     """The file that the API read it from, which its result must not overwrite."""

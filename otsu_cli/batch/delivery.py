@@ -34,7 +34,10 @@ class Delivery:
         output = self._output
         if output.resumed:
             stamped = zip(output.pages, output.resumed, strict=True)
-            return [self._record(*page, "skipped", stamp.facts) for page, stamp in stamped]
+            return [
+                self._record(*page, "skipped", stamp.facts) if stamp else self._dropped(*page)
+                for page, stamp in stamped
+            ]
         records = []
         for opened, numbers in output.parts:
             if opened.failure:
@@ -49,29 +52,31 @@ class Delivery:
 
         def recorded() -> Iterator[tuple[int, Done | Failure]]:
             for (opened, number), result in zip(output.pages, results, strict=False):
-                if isinstance(result, Done) and result.encoded and not result.digest:
+                if isinstance(result, Done) and output.format and not result.digest:
                     digest = opened.digest()
                     result = replace(result, digest=digest) if isinstance(digest, str) else digest
                 if isinstance(result, Done):
-                    record = self._record(opened, number, "ok", result.facts)
+                    status: Status = "dropped" if result.dropped else "ok"
+                    record = self._record(opened, number, status, result.facts)
                     records.append(replace(record, details=result.details))
                 else:
                     records.append(self._failed(opened, number, result))
                 yield number, result
 
-        def stamped() -> Iterator[tuple[Encoded, Stamp]]:
+        def stamped() -> Iterator[tuple[Encoded | None, Stamp]]:
             for number, result in pages:
-                if isinstance(result, Failure) or result.encoded is None:
+                if isinstance(result, Failure):
                     raise _Incomplete
                 yield result.encoded, Stamp(settings, result.digest, number, count, result.facts)
 
         pages, failure = recorded(), None
         try:
             if output.path and output.format:
-                ready = stamped()
-                first = next(ready)  # No folder or hidden file is made for an input that fails.
-                with _opened(output.path, output.last_look) as stream:
-                    write_document(stream, output.format, chain([first], ready))
+                ready = self._kept(stamped())
+                # No folder or hidden file is made for an input that fails, or has no page left.
+                if first := next(ready, None):
+                    with _opened(output.path, output.last_look) as stream:
+                        write_document(stream, output.format, chain([first], ready))
         except _Incomplete:
             pass
         except OutputError as error:
@@ -81,6 +86,20 @@ class Delivery:
         if failure or any(record.error for record in records):
             return self._unwritten(records, failure)
         return records
+
+    def _kept(
+        self, pages: Iterator[tuple[Encoded | None, Stamp]]
+    ) -> Iterator[tuple[Encoded, Stamp]]:
+        if self._settings.blank == "drop":
+            from otsu_cli.batch.dropping import without_dropped
+
+            return without_dropped(pages)
+        return ((encoded, stamp) for encoded, stamp in pages if encoded)
+
+    def _dropped(self, opened: Opened, number: int) -> Record:
+        """A page that an earlier run left out. No stamp has its other facts."""
+        facts = {"params": self._settings.method.values(), "warnings": ["blank"]}
+        return self._record(opened, number, "dropped", facts)
 
     def _unwritten(self, records: list[Record], failure: Failure | None) -> list[Record]:
         """Fail the pages that went well but have no file. Each cause is told once."""
@@ -119,7 +138,7 @@ class Delivery:
     ) -> Record:
         method, many = self._settings.method, opened.page_count > 1
         facts = facts or {"params": method.values()}
-        name, path = opened.input.name, self._output.path
+        name, path = opened.input.name, None if status == "dropped" else self._output.path
         return Record(name, number, path, status, method.name, facts, one_of_many=many)
 
 

@@ -1,8 +1,10 @@
 """A batch from start to end: survey the jobs, spread their pages, write the results in order."""
 
 import math
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from functools import lru_cache
 from itertools import chain, groupby, islice, tee
 from typing import NamedTuple, Protocol
 
@@ -14,7 +16,7 @@ from otsu_cli.batch.pool import Pool, Threads
 from otsu_cli.batch.progress import Progress
 from otsu_cli.batch.record import Record
 from otsu_cli.batch.survey import Opened, Output, Surveyor
-from otsu_cli.batch.tasks import Done, Failure, Task
+from otsu_cli.batch.tasks import Done, Failure, Task, count_stack
 from otsu_cli.page_ranges import PageRanges
 from otsu_cli.pipeline.settings import Settings
 
@@ -117,6 +119,7 @@ class Batch(NamedTuple):
         self, outputs: Iterable[Output], threads: int, workers: int
     ) -> Iterator[Task | None]:
         """Runs of pages of one input, and a None for each output that needs no work."""
+        counted = lru_cache(1)(lambda opened: count_stack(opened.input.source, self.settings))
         for head, group in groupby(outputs, key=self._shared_by):
             if head is None:
                 yield from (None for _ in group)
@@ -126,16 +129,18 @@ class Batch(NamedTuple):
                 for opened, own in output.parts:
                     numbers.setdefault(opened, []).extend(own)
             for opened, chosen in numbers.items():
-                memory = opened.pixels * self.settings.method.bytes_per_pixel
+                memory = self.settings.memory_for(opened.pixels)
                 length = _run_length(len(chosen), workers)
-                is_stamped, is_split = head[1] is not None, length < len(chosen)
+                is_stack = self.settings.stack and opened.page_count > 1
+                is_stamped, is_split = head[1] is not None, is_stack or length < len(chosen)
                 if is_stamped and is_split:
                     opened.digest()  # Before any task reads it, and again as their pages come in.
+                stack = counted(opened) if is_stack else None
                 wanted = head[1], self.explain, self.preview, memory, threads
                 for start in range(0, len(chosen), length):
                     run = tuple(chosen[start : start + length])
                     digest = is_stamped and not is_split
-                    yield Task(opened.input.source, run, self.settings, *wanted, digest)
+                    yield Task(opened.input.source, run, self.settings, *wanted, digest, stack)
 
     def _shared_by(self, output: Output) -> tuple[Opened, str | None] | None:
         """Equal for the page files of one input, whose pages can go into the same tasks."""
@@ -160,6 +165,12 @@ def _counted(
 def _tell(output: Output, records: list[Record], listener: Listener) -> None:
     for record in records:
         listener.record(record)
+    if output.path and all(record.status == "dropped" for record in records):
+        if output.path != STANDARD_STREAM and os.path.isfile(output.path):
+            listener.notice(f"no page is left for {output.path}; the file that is there stays")
+        elif len(records) >= len(output.parts[0][0].numbers):  # Not just one page's own file.
+            listener.notice(f"no page is left for {output.path}, so nothing was written")
+        return
     if not output.notices and len(output.parts) == 1:
         return
     if any(record.error for record in records):

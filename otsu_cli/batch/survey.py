@@ -2,7 +2,7 @@
 
 import os
 import stat
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
@@ -57,8 +57,8 @@ class Output:
     parts: list[tuple[Opened, list[int]]]
     refusal: Failure | None = None
     """Why the file cannot be written."""
-    resumed: list[Stamp] | None = None
-    """Its stamps, where it is there already and `--resume` leaves it be."""
+    resumed: Sequence[Stamp | None] | None = None
+    """Its stamps, where it is there already and `--resume` leaves it be. Dropped: None."""
     notices: list[str] = field(default_factory=list)
     """For the user, if all goes well."""
     last_look: Callable[[], object] = bool
@@ -164,8 +164,8 @@ class Surveyor:
             output.refusal = Failure.of(error, f"cannot write {path}: ")
             return
         if earlier and earlier.stamps:
-            if self._resume and self._is_done(output, earlier):
-                output.resumed = earlier.stamps
+            if self._resume and earlier.complete:
+                output.resumed = self._done(output, earlier.stamps)
             digests = {opened.digest() for opened, _ in output.parts}
             if any(old.digest not in digests for old in earlier.stamps):
                 verb = "would replace" if self._dry_run else "replaced"
@@ -194,11 +194,19 @@ class Surveyor:
             return real, isinstance(error, FileNotFoundError)
         return real, False
 
-    def _is_done(self, output: Output, earlier: Stamped) -> bool:
-        wanted = [(self._settings, opened.digest(), number) for opened, number in output.pages]
-        return earlier.complete and wanted == [
-            (s.settings, s.digest, s.page) for s in earlier.stamps
+    def _done(self, output: Output, stamps: list[Stamp]) -> Sequence[Stamp | None] | None:
+        """Each page's stamp, if these are the stamps that the output would get."""
+        digests = ((opened.digest(), number) for opened, number in output.pages)
+        wanted = [
+            (digest if isinstance(digest, str) else "?", number) for digest, number in digests
         ]
+        if any(stamp.settings != self._settings for stamp in stamps):
+            return None
+        if self._settings["blank"] == "drop" and len(stamps) < len(wanted):
+            from otsu_cli.batch.dropping import with_gaps
+
+            return with_gaps(stamps, wanted)
+        return stamps if wanted == [(stamp.digest, stamp.page) for stamp in stamps] else None
 
 
 def _is_one_file(path: str, other: str) -> bool:

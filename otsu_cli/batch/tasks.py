@@ -5,7 +5,7 @@ so a worker that dies leaves nothing behind.
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from otsu_cli.batch.record import Details
 from otsu_cli.errors import OtsuError
@@ -17,6 +17,9 @@ from otsu_cli.pipeline.result import encoded_as, facts_of, greys_of
 from otsu_cli.pipeline.settings import Settings
 from otsu_cli.stats.greys import Greys
 from otsu_cli.stats.strips import using_threads
+
+if TYPE_CHECKING:
+    from otsu_cli.pipeline.stack import Stack
 
 PREVIEW_SIDE = 256
 
@@ -36,6 +39,8 @@ class Task:
     threads: int = 1
     digest: bool = False
     """Whether it takes its input's digest. For an input in several tasks, the batch does."""
+    stack: "Stack | Failure | None" = None
+    """For `--stack`, the count of all its input's pages, which is made once."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +51,7 @@ class Done:
     encoded: Encoded | None
     details: Details | None
     digest: str = ""
+    dropped: bool = False
 
 
 class Failure(NamedTuple):
@@ -77,6 +83,17 @@ def run_task(task: Task) -> Results:
         return failed(task, Failure.of(error))
 
 
+def count_stack(source: Source, settings: Settings) -> "Stack | Failure | None":
+    """The first pass of `--stack` over an input."""
+    from otsu_cli.pipeline.stack import stack_of
+
+    try:
+        with open_document(source, settings.reading) as file:
+            return stack_of(file.read, file.page_count, settings)
+    except Exception as error:
+        return Failure.of(error)
+
+
 def failed(task: Task, failure: Failure) -> Results:
     """The results of a task that failed as a whole."""
     return [failure] * len(task.numbers)
@@ -85,10 +102,12 @@ def failed(task: Task, failure: Failure) -> Results:
 def _run_page(
     task: Task, document: Document, number: int, fingerprint: Fingerprint | None
 ) -> Done | Failure:
+    if isinstance(task.stack, Failure):
+        return task.stack
     try:
         page = document.read(number)
         digest = fingerprint.confirmed() if fingerprint else ""
-        result, explanation = process(page, task.settings)
+        result, explanation = process(page, task.settings, task.stack)
         previews = None
         if task.preview:
             from otsu_cli.stats.thumbnail import thumbnail
@@ -96,8 +115,8 @@ def _run_page(
             grey = Greys.of(page.grey).as_bytes()
             previews = thumbnail(grey, PREVIEW_SIDE), thumbnail(greys_of(result), PREVIEW_SIDE)
         del page  # Compressing needs memory too.
-        encoded = encoded_as(result, task.format) if task.format else None
+        encoded = encoded_as(result, task.format) if task.format and not result.dropped else None
     except Exception as error:
         return Failure.of(error)
     details = Details(explanation, previews) if task.explain else None
-    return Done(facts_of(result), encoded, details, digest)
+    return Done(facts_of(result), encoded, details, digest, result.dropped)

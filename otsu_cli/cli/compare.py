@@ -8,6 +8,7 @@ import click
 from otsu_cli.cli import options
 from otsu_cli.cli.help import command
 from otsu_cli.display.text import print_json, say
+from otsu_cli.errors import UsageError
 from otsu_cli.page_ranges import PageRanges
 
 EXAMPLES = {
@@ -56,6 +57,8 @@ def compare(
     """Try several methods on one page, side by side."""
     from otsu_cli.evaluation.comparison import Comparison, entries_for
 
+    if truth and (tuning["scale"] or tuning["deskew"]):
+        raise UsageError("--scale and --deskew move the pixels, so --truth would not fit them")
     entries = entries_for(method, tuning)
     reading = max((entry.settings.reading for entry in entries), key=lambda each: each.colour)
     comparison = Comparison(input, truth, PageRanges.of(pages), reading)

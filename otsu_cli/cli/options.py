@@ -101,6 +101,7 @@ READING = [
     click.Option(["--pages"], metavar="LIST", help="Only these pages, such as 1-3,7."),
     *(_settings.pop(name) for name in ("dpi", "gray", "max_pixels")),
 ]
+STACK = _settings.pop("stack")
 TUNING = list(_settings.values())
 FINDING = [
     flag("-r", "--recursive", help="Read folders with their subfolders."),
@@ -120,6 +121,6 @@ TALKING = [
     flag("-v", "--verbose", help="Print details and tracebacks."),
 ]
 METHOD_GROUPS = {
-    "Method": [METHOD, *TUNING],
+    "Method": [METHOD, *TUNING, STACK],
     "Methods' own options (`otsu methods` shows whose, and the defaults)": METHOD_OPTIONS,
 }

@@ -103,6 +103,8 @@ class Reporter:
             return [*trace, f"otsu: error: {name}: {record.error}"]
         if record.error or record.status == "planned" or self._quiet:
             return []
+        if record.status == "dropped":
+            return [f"otsu: {name}: dropped, as it is blank"]
         codes = record.warnings
         if "text-dropped" in codes:  # It mostly holds for every page of a file, and once is enough.
             if self._last_with_text == record.input:
@@ -118,6 +120,10 @@ class Reporter:
         parts = ["skipped, done already" if record.status == "skipped" else record.method]
         if facts["threshold"] is not None:
             parts.append(f"threshold {shown(facts['threshold'])}")
+        if (facts["scale"] or 1) > 1:
+            parts.append(f"enlarged {facts['scale']:g} times")
+        if facts["skew"]:
+            parts.append(f"skew {facts['skew']:g}")
         if self._verbose:
             parts.append(f"{facts['width']} x {facts['height']}")
             more = {key: facts[key] for key in ("dpi", "black_fraction", "separability")}

@@ -20,7 +20,8 @@ class Otsu2d(Method):
     window: Window = window_option(3)
     bins: int = option(256, integer(2, 1024), "Most bins on each axis of the joint histogram.")
 
-    def split(self, greys: Greys, offset: float) -> Outcome:
+    def split(self, greys: Greys, offset: float, stack: IntArray | None = None) -> Outcome:
+        """`stack` is a joint histogram of many pages, to be used in place of this page's."""
         binned = greys.binned(self.bins)
         if len(greys.occupied) == 2 or len(binned.occupied) < 2:
             # Nothing to gain from the neighbours: with t at the top, the greys alone decide.
@@ -29,11 +30,16 @@ class Otsu2d(Method):
         else:
             greys = binned
             means, joint = _pairs(greys, self.window.size)
-            s, t = (shifted(level, greys, offset) for level in _best_corner(joint))
+            corner = _best_corner(joint if stack is None else stack)
+            s, t = (shifted(level, greys, offset) for level in corner)
             white = (greys.levels > s) | (means > t)
         grey, mean = greys.scale.grey(s), greys.scale.grey(t)
         notes = {"(s, t)": f"({grey:g}, {mean:g}): black where grey ≤ s and window mean ≤ t"}
         return Outcome(white, [grey, mean], notes=notes, marks=(grey,))
+
+    def pairs(self, greys: Greys) -> IntArray:
+        """A page's joint histogram."""
+        return _pairs(greys.binned(self.bins), self.window.size)[1]
 
 
 def _pairs(greys: Greys, size: tuple[int, int]) -> tuple[Array, IntArray]:

@@ -17,6 +17,7 @@ from otsu_cli.formats.stamp import Stamp
 from otsu_cli.formats.writing import Encoded, encode, write_document
 from otsu_cli.methods.base import Threshold
 from otsu_cli.page import Dpi
+from otsu_cli.pipeline.paper import Sheet
 
 FACTS = (
     "params",
@@ -24,6 +25,8 @@ FACTS = (
     "width",
     "height",
     "dpi",
+    "scale",
+    "skew",
     "black_fraction",
     "separability",
     "warnings",
@@ -54,10 +57,15 @@ class Result:
     params: dict[str, Any]
     threshold: Threshold
     dpi: Dpi | None
+    scale: float | None
+    skew: float | None
     black_fraction: float
     separability: float | None
     warnings: list[str]
+    dropped: bool
+    """Whether `blank="drop"` leaves the page out, so that `save` writes nothing."""
     _classes: int = field(repr=False)
+    _sheet: Sheet = field(repr=False)
     _origin: Origin = field(repr=False)
 
     @property
@@ -93,6 +101,8 @@ class Result:
         name, origin = path_of(path), self._origin
         if not os.path.basename(name):
             raise UsageError(f"{name!r} names a folder; a result is saved as a file")
+        if self.dropped:
+            return
         encoded = encoded_as(self, format_of(name, format))
         stamp = Stamp(origin.settings, origin.digest, origin.page, 1, facts_of(self))
         with naming(name):
@@ -119,4 +129,5 @@ def greys_of(result: Result) -> ByteArray:
 def encoded_as(result: Result, format: str) -> Encoded:
     """A result compressed for a file of this format."""
     pixels = result.levels if result._classes > 2 else result.white
-    return encode(pixels, format, result.dpi, result._classes)
+    dpi, points = result._sheet if format == "pdf" else (result.dpi, None)
+    return encode(pixels, format, dpi, result._classes, points)

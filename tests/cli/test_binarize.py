@@ -37,6 +37,8 @@ def test_one_page_and_its_record():
             "width": 160,
             "height": 60,
             "dpi": [300, 300],
+            "scale": None,
+            "skew": None,
             "black_fraction": pytest.approx((~white).mean(), abs=1e-6),
             "separability": pytest.approx(between / grey.var(), abs=1e-6),
             "warnings": [],
