@@ -27,7 +27,7 @@ class Prepared:
 def prepare(page: Page, settings: Settings) -> Prepared:
     """Measure a page as it was read, and then change it as the settings say."""
     greys = Greys.of(page.grey, page.colour)
-    blank = _is_blank(greys, settings)
+    blank = _is_blank(page, greys, settings)
     from_camera = not settings.dpi and is_camera_photo(page)
     scale = skew = corners = None
 
@@ -65,8 +65,8 @@ def prepare(page: Page, settings: Settings) -> Prepared:
     return Prepared(page, greys, blank, scale, skew, corners, sheet)
 
 
-def _is_blank(greys: Greys, settings: Settings) -> bool:
-    if settings.blank == "drop" and settings.method.kind == "auto":
+def _is_blank(page: Page, greys: Greys, settings: Settings) -> bool:
+    if settings.blank == "drop" and settings.method.kind == "auto" and not page.has_text:
         from otsu_cli.pipeline.bare_back import is_bare_back
 
         return is_blank(greys) or is_bare_back(greys)

@@ -18,7 +18,9 @@ SOFT = 0.2
 """The most fine detail that comes through paper, as a share of the marks' contrast."""
 STANDS_OUT = 1.5
 """A mark so many times as dark or as sharp as the strongest hundredth is one of its own."""
-FEWEST_LINES = 4
+FEWEST_LINES = 6
+CLEAR_RIM = 0.035
+"""Of the page's longer side. Marks nearer to a side are a cutting's, or a desk's, not a sheet's."""
 
 
 def is_show_through(page: ByteArray, shade: FloatArray, ignored: BoolArray) -> bool:
@@ -40,27 +42,31 @@ def is_show_through(page: ByteArray, shade: FloatArray, ignored: BoolArray) -> b
 
 
 def _is_mirrored(marks: BoolArray, skew: float) -> bool:
-    """Whether the marks are lines that begin at a margin on the right, and end raggedly."""
+    """Whether the marks are a block of lines that begin at a right margin, and end raggedly."""
     down, across = np.nonzero(marks)
+    rim = min(down[0], across.min(), len(marks) - down[-1], marks.shape[1] - across.max())
+    if rim < CLEAR_RIM * max(marks.shape):
+        return False
     slope = math.tan(math.radians(skew))
     rows, columns = np.rint(down + slope * across).astype(int), across - slope * down
     rows -= rows.min()
     counts = np.bincount(rows)
     lines, count = ndimage.label(counts > np.quantile(counts[counts > 0], 0.9) / 8)
-    if count < FEWEST_LINES:
+    heights = np.bincount(lines)[1:]
+    if count < FEWEST_LINES or heights.max() > 3 * np.median(heights):
         return False
+
     line_of, each = lines[rows], np.arange(1, count + 1)
-    lefts, rights = (
-        np.asarray(end(columns, line_of, each)) for end in (ndimage.minimum, ndimage.maximum)
-    )
-    width = rights.max() - lefts.min()
-    ragged_left, ragged_right = (np.abs(ends - np.median(ends)).mean() for ends in (lefts, rights))
-    margin = np.median(rights)
-    at_margin = np.abs(rights - margin) < 0.01 * width
-    if at_margin.mean() <= 0.6 or ragged_left < max(2.5 * ragged_right, 0.015 * width):
+    lefts = np.asarray(ndimage.minimum(columns, line_of, each))
+    rights = np.asarray(ndimage.maximum(columns, line_of, each))
+    width, margin = rights.max() - lefts.min(), np.median(rights)
+    off_left, off_right = np.abs(lefts - np.median(lefts)) / width, np.abs(rights - margin) / width
+    at_margin = off_right < 0.01
+    if at_margin.mean() < 0.7 or np.median(off_left) < max(0.01, 3 * np.median(off_right)):
         return False
+
     # A mark apart from those lines may be this side's own page number.
     middles = np.asarray(ndimage.mean(rows, line_of, each))
     first, last = middles[at_margin][[0, -1]]
-    apart = max(first, rows.max() - last) / np.median(np.diff(middles))
-    return bool(apart < 2 and columns.max() < margin + 0.03 * width)
+    lines_apart = max(first, rows.max() - last) / np.median(np.diff(middles))
+    return bool(lines_apart < 2 and columns.max() < margin + 0.03 * width)
