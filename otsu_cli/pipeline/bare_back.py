@@ -4,11 +4,14 @@ Such a page may have the scanner's edge, punch holes, dust, and the front's prin
 Sizes are shares of the page's longer side, since many files state no resolution, or a wrong one.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import ndimage
 
 from otsu_cli.arrays import BoolArray, ByteArray, FloatArray
 from otsu_cli.methods.auto.filters import dilate, factor_for, sample, shrink, soften
+from otsu_cli.pipeline.checks.blank import is_blank
 from otsu_cli.pipeline.marks import look_of
 from otsu_cli.pipeline.show_through import FAINT, is_show_through
 from otsu_cli.stats.components import label
@@ -31,8 +34,10 @@ FRINGE = 9
 
 def is_bare_back(greys: Greys) -> bool:
     """Judge the greys, and each colour too: yellow ink hardly shows in grey."""
-    colours = [] if greys.colour is None else [greys.colour[..., band] for band in range(3)]
-    return all(_is_bare(np.ascontiguousarray(plane)) for plane in (look_of(greys), *colours))
+    planes = [replace(greys, colour=None)]
+    if greys.colour is not None:
+        planes += [Greys.of(greys.colour[..., band]) for band in range(3)]
+    return all(is_blank(plane) or _is_bare(look_of(plane)) for plane in planes)
 
 
 def _is_bare(page: ByteArray) -> bool:

@@ -69,5 +69,5 @@ def _is_blank(page: Page, greys: Greys, settings: Settings) -> bool:
     if settings.blank == "drop" and settings.method.kind == "auto" and not page.has_text:
         from otsu_cli.pipeline.bare_back import is_bare_back
 
-        return is_blank(greys) or is_bare_back(greys)
+        return is_bare_back(greys)
     return is_blank(greys)
