@@ -7,6 +7,7 @@ file to any that a host program has registered.
 import re
 from abc import abstractmethod
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -32,7 +33,8 @@ _CODESTREAM = b"\xff\x4f\xff\x51"
 
 def page_of(image: Image.Image, options: ReadOptions) -> Page:
     """The current frame of an image."""
-    return upright(gathered(image.height, [image], options), *geometry_of(image))
+    page = upright(gathered(image.height, [image], options), *geometry_of(image))
+    return replace(page, is_jpeg=image.format in ("JPEG", "MPO"))
 
 
 def geometry_of(image: Image.Image) -> tuple[Dpi | None, int]:
@@ -94,6 +96,9 @@ class Picture(Document):
 
 
 class Jpeg(Picture):
+    def _read(self, index: int) -> Page:
+        return replace(super()._read(index), is_jpeg=True)
+
     def _identify(self, stream: BinaryIO) -> Image.Image:
         try:
             image = open_jpeg(stream)
