@@ -5,21 +5,20 @@ import re
 import stat
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from functools import cache
 from typing import NamedTuple
 
 from otsu_cli.batch.paths import natural_key, split_name, split_suffix
 from otsu_cli.formats.causes import plain_cause
 from otsu_cli.formats.destination import FileId, file_id
-from otsu_cli.formats.reading import SUFFIXES, Glimpse, glimpse
+from otsu_cli.formats.reading import HEAD, SUFFIXES, Glimpse, glimpse
 from otsu_cli.formats.source import Source
 from otsu_cli.formats.stamp import read_stamps
 
 STANDARD_STREAM = "-"
 _RESULT_NAME = r"(?is)(?P<stem>.*?)(?P<page>-[0-9]{3,})?\.bw\.[^.]*"
 _WILDCARD = re.compile(r"[*?[]")
-_HEAD = 4096
 _READING = os.O_RDONLY | getattr(os, "O_BINARY", 0)
 
 
@@ -127,7 +126,7 @@ def read_whole(name: str, folder: str = "") -> Input:
             identity, data = file_id(name, os.fstat(stream.fileno())), stream.read()
     except (OSError, ValueError) as error:
         return Input(name, folder, error=plain_cause(error))
-    return Input(name, folder, identity, data, glimpse=glimpse(Source(None, data)))
+    return Input(name, folder, identity, data, glimpse=glimpse(data[:HEAD]))
 
 
 def _file(name: str, folder: str) -> Input:
@@ -138,20 +137,22 @@ def _file(name: str, folder: str) -> Input:
     # Names such as /dev/stdin mean something else in a worker process.
     if stat.S_ISFIFO(status.st_mode) or name.startswith(("/dev/stdin", "/dev/fd/")):
         return read_whole(name, folder)
-    return Input(name, folder, file_id(name, status), glimpse=glimpse(Source(name)))
+    return _plain_file(name, folder)
 
 
 def _plain_file(name: str, folder: str) -> Input:
-    """As `_file`, with fewer system calls, for one that is known to be no FIFO or device."""
+    """One that can be read again. Few system calls, as a folder may hold very many."""
     try:
         descriptor = os.open(name, _READING)
         try:
-            identity, head = file_id(name, os.fstat(descriptor)), os.read(descriptor, _HEAD)
+            identity, head = file_id(name, os.fstat(descriptor)), os.read(descriptor, HEAD)
         finally:
             os.close(descriptor)
-    except OSError:
-        return _file(name, folder)
-    return Input(name, folder, identity, None, None, glimpse(Source(None, head)))
+    except OSError as error:
+        with suppress(OSError):  # Opening it will fail again; till then it is an input like any.
+            return Input(name, folder, file_id(name))
+        return Input(name, folder, error=plain_cause(error))
+    return Input(name, folder, identity, None, None, glimpse(head))
 
 
 def _is_page_file(name: str, results: bool = False) -> bool:

@@ -17,6 +17,7 @@ from otsu_cli.formats.source import Source
 from otsu_cli.page import Page
 
 __all__ = [
+    "HEAD",
     "MAX_PAGES",
     "MAX_PIXELS",
     "SUFFIXES",
@@ -38,7 +39,7 @@ SUFFIXES = frozenset(
     | {".avif", ".avifs", ".heic", ".heics", ".heif", ".heifs", ".hif"}
 )
 
-_HEAD = 1024 + len(b"%PDF-")  # PDF readers allow a kilobyte of junk before the header.
+HEAD = 1024 + len(b"%PDF-")  # PDF readers allow a kilobyte of junk before the header.
 _NOT_READ = {
     b"%!PS": "PostScript",
     b"\xc5\xd0\xd3\xc6": "PostScript",
@@ -57,7 +58,7 @@ def open_document(source: Source, options: ReadOptions) -> Document:
     stream = source.open()
     try:
         with decoding(options.max_pixels):
-            reader = _reader_for(stream.read(_HEAD))
+            reader = _reader_for(stream.read(HEAD))
             stream.seek(0)
     except BaseException:
         stream.close()
@@ -74,17 +75,18 @@ class Glimpse(NamedTuple):
     """Whether it is sure to have just one."""
 
 
-def glimpse(source: Source) -> Glimpse:
-    """Look at the start of a file."""
+_ONE_PAGE = Glimpse(is_one_page=True)
+
+
+def glimpse(head: bytes) -> Glimpse:
+    """Look at a file's first `HEAD` bytes."""
+    # An animated PNG says so before its first pixels.
+    still_png = head.startswith(b"\x89PNG") and b"IDAT" in head and b"acTL" not in head
+    if still_png or head.startswith(b"\xff\xd8\xff"):
+        return _ONE_PAGE
     try:
-        with source.open() as stream:
-            head = stream.read(_HEAD)
-        # An animated PNG says so before its first pixels.
-        still_png = head.startswith(b"\x89PNG") and b"IDAT" in head and b"acTL" not in head
-        if still_png or head.startswith(b"\xff\xd8\xff"):
-            return Glimpse(is_one_page=True)
         return Glimpse(_reader_for(head).kind)
-    except (InputError, OSError):
+    except InputError:
         return Glimpse()
 
 
