@@ -1,0 +1,101 @@
+"""What stands out from the ground of a reduced page, and whether the result shows it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from otsu_cli.arrays import Array, BoolArray, ByteArray, FloatArray
+from otsu_cli.pipeline.checks.neighbourhoods import averaged, closed, pooled, smoothed, spread
+
+CELL = 8
+"""In pixels: what changes slowly is worked out once for a square of this side."""
+STROKE_REACH = 8
+"""Half of the widest stroke."""
+RULE_REACH = 24
+"""Half of the shortest level or upright line that is ruling, and no part of a letter."""
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """A page and its result, reduced alike."""
+
+    grey: ByteArray
+    darkest: ByteArray
+    """The lowest class of the result in each pixel, so that reducing loses no thin stroke."""
+    lightest: ByteArray
+    ignored: BoolArray
+
+    def reduced(self, side: int) -> "View":
+        """With one pixel for `side` by `side`."""
+        return View(
+            averaged(self.grey, side),
+            pooled(self.darkest, side, np.minimum),
+            pooled(self.lightest, side, np.maximum),
+            pooled(self.ignored, side, np.maximum),
+        )
+
+    def band(self, rows: slice) -> "View":
+        """Some rows, filled up to whole cells."""
+        parts = [each[rows] for each in vars(self).values()]
+        padding = [(0, -length % CELL) for length in parts[0].shape]
+        return View(*(np.pad(part, padding, "edge") for part in parts))
+
+
+@dataclass(frozen=True, eq=False)
+class Relief:
+    """A view's strokes, dark on light or light on dark."""
+
+    ground: ByteArray
+    depth: ByteArray
+    """How far each pixel lies from its ground."""
+    floor: FloatArray
+    """For each cell, the depth that grain gives bare paper."""
+    strokes: BoolArray
+    shown: BoolArray
+    """Where the result differs from the ground nearby, in the way that a stroke there does."""
+    drowned: BoolArray
+    """Where a dark stroke would lie in black."""
+
+    @classmethod
+    def of(cls, view: View) -> "Relief":
+        """Measure a view of whole cells."""
+        ground = closed(view.grey, STROKE_REACH)
+        depth = ground - view.grey
+        shown = view.darkest < spread(view.lightest, np.maximum, STROKE_REACH)
+        drowned = view.lightest == 0
+        if (cells := _is_light_on_dark(view.grey)).any():
+            light, dark_ground = _in_pixels(cells), ~closed(~view.grey, STROKE_REACH)
+            np.copyto(ground, dark_ground, where=light)
+            np.copyto(depth, view.grey - dark_ground, where=light)
+            lighter = view.lightest > spread(view.darkest, np.minimum, STROKE_REACH)
+            np.copyto(shown, lighter, where=light)
+            drowned &= ~light
+        floor = smoothed(spread(averaged(depth, CELL), np.minimum, 2), 1)
+        return cls(ground, depth, floor, _strokes(depth, floor) & ~view.ignored, shown, drowned)
+
+    def is_all_shown(self) -> bool:
+        """Whether every cell keeps most of its strokes, so that no letter can be gone."""
+        lost = pooled((self.strokes & ~self.shown).view(np.uint8), CELL, np.add)
+        strokes = pooled(self.strokes.view(np.uint8), CELL, np.add)
+        return not np.any(lost > strokes // 2 + 2)
+
+
+def _is_light_on_dark(grey: ByteArray) -> BoolArray:
+    """For each cell. There is more ground than writing, so the mean lies nearer to the ground."""
+    mean = smoothed(averaged(grey, CELL), 2)
+    lightest = spread(pooled(grey, CELL, np.maximum), np.maximum, 2)
+    darkest = spread(pooled(grey, CELL, np.minimum), np.minimum, 2)
+    return np.asarray(lightest - mean > 1.3 * (mean - darkest) + 8)
+
+
+def _strokes(depth: ByteArray, floor: FloatArray) -> BoolArray:
+    """What is well above the grain and half as deep as anything next to it, but for ruling."""
+    half_floor = _in_pixels((floor / 2).astype(np.uint8))
+    strokes = depth > _in_pixels(np.minimum(2 * floor + 5, 255).astype(np.uint8))
+    strokes &= depth > spread(depth, np.maximum, 3) // 2 + half_floor
+    ruling = ~np.minimum(closed(~depth, 0, RULE_REACH), closed(~depth, RULE_REACH, 0))
+    return np.asarray(strokes & (ruling < depth // 2 + half_floor))
+
+
+def _in_pixels(cells: Array) -> Array:
+    return cells.repeat(CELL, axis=1).repeat(CELL, axis=0)
