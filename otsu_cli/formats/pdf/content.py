@@ -49,6 +49,7 @@ class _Walk:
     def follow(self, data: bytes, graphics: Graphics, outer: Address) -> None:
         instructions, is_whole = parse(data)
         depth, skipped = len(self._within), None if is_whole else Mark("shape", graphics.state)
+        self.contents.is_whole &= is_whole
         self._add(skipped)
         for index, instruction in enumerate(instructions):
             if isinstance(instruction, ContentStreamInlineImage):

@@ -46,7 +46,7 @@ def of_images(
     return pdf
 
 
-def _of_page(source: Pdf, page: Object) -> Pdf:
+def of_page(source: Pdf, page: Object) -> Pdf:
     """The page, with all that its look depends on."""
     pdf = new_pdf()
     copy = pdf.add_blank_page()
@@ -78,12 +78,11 @@ def deep_images(pictures: Sequence[Picture], area: float) -> list[Object]:
     return list({each.image.objgen: each.image for each in deep}.values())
 
 
-def bytewise(source: Pdf, page: Object, images: Sequence[Object]) -> Iterator[bytes]:
-    """The page twice: with the upper bytes of these 16-bit images, and with the lower ones.
+def bytewise(pdf: Pdf, images: Sequence[Object]) -> Iterator[bytes]:
+    """An excerpt twice: with the upper bytes of these images of its source, and with the lower.
 
     What a page shows is linear in them, so the two drawings are the bytes of a 16-bit one.
     """
-    pdf = _of_page(source, page)
     deep = [(pdf.copy_foreign(image), _samples(image)) for image in images]
     for byte in 0, 1:
         for image, samples in deep:

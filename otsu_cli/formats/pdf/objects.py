@@ -1,7 +1,7 @@
 """Open a PDF, and read its objects, any of which may be missing or of the wrong type."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
 import pikepdf
@@ -113,3 +113,21 @@ def tree_items(root: Object | None, key: str) -> Iterator[tuple[Object, Object]]
         if isinstance(items := node.get(key), Array):
             flat = list(items.as_list())
             yield from zip(flat[::2], flat[1::2], strict=False)
+
+
+def detached(holder: Object, keys: Iterable[str]) -> dict[str, Object]:
+    """Copies of some simple entries, which refer to nothing and so fit into any PDF."""
+    copies = {key: _detached(holder.get(key), 3) for key in keys}
+    return {key: value for key, value in copies.items() if value is not None}
+
+
+def _detached(value: Object | None, depth: int) -> Object | None:
+    if value is None or isinstance(value, Stream) or depth < 0:
+        return None
+    if isinstance(value, Array):
+        return Array([_detached(item, depth - 1) for item in value.as_list()])
+    if isinstance(value, Dictionary):
+        copies = {key: _detached(item, depth - 1) for key, item in value.items()}
+        return Dictionary({key: item for key, item in copies.items() if item is not None})
+    with pikepdf.explicit_conversion():
+        return Object.parse(value.unparse(resolved=True))

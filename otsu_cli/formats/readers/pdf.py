@@ -11,14 +11,18 @@ import pypdfium2 as pdfium
 from pikepdf import Object, Pdf
 
 from otsu_cli.formats.document import Document
+from otsu_cli.formats.guard import decoding
 from otsu_cli.formats.pdf import damage, excerpt
 from otsu_cli.formats.pdf.content import contents_of
 from otsu_cli.formats.pdf.drawn import Contents
 from otsu_cli.formats.pdf.objects import open_pdf, page_at
 from otsu_cli.formats.pdf.parts import Parts
+from otsu_cli.formats.pdf.scan import find_scan
+from otsu_cli.formats.pdf.sheet import Sheet
 from otsu_cli.formats.readers import pdf_drawing as drawing
 from otsu_cli.formats.readers.pdf_drawing import PDFIUM
 from otsu_cli.formats.readers.pdf_grid import Grid, choose_grid
+from otsu_cli.formats.readers.pdf_scan import PageScan
 from otsu_cli.page import Dpi, Page
 
 _CACHE_BYTES = 4 << 20
@@ -102,7 +106,7 @@ class PdfDocument(Document):
         drawing.check_masks(self._pdf, contents.needed)
         drawn = None
         if deep := excerpt.deep_images(contents.pictures, contents.box.area):
-            bytewise = excerpt.bytewise(self._pdf, studied.page, deep)
+            bytewise = excerpt.bytewise(excerpt.of_page(self._pdf, studied.page), deep)
             drawn = drawing.draw_deep(bytewise, grid, options)
         with PDFIUM:
             drawing.reset_fonts()
@@ -111,6 +115,14 @@ class PdfDocument(Document):
                 has_text = drawing.has_text(page)
         parts = self._parts.of(studied.page)
         return replace(drawn, dpi=studied.dpi, has_text=has_text, parts=parts)
+
+    def scan(self, number: int) -> tuple[PageScan | None, tuple[str, ...]]:
+        """A page's scan, if it has one, and its parts as `Page.parts` has them."""
+        with decoding(self._options.max_pixels):
+            page = page_at(self._pdf, self._index(number))
+            contents, sheet = contents_of(self._pdf, page), Sheet.of(page)
+            found = find_scan(contents, sheet.unit)
+            return found and PageScan(self._pdf, page, found, self._options), self._parts.of(page)
 
     def _drawable_page(self, index: int) -> pdfium.PdfPage:
         pdf = self._drawable

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
-from pikepdf import Dictionary, Name, Object, Pdf
+from pikepdf import Dictionary, Matrix, Name, Object, Pdf
 
 from otsu_cli.arrays import Array
 from otsu_cli.errors import InputError
@@ -18,6 +18,7 @@ from otsu_cli.formats.grey import stacked
 from otsu_cli.formats.pdf import damage, excerpt, streams
 from otsu_cli.formats.pdf.images import masks_of
 from otsu_cli.formats.pdf.objects import DAMAGED, LOCKED, new_pdf
+from otsu_cli.formats.pdf.sheet import UNIT_SQUARE, Box, Sheet
 from otsu_cli.formats.pixels import gathered
 from otsu_cli.formats.readers.pdf_grid import Grid
 from otsu_cli.formats.source import Source
@@ -29,6 +30,7 @@ PDFIUM = threading.RLock()
 
 _BAND_PIXELS = 1 << 21
 _SMALL_IMAGE = 0.001  # Of the page's pixels.
+_NEAR, _INWARDS = 0.3, (0.1, 0.1, -0.1, -0.1)  # In pixels.
 _REFUSALS = {
     raw.FPDF_ERR_PASSWORD: LOCKED,
     raw.FPDF_ERR_SECURITY: "the PDF is encrypted in a way that is not supported",
@@ -126,9 +128,26 @@ def _decodes(image: pdfium.PdfImage) -> bool:
 
 def _bands(page: pdfium.PdfPage, grid: Grid) -> Iterator[Array]:
     _check_images(page, _SMALL_IMAGE * grid.width * grid.height)
+    sheet = Sheet(Box(*page.get_bbox()), page.get_rotation() // 90, 1)
+    _snap_images(page, None, sheet.to_shown @ grid.matrix)
     rows = rows_for(grid.width, _BAND_PIXELS) if grid.in_bands else grid.height
     for top in range(0, grid.height, rows):
         yield _draw_rows(page, grid, top, min(rows, grid.height - top))
+
+
+def _snap_images(page: pdfium.PdfPage, form: pdfium.PdfObject | None, to_pixels: Matrix) -> None:
+    """pdfium rounds an image's edges outwards, and blurs it if that adds a row. So aim inside."""
+    kinds = [raw.FPDF_PAGEOBJ_FORM, raw.FPDF_PAGEOBJ_IMAGE]
+    for item in page.get_objects(kinds, max_depth=1, form=form):
+        matrix = Matrix(*item.get_matrix().get()) @ to_pixels
+        if item.type == raw.FPDF_PAGEOBJ_FORM:
+            _snap_images(page, item, matrix)
+            continue
+        box = UNIT_SQUARE.under(matrix)
+        if min(box.width, box.height) >= 1 and all(abs(at - round(at)) < _NEAR for at in box):
+            inside = Box(*(round(at) + way for at, way in zip(box, _INWARDS, strict=True)))
+            snapped = matrix @ box.matrix.inverse() @ inside.matrix @ to_pixels.inverse()
+            item.set_matrix(pdfium.PdfMatrix(*snapped.shorthand))
 
 
 def _draw_rows(page: pdfium.PdfPage, grid: Grid, top: int, rows: int) -> Array:

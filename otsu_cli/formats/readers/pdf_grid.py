@@ -14,8 +14,6 @@ from otsu_cli.formats.pdf.sheet import UNIT_SQUARE, Sheet, is_sideways
 from otsu_cli.page import Dpi
 
 RENDER_DPI, FINEST_DPI = 300.0, 600.0
-INSET = 0.1
-"""pdfium rounds an image's edges outwards, and resamples it if that adds a row. So aim inside."""
 
 _MARGIN = 0.01  # The share of a side that a scan may leave bare: page sizes get rounded.
 _OVERHANG = 0.001  # The share by which it may stick out and not count as cropped.
@@ -128,5 +126,4 @@ def _span(start: float, end: float, pixels: int, side: float) -> _Span | None:
     )
     if before + after >= pixels:
         return None
-    scale = (pixels - 2 * INSET) / (end - start)
-    return _Span(pixels - before - after, scale, INSET - before - start * scale)
+    return _Span(pixels - before - after, density, -before - start * density)

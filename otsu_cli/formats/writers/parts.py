@@ -9,6 +9,7 @@ from otsu_cli.arrays import Array
 from otsu_cli.page import Dpi
 
 TOOL = "otsu"
+STAMP_START = b'{"tool":"%b",' % TOOL.encode()
 LONGEST_LINE = 1 << 20
 
 
@@ -30,8 +31,11 @@ class Encoded:
 StampedPages = Iterable[tuple[Encoded, bytes]]
 """Pages, each with its stamp's line."""
 
-Survey = Iterator[bytes]
-"""For each page its stamp's line, as far as it is there, and then its image data."""
+Survey = Iterator[bytes | None]
+"""For each page its stamp's line, as far as it is there, and then its image data.
+
+In the place of that comes None, where a checksum of the whole file has vouched for it.
+"""
 
 
 class Foreign(Exception):

@@ -19,14 +19,18 @@ from otsu_cli.formats.writers.parts import (
     read_exactly,
 )
 
-SIGNATURE = b"%PDF-1.4\n%\xf3\xf4\xf5\xf6\n"
+SIGNATURE = b"%PDF-"
+SEALED = b"\n%\xf3\xf4\xf5\xf7\n"
+"""What follows the version in a PDF of ours that holds more than pictures; see `pdf.seal`."""
+STAMP_KEY = "/OtsuStamp"
 DEFAULT_DPI = 300.0
 
+_HEADER = b"%PDF-1.4\n%\xf3\xf4\xf5\xf6\n"
 # The longest sides that pdfium, and so Chrome, can show: in group 4, and at all.
 _LONGEST_FAX, _LONGEST = 65_535, 131_071
 # Objects 1 to 3 come last, when the pages are known. Each page has three more.
 _CATALOGUE, _PAGE_TREE, _INFO, _FIRST_PAGE = 1, 2, 3, 4
-_PAGE_START = b"%d 0 obj\n<</OtsuStamp("
+_PAGE_START = b"%%d 0 obj\n<<%b(" % STAMP_KEY.encode()
 _STREAM_END = b"\nendstream\nendobj\n"
 
 
@@ -42,8 +46,8 @@ def compress(white: Array) -> bytes:
 
 def write(stream: BinaryIO, pages: StampedPages) -> None:
     offsets: list[int] = []
-    stream.write(SIGNATURE)
-    offset = len(SIGNATURE)
+    stream.write(_HEADER)
+    offset = len(_HEADER)
     for page, stamp in pages:
         for part in _page_objects(page, stamp, _FIRST_PAGE + len(offsets)):
             offsets.append(offset)
@@ -121,8 +125,19 @@ def _ending(page_offsets: list[int], offset: int) -> bytes:
 
 
 def survey(stream: BinaryIO) -> Survey:
+    header = stream.read(len(_HEADER))
+    if header.endswith(SEALED):
+        from otsu_cli.formats.pdf import seal
+
+        return seal.survey(stream)
+    if header != _HEADER:
+        raise Foreign
+    return _survey_pictures(stream)
+
+
+def _survey_pictures(stream: BinaryIO) -> Survey:
     offsets: list[int] = []
-    offset = stream.seek(len(SIGNATURE))
+    offset = len(_HEADER)
     while stream.read(len(start := _PAGE_START % (_FIRST_PAGE + len(offsets)))) == start:
         yield re.sub(rb"\\(.)", rb"\1", stream.readline(LONGEST_LINE).removesuffix(b")\n"))
         _skip_lines(stream, 2)

@@ -1,0 +1,112 @@
+"""Put a new picture in the place of a page's scan, and leave all else as it is."""
+
+from collections.abc import Iterable
+from itertools import count
+from typing import NamedTuple
+
+import pikepdf
+from pikepdf import ContentStreamInlineImage, Dictionary, Name, Object, Pdf, Stream
+
+from otsu_cli.formats.pdf.drawn import Address
+from otsu_cli.formats.pdf.instructions import Instruction, Resources, data_of, parse
+
+_ENCODING = {"/Length", "/Filter", "/DecodeParms"}
+_BELONGING = "/OC", "/StructParent"
+
+
+class Swap(NamedTuple):
+    """What a worker has found out, for the process that writes."""
+
+    key: str
+    """Equal for pages that show the same scan."""
+    parts: tuple[Address, ...]
+    place: Address
+    matrix: bytes
+    """The operands of the `cm` that puts the picture where the parts were."""
+
+
+class Swapper:
+    """The changes to one PDF. What other pages may share is copied, not changed."""
+
+    def __init__(self, pdf: Pdf) -> None:
+        self._pdf = pdf
+        self._stored: dict[str, Object] = {}
+
+    def swap(self, page: Object, swap: Swap, picture: Object) -> None:
+        """`picture` is an image in another PDF."""
+        self._swap, self._picture = swap, picture
+        page.Contents = self._pdf.make_stream(self._rewritten(page, Resources.of(page), ()))
+
+    def _rewritten(self, holder: Object, resources: Resources, outer: Address) -> bytes:
+        """The content of a page or a form, which is given resources of its own to go with it."""
+        swap, depth = self._swap, len(outer)
+        ways = [each for each in (*swap.parts, swap.place) if each[:depth] == outer]
+        instructions = parse(data_of(holder))[0]
+        table = resources.table("/XObject")
+        names = Dictionary() if table is None else table.copy()
+        pieces, done = [], 0
+        for index in sorted({each[depth] for each in ways if len(each) > depth}):
+            address, instruction = (*outer, index), instructions[index]
+            old = _drawn_by(instruction, resources)
+            pieces.append(pikepdf.unparse_content_stream(instructions[done:index]))
+            done = index + 1
+            if address == swap.place:
+                picture = self._stored_for(old if address in swap.parts else None)
+                pieces.append(b"q %b cm %b Do Q" % (swap.matrix, _added(names, picture)))
+            if address in swap.parts:
+                continue
+            if old is not None and any(each[: depth + 1] == address != each for each in ways):
+                pieces.append(_added(names, self._form(old, resources, address)) + b" Do")
+            else:
+                done = index
+        pieces.append(pikepdf.unparse_content_stream(instructions[done:]))
+        scope = next((each for each in resources.scopes if isinstance(each, Dictionary)), None)
+        holder.Resources = Dictionary() if scope is None else scope.copy()
+        holder.Resources.XObject = names
+        return b"\n".join(pieces)
+
+    def _form(self, old: Object, resources: Resources, address: Address) -> Object:
+        form = old
+        if not _is_tagged(old):
+            form = self._pdf.make_stream(data_of(old))
+            _copy(old, form, old.keys() - _ENCODING)
+        form.write(self._rewritten(form, resources.within(form), address))
+        return form
+
+    def _stored_for(self, old: Object | None) -> Object:
+        if self._swap.key not in self._stored:
+            new = self._pdf.copy_foreign(self._picture)
+            if old is not None:
+                _copy(old, new, _BELONGING)
+            if old is not None and _is_tagged(old):
+                old.write(new.read_raw_bytes())
+                for key in old.keys() - {"/Length"}:
+                    del old[key]
+                _copy(new, old, new.keys() - {"/Length"})
+                return old
+            self._stored[self._swap.key] = new
+        return self._stored[self._swap.key]
+
+
+def _is_tagged(thing: Object) -> bool:
+    """Then the document's tags point to it, so it is drawn only once and must stay that object."""
+    return "/StructParent" in thing or "/StructParents" in thing
+
+
+def _copy(source: Object, target: Object, keys: Iterable[str]) -> None:
+    for key in keys:
+        if (value := source.get(key)) is not None:
+            target[key] = value
+
+
+def _drawn_by(instruction: Instruction, resources: Resources) -> Object | None:
+    if isinstance(instruction, ContentStreamInlineImage) or not instruction.operands:
+        return None
+    thing = resources.get("/XObject", list(instruction.operands)[-1])
+    return thing if isinstance(thing, Stream) else None
+
+
+def _added(names: Object, thing: Object) -> bytes:
+    name = next(each for number in count() if (each := Name(f"/Otsu{number}")) not in names)
+    names[name] = thing
+    return name.unparse()

@@ -1,0 +1,110 @@
+"""A PDF page's scan as a page of its own, without the text and annotations around it."""
+
+import hashlib
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from pikepdf import Matrix, Object, Pdf
+
+from otsu_cli.arrays import Array
+from otsu_cli.formats.document import ReadOptions
+from otsu_cli.formats.guard import check_size, decoding
+from otsu_cli.formats.pdf import damage, excerpt
+from otsu_cli.formats.pdf.images import has_holes, is_stencil
+from otsu_cli.formats.pdf.objects import annotations
+from otsu_cli.formats.pdf.scan import Scan
+from otsu_cli.formats.pdf.sheet import Sheet, is_sideways, operands
+from otsu_cli.formats.pdf.swapping import Swap
+from otsu_cli.formats.readers import pdf_drawing as drawing
+from otsu_cli.formats.readers.pdf_grid import Grid, tidy
+from otsu_cli.page import Page
+
+
+class PageScan:
+    """All of the scan is read, also what the page crops away, and turned as the page is shown."""
+
+    def __init__(self, pdf: Pdf, page: Object, scan: Scan, options: ReadOptions) -> None:
+        self._pdf, self._scan, self._options = pdf, scan, options
+        self._images = [part.image for part in scan.parts]
+        self.is_bilevel = scan.is_bilevel
+        self.is_alone = scan.is_alone and not annotations(page)
+        """Whether the page has nothing else to be seen or clicked."""
+        sheet = Sheet.of(page)
+        a, b, c, d, _, _ = (shown := scan.frame @ sheet.to_shown).shorthand
+        self._order = -1 if is_sideways(shown) else 1
+        down, across = (b, -c) if is_sideways(shown) else (-d, a)
+        self._flips = tuple(slice(None, None, 1 if way > 0 else -1) for way in (down, across))
+        inches = [math.hypot(*side) * sheet.unit / 72 for side in ((a, b), (c, d))]
+        self._size = scan.size
+        if options.resolution:
+            across, down = options.resolution[:: self._order]
+            self._size = max(1, round(across * inches[0])), max(1, round(down * inches[1]))
+        across, down = [tidy(self._size[at] / inches[at]) for at in (0, 1)][:: self._order]
+        self._dpi = options.resolution or (across, down)
+
+    def check_size(self) -> None:
+        damage.check_sizes(self._images, self._options.max_pixels)
+        check_size(*self._size, self._options.max_pixels)
+
+    @cached_property
+    def swap(self) -> Swap:
+        scan = self._scan
+        with decoding(self._options.max_pixels):
+            key = hashlib.sha256(self._saved).hexdigest()
+        matrix = operands((scan.frame @ scan.place.state.matrix.inverse()).shorthand)
+        parts = tuple(part.place.address for part in scan.parts)
+        return Swap(key, parts, scan.place.address, matrix)
+
+    @property
+    def identity(self) -> str:
+        """Equal for pages on which `read` gives the same."""
+        return f"{self.swap.key} {self._order} {self._flips} {self._dpi}"
+
+    def read(self) -> Page:
+        scan, options = self._scan, self._options
+        grid = Grid(*self._size, Matrix())
+        with decoding(options.max_pixels):
+            self.check_size()
+            damage.check_data(self._images, options.max_pixels)
+            drawing.check_masks(self._pdf, self._images)
+            if len(self._images) == 1 and not has_holes(self._images[0]):
+                grid = Grid.for_image(*self._size, Matrix(), self._images[0], turned=False)
+            if deep := excerpt.deep_images(scan.parts, max(part.seen.area for part in scan.parts)):
+                page = drawing.draw_deep(excerpt.bytewise(self._excerpt(), deep), grid, options)
+            else:
+                with drawing.only_page(self._saved) as drawable:
+                    page = drawing.draw(drawable, grid, options)
+            colour = None if page.colour is None else self._as_shown(page.colour)
+            return replace(page, grey=self._as_shown(page.grey), colour=colour, dpi=self._dpi)
+
+    def _as_shown(self, pixels: Array) -> Array:
+        turned = pixels.swapaxes(0, 1) if self._order < 0 else pixels
+        return np.ascontiguousarray(turned[self._flips])
+
+    def as_stored(self, pixels: Array) -> Array:
+        """A result turned back, the way that the scan lies in the file."""
+        return pixels[self._flips].T if self._order < 0 else pixels[self._flips]
+
+    @cached_property
+    def _saved(self) -> bytes:
+        return excerpt.saved(self._excerpt())
+
+    def _excerpt(self) -> Pdf:
+        """A page of one unit for each pixel, which shows the parts."""
+        scan, lines, spaces = self._scan, list[bytes](), list[tuple[str, Object]]()
+        to_pixels = scan.frame.inverse() @ Matrix().scaled(*self._size)
+        for at, part in enumerate(scan.parts):
+            state = part.state
+            lines.append(b"q")
+            if state.clip != scan.place.state.clip and not state.clip.covers(part.box):
+                clip = state.clip.under(to_pixels)
+                lines.append(operands([clip.x0, clip.y0, clip.width, clip.height]) + b" re W n")
+            if is_stencil(part.image) and state.fill.space is not None:
+                spaces.append((f"/C{at}", state.fill.space))
+                lines.append(b"/C%d cs %b scn" % (at, operands(state.fill.values)))
+            # Rounded, so that a scan that pages share gives the same bytes wherever it lies.
+            matrix = [round(value, 4) + 0.0 for value in (state.matrix @ to_pixels).shorthand]
+            lines.append(b"%b cm /I%d Do Q" % (operands(matrix), at))
+        return excerpt.of_images(self._pdf, self._size, b"\n".join(lines), self._images, spaces)
