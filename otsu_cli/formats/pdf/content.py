@@ -71,6 +71,7 @@ class _Walk:
         self._add(skipped)
         del self._within[depth:]
         self.has_nonsense |= graphics.has_nonsense
+        self.contents.has_text |= graphics.has_text
         for form in graphics.indirect:
             self.look_into(form)
 

@@ -67,6 +67,8 @@ class Contents:
     """Images that are hidden, or off the page."""
     has_hidden: bool = False
     """Whether something is in a layer that is switched off."""
+    has_text: bool = False
+    """Seen or not."""
     is_whole: bool = True
     """False for a drawing so large that only its images were looked at."""
 

@@ -72,7 +72,7 @@ class Graphics:
         self.state, self.resources = state, resources
         self.indirect: list[Object | None] = []
         """The patterns and soft masks that were set."""
-        self.has_nonsense = False
+        self.has_nonsense = self.has_text = False
         self._saved: list[State] = []
         self._path: list[tuple[bytes, Sequence[Object]]] = []
         self._clips = False
@@ -160,7 +160,7 @@ class Graphics:
             self.state = self.state._replace(clip=self.state.clip & box, is_shaped=is_shaped)
 
     def _show(self, operands: Sequence[Object]) -> Mark | None:
-        state = self.state
+        state, self.has_text = self.state, True
         if state.text_mode in _INVISIBLE_TEXT or (state.text_mode == 0 and state.opacity <= 0):
             return None
         strings = [each for last in operands[-1:] for each in listed(last)]

@@ -39,11 +39,11 @@ def write_labels(pdf: Pdf, labels: Sequence[Label | None]) -> None:
         if "/PageLabels" in pdf.Root:
             del pdf.Root.PageLabels
         return
-    ranges, expected = Array(), None
+    ranges, expected = list[object](), None
     for index, given in enumerate(labels):
         style, prefix, number = label = given or Label("/D", "", index + 1)
         if label != expected:
             rule = {"/S": style and Name(style), "/P": prefix, "/St": number > 1 and number}
             ranges.extend([index, Dictionary({key: rule[key] for key in rule if rule[key]})])
         expected = label._replace(number=number + 1)
-    pdf.Root.PageLabels = Dictionary(Nums=ranges)
+    pdf.Root.PageLabels = Dictionary(Nums=Array(ranges))

@@ -71,13 +71,13 @@ def moved_lead(holder: Object, targets: Targets, landings: Mapping[Id, Landing])
 
 
 def _moved_view(view: list[Object], matrix: Matrix) -> list[object]:
-    kind, *rest = [*view, *[None] * 5]
-    values = [as_float(each, None) for each in rest]
+    kind = view[0] if view else None
+    values = [as_float(each, None) for each in view[1:]] + [None] * 4
     if kind == Name.XYZ:
         return [kind, *_moved_point(values[0], values[1], matrix), values[2]]
     if isinstance(kind, Name) and kind in _LINES:
         on_its_side, axis = _LINES[kind]
-        x, y = _moved_point(*((None, values[0]) if axis else (values[0], None)), matrix)
+        x, y = _moved_point(None if axis else values[0], values[0] if axis else None, matrix)
         return [on_its_side if is_sideways(matrix) else kind, y if x is None else x]
     if kind == Name.FitR:
         return [kind, *_rounded(Box.around([each or 0 for each in values[:4]]).under(matrix))]

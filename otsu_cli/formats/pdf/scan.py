@@ -31,7 +31,7 @@ class Scan:
     place: Place
     """Where it can be drawn in their stead."""
     is_alone: bool
-    """Whether the page shows nothing else."""
+    """Whether the page has nothing else, seen or not."""
 
     @property
     def is_bilevel(self) -> bool:
@@ -108,7 +108,8 @@ def _scan_of(parts: list[Picture], contents: Contents, unit: float) -> Scan | No
         if not (is_opaque and is_fine and share > MOST_BESIDE_TEXT and _is_stamped_on(text, seen)):
             return None
     place = _place_for(parts, seen)
-    return place and Scan(parts, frame, size, place, is_alone=not over and not under)
+    has_more = over or under or contents.has_text or contents.has_hidden
+    return place and Scan(parts, frame, size, place, is_alone=not has_more)
 
 
 def _is_paper(item: Picture | Mark) -> bool:

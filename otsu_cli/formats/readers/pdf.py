@@ -122,7 +122,8 @@ class PdfDocument(Document):
             page = page_at(self._pdf, self._index(number))
             contents, sheet = contents_of(self._pdf, page), Sheet.of(page)
             found = find_scan(contents, sheet.unit)
-            return found and PageScan(self._pdf, page, found, self._options), self._parts.of(page)
+            scan = PageScan(self._pdf, page, found, self._options) if found else None
+            return scan, self._parts.of(page)
 
     def _drawable_page(self, index: int) -> pdfium.PdfPage:
         pdf = self._drawable

@@ -41,6 +41,7 @@ class PageScan:
         if options.resolution:
             across, down = options.resolution[:: self._order]
             self._size = max(1, round(across * inches[0])), max(1, round(down * inches[1]))
+        self.is_at_own_pixels = self._size == scan.size
         across, down = [tidy(self._size[at] / inches[at]) for at in (0, 1)][:: self._order]
         self._dpi = options.resolution or (across, down)
 
