@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any, BinaryIO, cast
 
+from otsu_cli.batch.documents import Ready, write_pages
 from otsu_cli.batch.inputs import STANDARD_STREAM
 from otsu_cli.batch.record import Record, Status
 from otsu_cli.batch.survey import Opened, Output, is_stream
@@ -15,7 +16,6 @@ from otsu_cli.errors import OutputError
 from otsu_cli.formats.atomic import replacing
 from otsu_cli.formats.causes import plain_cause
 from otsu_cli.formats.stamp import Stamp
-from otsu_cli.formats.writing import Encoded, write_document
 from otsu_cli.pipeline.settings import Settings
 
 
@@ -42,32 +42,37 @@ class Delivery:
         for opened, numbers in output.parts:
             if opened.failure:
                 records.append(self._failed(opened, None, opened.failure))
-            records += [self._record(opened, number, "planned") for number in numbers]
-        return self._unwritten(records, output.refusal) if not output.needs_work else records
+            records += [self._planned(opened, number) for number in numbers]
+        if output.needs_work and not any(record.error for record in records):
+            return records
+        return self._unwritten(records, output.refusal)
 
     def write(self, results: Iterable[Done | Failure]) -> list[Record]:
         """Take one result for each page. The file is written only if all of them went well."""
         output, records = self._output, list[Record]()
-        settings, count = self._settings.for_stamp(), len(output.pages)
+        settings, count = output.stamped(self._settings.for_stamp()), len(output.pages)
 
-        def recorded() -> Iterator[tuple[int, Done | Failure]]:
+        def recorded() -> Iterator[tuple[Opened, int, Done | Failure]]:
             for (opened, number), result in zip(output.pages, results, strict=False):
                 if isinstance(result, Done) and output.format and not result.digest:
                     digest = opened.digest()
                     result = replace(result, digest=digest) if isinstance(digest, str) else digest
                 if isinstance(result, Done):
-                    status: Status = "dropped" if result.dropped else "ok"
+                    status: Status = "kept" if output.format and not result.encoded else "ok"
+                    status = "dropped" if result.dropped else status
                     record = self._record(opened, number, status, result.facts)
                     records.append(replace(record, details=result.details))
                 else:
                     records.append(self._failed(opened, number, result))
-                yield number, result
+                yield opened, number, result
 
-        def stamped() -> Iterator[tuple[Encoded | None, Stamp]]:
-            for number, result in pages:
+        def stamped() -> Iterator[tuple[Ready | None, Stamp]]:
+            parts = {opened: index for index, (opened, _) in enumerate(output.parts)}
+            for opened, number, result in pages:
                 if isinstance(result, Failure):
                     raise _Incomplete
-                yield result.encoded, Stamp(settings, result.digest, number, count, result.facts)
+                page = None if result.dropped else Ready(parts[opened], result.encoded, result.swap)
+                yield page, Stamp(settings, result.digest, number, count, result.facts)
 
         pages, failure = recorded(), None
         try:
@@ -76,7 +81,7 @@ class Delivery:
                 # No folder or hidden file is made for an input that fails, or has no page left.
                 if first := next(ready, None):
                     with _opened(output.path, output.last_look) as stream:
-                        write_document(stream, output.format, chain([first], ready))
+                        write_pages(stream, output, chain([first], ready))
         except _Incomplete:
             pass
         except OutputError as error:
@@ -87,14 +92,17 @@ class Delivery:
             return self._unwritten(records, failure)
         return records
 
-    def _kept(
-        self, pages: Iterator[tuple[Encoded | None, Stamp]]
-    ) -> Iterator[tuple[Encoded, Stamp]]:
+    def _kept(self, pages: Iterator[tuple[Ready | None, Stamp]]) -> Iterator[tuple[Ready, Stamp]]:
         if self._settings.blank == "drop":
             from otsu_cli.batch.dropping import without_dropped
 
             return without_dropped(pages)
-        return ((encoded, stamp) for encoded, stamp in pages if encoded)
+        return ((page, stamp) for page, stamp in pages if page)
+
+    def _planned(self, opened: Opened, number: int) -> Record:
+        if failure := opened.refused.get(number):
+            return self._failed(opened, number, failure)
+        return self._record(opened, number, "planned")
 
     def _dropped(self, opened: Opened, number: int) -> Record:
         """A page that an earlier run left out. No stamp has its other facts."""

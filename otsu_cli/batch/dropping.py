@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from hashlib import sha256
 
+from otsu_cli.batch.documents import Ready
 from otsu_cli.errors import OutputError
 from otsu_cli.formats.causes import plain_cause
 from otsu_cli.formats.stamp import Stamp
-from otsu_cli.formats.writing import Encoded
 
 AMONG = "among"
 """The stamp's fact that stands for all pages that were judged, the dropped ones too."""
@@ -20,24 +20,24 @@ Judged = tuple[str, int]
 
 
 def without_dropped(
-    pages: Iterable[tuple[Encoded | None, Stamp]],
-) -> Iterator[tuple[Encoded, Stamp]]:
-    """The pages that have a picture, with their stamps put right. They wait in a temporary file."""
+    pages: Iterable[tuple[Ready | None, Stamp]],
+) -> Iterator[tuple[Ready, Stamp]]:
+    """The pages that are left, with their stamps put right. They wait in a temporary file."""
     judged, kept = list[Judged](), 0
     with tempfile.SpooledTemporaryFile(1 << 23) as spool:
-        for encoded, stamp in pages:
+        for page, stamp in pages:
             judged.append((stamp.digest, stamp.page))
-            if encoded:
+            if page:
                 kept += 1
                 try:
-                    pickle.dump((encoded, stamp), spool)
+                    pickle.dump((page, stamp), spool)
                 except OSError as error:
                     raise OutputError(plain_cause(error)) from error
         among = {AMONG: _summary(judged)} if kept < len(judged) else {}
         spool.seek(0)
         for _ in range(kept):
-            encoded, stamp = pickle.load(spool)
-            yield encoded, replace(stamp, pages=kept, facts=stamp.facts | among)
+            page, stamp = pickle.load(spool)
+            yield page, replace(stamp, pages=kept, facts=stamp.facts | among)
 
 
 def with_gaps(stamps: list[Stamp], wanted: list[Judged]) -> list[Stamp | None] | None:

@@ -8,7 +8,7 @@ from otsu_cli.arrays import ByteArray
 from otsu_cli.pipeline.explanation import Explanation
 from otsu_cli.pipeline.result import FACTS
 
-Status = Literal["ok", "skipped", "dropped", "planned", "failed"]
+Status = Literal["ok", "kept", "skipped", "dropped", "planned", "failed"]
 
 
 class Details(NamedTuple):

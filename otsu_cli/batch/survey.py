@@ -34,6 +34,9 @@ class Opened:
     pixels: int = 0
     """About how many its largest page has."""
     failure: Failure | None = None
+    is_pdf: bool = False
+    refused: dict[int, Failure] = field(default_factory=dict)
+    """The pages that a dry run has found to be too large or damaged."""
     _fingerprint: Fingerprint | Failure | None = None
 
     def digest(self) -> str | Failure:
@@ -65,6 +68,12 @@ class Output:
     """Raises if what is in its place, when it is about to be put there, must stay."""
     failed: bool = False
     """Whether one of its inputs could not be opened."""
+    scans_only: bool = False
+    """Whether it has PDFs, which are to keep all but their scans."""
+
+    def stamped(self, settings: dict[str, Any]) -> dict[str, Any]:
+        """The settings as its stamps have them."""
+        return settings | {"scans_only": True} if self.scans_only else settings
 
     @property
     def pages(self) -> list[tuple[Opened, int]]:
@@ -90,10 +99,12 @@ class Surveyor:
         force: bool,
         resume: bool,
         dry_run: bool,
+        scans_only: bool,
     ) -> None:
         self._jobs, self._reading = jobs, settings.reading
         self._settings: dict[str, Any] = settings.for_stamp()
         self._force, self._resume, self._dry_run = force, resume, dry_run
+        self._scans_only = scans_only
         self._inputs = {each.file for job in jobs for each in job.inputs}
         self._inputs.update(each.file for each in spared)
         self._taken: dict[str, tuple[str, ...]] = {}
@@ -120,9 +131,26 @@ class Surveyor:
                 return Opened(each, self._among(1), 1)
             with open_document(each.source, self._reading) as document:
                 numbers = self._among(document.page_count)
-                return Opened(each, numbers, document.page_count, _pixels(document, numbers))
+                opened = Opened(each, numbers, document.page_count, is_pdf=document.kind == "pdf")
+                if not self._dry_run:
+                    opened.pixels = _pixels(document, numbers)
+                elif opened.is_pdf:
+                    opened.refused = dict(self._refused(document, numbers))
+                return opened
         except OtsuError as error:
             return Opened(each, failure=Failure.of(error))
+
+    def _refused(self, pdf: Document, numbers: list[int]) -> Iterator[tuple[int, Failure]]:
+        from otsu_cli.batch.scans import check_scan
+
+        for number in numbers:
+            try:
+                if self._scans_only:
+                    check_scan(pdf, number)
+                else:
+                    pdf.pixels(number)
+            except OtsuError as error:
+                yield number, Failure.of(error)
 
     def _outputs(self, job: Job, inputs: list[Opened]) -> list[Output]:
         first = inputs[0]
@@ -130,6 +158,7 @@ class Surveyor:
         for each in inputs:
             whole.parts.append((each, each.numbers))
             whole.failed |= each.failure is not None
+            whole.scans_only |= self._scans_only and each.is_pdf
         if first.page_count <= 1 or job.format in DOCUMENT_FORMATS:
             return [whole]
         if job.format is None:
@@ -200,7 +229,7 @@ class Surveyor:
         wanted = [
             (digest if isinstance(digest, str) else "?", number) for digest, number in digests
         ]
-        if any(stamp.settings != self._settings for stamp in stamps):
+        if any(stamp.settings != output.stamped(self._settings) for stamp in stamps):
             return None
         if self._settings["blank"] == "drop" and len(stamps) < len(wanted):
             from otsu_cli.batch.dropping import with_gaps

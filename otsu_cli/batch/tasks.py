@@ -4,7 +4,8 @@ A task only reads and computes. Its results travel back compressed and are writt
 so a worker that dies leaves nothing behind.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from otsu_cli.batch.record import Details
@@ -12,13 +13,16 @@ from otsu_cli.errors import OtsuError
 from otsu_cli.formats.reading import Document, open_document
 from otsu_cli.formats.source import Fingerprint, Source
 from otsu_cli.formats.writing import Encoded
+from otsu_cli.page import Page
+from otsu_cli.pipeline.explanation import Explanation
 from otsu_cli.pipeline.process import process
-from otsu_cli.pipeline.result import encoded_as, facts_of, greys_of
+from otsu_cli.pipeline.result import Result, encoded_as, facts_of, greys_of
 from otsu_cli.pipeline.settings import Settings
 from otsu_cli.stats.greys import Greys
 from otsu_cli.stats.strips import using_threads
 
 if TYPE_CHECKING:
+    from otsu_cli.formats.pdf.swapping import Swap
     from otsu_cli.pipeline.stack import Stack
 
 PREVIEW_SIDE = 256
@@ -41,6 +45,8 @@ class Task:
     """Whether it takes its input's digest. For an input in several tasks, the batch does."""
     stack: "Stack | Failure | None" = None
     """For `--stack`, the count of all its input's pages, which is made once."""
+    scans_only: bool = False
+    """Whether its input is a PDF that is to keep all but its scans."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +58,8 @@ class Done:
     details: Details | None
     digest: str = ""
     dropped: bool = False
+    swap: "Swap | None" = None
+    """For `--scans-only`, where on its page the picture goes."""
 
 
 class Failure(NamedTuple):
@@ -83,12 +91,16 @@ def run_task(task: Task) -> Results:
         return failed(task, Failure.of(error))
 
 
-def count_stack(source: Source, settings: Settings) -> "Stack | Failure | None":
+def count_stack(source: Source, settings: Settings, scans_only: bool) -> "Stack | Failure | None":
     """The first pass of `--stack` over an input."""
     from otsu_cli.pipeline.stack import stack_of
 
     try:
         with open_document(source, settings.reading) as file:
+            if scans_only:
+                from otsu_cli.batch.scans import read_scan
+
+                return stack_of(partial(read_scan, file), file.page_count, settings)
             return stack_of(file.read, file.page_count, settings)
     except Exception as error:
         return Failure.of(error)
@@ -105,18 +117,29 @@ def _run_page(
     if isinstance(task.stack, Failure):
         return task.stack
     try:
+        if task.scans_only:
+            from otsu_cli.batch.scans import run_scan
+
+            done = run_scan(task, document, number)
+            return replace(done, digest=fingerprint.confirmed() if fingerprint else "")
         page = document.read(number)
         digest = fingerprint.confirmed() if fingerprint else ""
         result, explanation = process(page, task.settings, task.stack)
-        previews = None
-        if task.preview:
-            from otsu_cli.stats.thumbnail import thumbnail
-
-            grey = Greys.of(page.grey).as_bytes()
-            previews = thumbnail(grey, PREVIEW_SIDE), thumbnail(greys_of(result), PREVIEW_SIDE)
+        details = details_of(task, page, result, explanation)
+        facts = facts_of(result) | ({"parts": page.parts} if page.parts else {})
         del page  # Compressing needs memory too.
         encoded = encoded_as(result, task.format) if task.format and not result.dropped else None
     except Exception as error:
         return Failure.of(error)
-    details = Details(explanation, previews) if task.explain else None
-    return Done(facts_of(result), encoded, details, digest, result.dropped)
+    return Done(facts, encoded, details, digest, result.dropped)
+
+
+def details_of(task: Task, page: Page, result: Result, explanation: Explanation) -> Details | None:
+    """What the task wants of a page for its plot."""
+    previews = None
+    if task.preview:
+        from otsu_cli.stats.thumbnail import thumbnail
+
+        grey = Greys.of(page.grey).as_bytes()
+        previews = thumbnail(grey, PREVIEW_SIDE), thumbnail(greys_of(result), PREVIEW_SIDE)
+    return Details(explanation, previews) if task.explain else None

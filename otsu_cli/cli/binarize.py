@@ -38,6 +38,7 @@ OUTPUT = [
         help=f"{', '.join(SUFFIX_OF)}; where the name does not say.",
         shell_complete=options.completing(SUFFIX_OF),
     ),
+    options.flag("--scans-only", help="In a PDF, replace the scans and keep all else."),
     options.FORCE,
     options.flag("--resume", help="Skip inputs that are done with these settings."),
     options.flag("--dry-run", help="Say what would be written; touch nothing."),
@@ -64,6 +65,7 @@ def binarize(
     inputs: tuple[str, ...],
     output: str | None,
     format: str | None,
+    scans_only: bool,
     force: bool,
     resume: bool,
     dry_run: bool,
@@ -87,12 +89,19 @@ def binarize(
     """
     settings = Settings(method, **tuning)
     gate = options.gate_of(fail_on)
-    batch = Batch(settings, PageRanges.of(pages), jobs, scheduler, force, resume, dry_run, plot)
+    modes = force, resume, dry_run, plot
+    batch = Batch(settings, PageRanges.of(pages), jobs, scheduler, *modes, scans_only=scans_only)
+    make_plan = plan
+    if scans_only:
+        from otsu_cli.cli.scans_only import check_settings, plan_pdfs
+
+        check_settings(settings)
+        make_plan = plan_pdfs
     _check_first_word(inputs)
     output = STANDARD_STREAM if output in ("/dev/stdout", "/dev/fd/1") else output
     found = with_hints(gather(inputs, files_from, recursive, output), inputs, output)
     reporter = Reporter(found, json=json, plot=plot, quiet=quiet, verbose=verbose)
-    planned = plan(found.inputs, output, format, reporter.notice)
+    planned = make_plan(found.inputs, output, format, reporter.notice)
     _check_formats(planned, settings)
     if any(job.path == STANDARD_STREAM for job in planned):
         _check_standard_output(json=json, dry_run=dry_run)

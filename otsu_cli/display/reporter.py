@@ -118,6 +118,8 @@ class Reporter:
     def _remark(self, record: Record) -> str:
         facts = record.as_json()
         parts = ["skipped, done already" if record.status == "skipped" else record.method]
+        if facts["width"] is None:
+            return "kept as it is" if record.status == "kept" else parts[0]
         if facts["threshold"] is not None:
             parts.append(f"threshold {shown(facts['threshold'])}")
         if (facts["scale"] or 1) > 1:

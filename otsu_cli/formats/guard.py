@@ -14,7 +14,9 @@ from PIL import Image, ImageFile
 from otsu_cli.errors import InputError, OtsuError
 from otsu_cli.formats.causes import reading_cause
 
-_IGNORE_DECODERS = ("ignore", None, Warning, re.compile(r"(PIL|pi_heif|pypdfium2)\b"), 0)
+# pikepdf puts some of its warnings down to its caller.
+_DECODERS = r"(PIL|pi_heif|pypdfium2|pikepdf|otsu_cli\.formats\.pdf)\b"
+_IGNORE_DECODERS = ("ignore", None, Warning, re.compile(_DECODERS), 0)
 # Editors leave megabytes of compressed history in a PNG, and Pillow stops at one.
 _PNG_TEXT_BYTES = 64 << 20
 

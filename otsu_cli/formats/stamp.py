@@ -8,11 +8,10 @@ from dataclasses import dataclass
 from typing import Any, BinaryIO, NamedTuple
 
 from otsu_cli.formats.writers import FORMATS, writer_for
-from otsu_cli.formats.writers.parts import TOOL, Damaged, Foreign, Survey
+from otsu_cli.formats.writers.parts import STAMP_START, TOOL, Damaged, Foreign, Survey
 
 VERSION = 1
 
-_MARK = b'{"tool":"%b",' % TOOL.encode()
 _FIELDS = {"settings": dict, "digest": str, "page": int, "pages": int, "facts": dict}
 
 
@@ -94,13 +93,13 @@ def _collect(survey: Survey, other_data: type[Exception]) -> Stamped | None:
         for line in survey:
             if stamps and len(stamps) >= stamps[0].pages:
                 raise Foreign
-            if not line.startswith(_MARK):
+            if not (line and line.startswith(STAMP_START)):
                 raise Damaged
             is_ours = True
             if (stamp := parse_stamp(line)) is None:
                 raise Damaged
             stamps.append(stamp)
-            if not line.rstrip().endswith(_seal(next(survey))):
+            if (data := next(survey)) is not None and not line.rstrip().endswith(_seal(data)):
                 raise other_data
     except (Damaged, EOFError, ValueError, OverflowError, struct.error):
         return Stamped(stamps, complete=False) if is_ours else None
