@@ -41,6 +41,7 @@ def letter_height(page: ByteArray) -> int:
     # Not specks and a screen's dots, which are solid, nor rules, frames and drawings.
     letters = (height >= 4) & (filled > 0.12) & (filled < 0.8)
     letters &= (width < 12 * height) & (height < 8 * width)
+    letters &= (filled < 0.65) | (np.abs(height - width) > 1)
     strong = dark[ink] > max(4 * grain, np.quantile(few, 0.9995) / 2)
     letters &= np.bincount(owners[strong], minlength=count) > 0  # Nor the paper's texture.
     if np.count_nonzero(letters) < FEWEST_LETTERS:
