@@ -35,9 +35,3 @@ def on_signals(handler: Callable[[int, object], None] | signal.Handlers) -> None
     for each in SIGNALS:
         if each.name != "SIGHUP" or signal.getsignal(each) != signal.SIG_IGN:
             signal.signal(each, handler)
-
-
-def leave_signals_to_main_thread() -> None:
-    """Python handles them only there, and one that another thread takes does not wake it."""
-    if hasattr(signal, "pthread_sigmask"):
-        signal.pthread_sigmask(signal.SIG_BLOCK, SIGNALS)

@@ -2,16 +2,17 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from otsu_cli.batch.tasks import Results, Task, run_task
-from otsu_cli.stopping import leave_signals_to_main_thread
 
 Promise = Callable[[], Results]
 """Waits for a task's results."""
 
 AHEAD = 4
 """Tasks in flight for each worker: enough that one slow page does not idle the others."""
+WAKE_SECONDS = 0.1
 
 
 class Pool:
@@ -58,14 +59,23 @@ class Threads(Pool):
         from concurrent.futures import ThreadPoolExecutor
 
         super().__init__(workers)
-        self._executor = ThreadPoolExecutor(workers, initializer=leave_signals_to_main_thread)
+        self._executor = ThreadPoolExecutor(workers)
 
     @property
     def most_in_flight(self) -> int:
         return AHEAD * self.workers
 
     def start(self, task: Task) -> Promise:
-        return self._executor.submit(self._run, task).result
+        future = self._executor.submit(self._run, task)
+
+        def wait() -> Results:
+            # Python handles signals in this thread, but one that reaches another does not wake it.
+            while not future.done():
+                with suppress(TimeoutError):
+                    future.exception(WAKE_SECONDS)
+            return future.result()
+
+        return wait
 
     def close(self) -> None:
         self._executor.shutdown(wait=False, cancel_futures=True)

@@ -5,6 +5,7 @@ In `ProcessPoolExecutor` all share one, and a worker that dies while it writes h
 """
 
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -12,7 +13,7 @@ from contextlib import ExitStack, suppress
 
 from otsu_cli.batch.pool import Threads
 from otsu_cli.batch.tasks import Failure, Results, Task, failed
-from otsu_cli.stopping import if_stopped
+from otsu_cli.stopping import SIGNALS, if_stopped
 
 TRIES = 2
 """A worker can die through no fault of its task."""
@@ -61,6 +62,8 @@ class Processes(Threads):
             if self._closed:
                 return None
             if (thread := threading.get_ident()) not in self._of_thread:
+                if hasattr(signal, "pthread_sigmask"):  # Inherited, so it holds while it loads.
+                    signal.pthread_sigmask(signal.SIG_BLOCK, SIGNALS)
                 self._of_thread[thread] = subprocess.Popen(
                     [sys.executable, "-c", _SERVE, *sys.path],
                     stdin=subprocess.PIPE,

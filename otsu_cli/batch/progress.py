@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from otsu_cli.batch.inputs import Input
 from otsu_cli.batch.survey import Opened
-from otsu_cli.stopping import leave_signals_to_main_thread
 
 
 class Progress:
@@ -49,7 +48,6 @@ class Progress:
             self._counter.join()
 
     def _count_all(self) -> None:
-        leave_signals_to_main_thread()
         for each in self._inputs:
             if not (self._is_over or each.glimpse.is_one_page or each.name in self._left):
                 self.count(self._open(each))

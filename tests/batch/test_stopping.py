@@ -63,6 +63,24 @@ def test_a_signal_is_not_lost_in_a_finalizer(here):
     assert signalled_in_mid_write(signal.SIGINT, "type('', (), {'__del__': send})()") == 130
 
 
+def test_a_signal_that_reaches_another_thread_ends_the_run(here):
+    script = """
+import signal, threading, time
+from otsu_cli.__main__ import main
+from otsu_cli.batch import pool
+
+def run_task(task):
+    time.sleep(0.2)
+    signal.pthread_kill(threading.get_ident(), signal.SIGTERM)
+    threading.Event().wait()
+
+pool.run_task = run_task
+main()
+"""
+    command = [sys.executable, "-c", script, save("a.png"), save("b.png"), "-j", "2"]
+    assert subprocess.run(command, env=environment(), timeout=120).returncode == 143
+
+
 def test_under_nohup_a_hang_up_is_ignored(here):
     assert signalled_in_mid_write(signal.SIGHUP, **hang_ups(signal.SIG_IGN)) == 0
     assert files_below(here) == ["a.bw.png", "a.png"]
