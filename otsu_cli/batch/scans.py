@@ -39,7 +39,7 @@ def run_scan(task: Task, document: Document, number: int) -> Done:
     if SIGNATURE not in parts:
         return done
     warnings = [*done.facts["warnings"], "parts-dropped"]
-    return replace(done, facts=done.facts | {"warnings": warnings, "parts": [SIGNATURE]})
+    return replace(done, facts=done.facts | {"warnings": warnings, "was_signed": True})
 
 
 def read_scan(document: Document, number: int) -> Page:

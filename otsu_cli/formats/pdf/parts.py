@@ -5,7 +5,7 @@ from pikepdf import Dictionary, Object, Pdf
 from otsu_cli.formats.pdf.objects import annotations, descendants, entry, inherited, tree_items
 
 ATTACHMENTS, FIELDS, COMMENTS = "attachments", "form fields", "comments"
-SIGNATURE = "a signature"
+SIGNATURE = "signature"
 _IN_ORDER = ATTACHMENTS, FIELDS, COMMENTS, SIGNATURE
 _NO_COMMENTS = ["/Link", "/Popup", "/Watermark", "/PrinterMark", "/TrapNet"]
 
