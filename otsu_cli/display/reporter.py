@@ -29,7 +29,7 @@ class Reporter:
         self._statuses, self._warnings = Counter[str](), Counter[str]()
         self._started = time.monotonic()
         self._bar: Bar | None = None
-        self._last_with_text: str | None = None
+        self._said_once: set[tuple[str, str]] = set()
         is_live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         self._wants_bar = is_live and not (quiet or plot)
 
@@ -105,12 +105,12 @@ class Reporter:
             return []
         if record.status == "dropped":
             return [f"otsu: {name}: dropped, as it is blank"]
-        codes = record.warnings
-        if "text-dropped" in codes:  # It mostly holds for every page of a file, and once is enough.
-            if self._last_with_text == record.input:
-                codes.remove("text-dropped")
-            self._last_with_text = record.input
-        lines = [f"otsu: warning: {name}: {self._advice(record, code)}" for code in codes]
+        lines = []
+        for code in record.warnings:
+            if (said := (record.input, self._advice(record, code))) not in self._said_once:
+                lines.append(f"otsu: warning: {name}: {said[1]}")
+            if code in ("text-dropped", "parts-dropped"):  # These mostly hold for a whole file.
+                self._said_once.add(said)
         if record.output and (self._verbose or not (self._bar or record.output == "-")):
             lines.insert(0, f"{name} -> {record.output} ({self._remark(record)})")
         return lines
@@ -135,6 +135,10 @@ class Reporter:
     @staticmethod
     def _advice(record: Record, code: str) -> str:
         advice = WARNINGS.get(code, "see the manual")
+        if code == "parts-dropped":
+            from otsu_cli.display.parts import parts_advice
+
+            advice = parts_advice(record.facts)
         if record.method == "auto":
             advice = advice.removesuffix(", or else -m auto")
         return f"{advice} [{code}]"

@@ -33,6 +33,7 @@ def warnings_for(
         "faint-lost": keeps_writing
         and loses_writing(greys, classes, pictures, in_black=not shaded),
         "text-dropped": page.has_text,
+        "parts-dropped": bool(page.parts),
         "not-finite": greys.missing is not None,
     }
     return [code for code, holds in warnings.items() if holds]

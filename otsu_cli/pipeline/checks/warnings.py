@@ -6,6 +6,7 @@ WARNINGS = {
     "noisy": "the grain of the paper came out as specks; try -m auto",
     "mostly-black": "over half of the page is black; try --invert on a negative, or else -m auto",
     "faint-lost": "faint writing was lost",
-    "text-dropped": "the page had selectable text, which its picture has not; run OCR on it again",
+    "text-dropped": "the page had selectable text, which its picture has not; --scans-only keeps it",
+    "parts-dropped": "the PDF has more than its pages; --scans-only keeps all but a signature",
     "not-finite": "the page has NaN or infinite values, and NaN came out black; check its source",
 }
