@@ -19,7 +19,7 @@ from training.pages.materials import Materials
 BATCH = 8
 AT_ONCE = 2
 """Crops in one pass. More would leave the processor's cache."""
-MUON_RATE, ADAM_RATE = 0.008, 0.0015
+MUON_RATE, ADAM_RATE = 0.005, 0.001
 WARM_UP = 100
 COOLING = 0.6
 """The rates fall to nothing over this last share of the steps."""

@@ -8,7 +8,7 @@ from training.pages.sheet import INK, PICTURE
 
 SHARES = torch.tensor([1.0, 0.25, 0.5])[:, None, None, None]
 """Of ink, marks and light letters in the cross-entropy."""
-PICTURE_SHARE = 0.2
+PICTURE_SHARE = 0.5
 DICE = 0.5
 DICE_PIXELS = 150
 """Added to both sides of Dice's ratio, so that a speck on a blank crop is no total loss."""

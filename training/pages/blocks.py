@@ -46,13 +46,13 @@ def few_words(sheet: Sheet, style: Style) -> None:
 def table(sheet: Sheet, style: Style) -> None:
     rules = figures.table(style.dice, sheet.shape, style.size)
     clear = 1 - widest(rules, 3) if style.dice.chance(0.7) else 1
-    style.write(sheet, rules, style.dice.between(0.65, 1))
+    style.write(sheet, rules, style.dice.between(0.75, 1))
     style.write(sheet, style.words(sheet) * clear * (style.dice.noise(sheet.shape, 90) > -0.3))
 
 
 def music(sheet: Sheet, style: Style) -> None:
     staves, notes = figures.music(style.dice, sheet.shape, style.size)
-    style.write(sheet, staves, style.dice.between(0.45, 1))
+    sheet.write(style.dice, staves, np.maximum(style.depths * style.dice.between(0.45, 1), 0.3), 9)
     style.write(sheet, notes)
 
 
@@ -172,7 +172,7 @@ BLOCKS: dict[Block, float] = {
     tinted: 10,
     reversed_panel: 9,
     redacted: 1.5,
-    picture: 5,
+    picture: 6,
     empty: 4,
 }
 """Each kind, and its odds."""

@@ -8,6 +8,10 @@ from training.pages.dice import Dice, blurred, resized, step
 from training.pages.sheet import Sheet
 
 
+LEGIBLE = 0.07
+"""The palest ink keeps at least this share of white as its contrast."""
+
+
 def bend(sheet: Sheet, dice: Dice) -> None:
     """Turn the sheet, and let it curl."""
     down, across = np.indices(sheet.shape, np.float32) - sheet.shape[0] / 2
@@ -17,7 +21,7 @@ def bend(sheet: Sheet, dice: Dice) -> None:
     sheet.warp(middle + across * cos - down * sin, middle + across * sin + down * cos + curl)
 
 
-def light(sheet: Sheet, dice: Dice) -> None:
+def light(sheet: Sheet, dice: Dice, palest: float) -> None:
     """A shadow, hard or soft: of an edge, of a hand, or in a book's gutter."""
     distance = dice.slope(sheet.shape)
     if dice.chance(0.5):
@@ -25,7 +29,7 @@ def light(sheet: Sheet, dice: Dice) -> None:
     elif dice.chance(0.3):
         distance = dice.scale(8, 70) - np.abs(distance)
     softness = dice.scale(8, 300) if dice.chance(0.85) else dice.scale(1.5, 8)
-    depth = dice.between(0.15, 0.92 if softness > 60 else 0.7)
+    depth = min(dice.between(0.15, 0.92 if softness > 60 else 0.7), 1 - LEGIBLE / palest)
     sheet.darken(step(distance, softness), (depth + dice.colour(-0.05, 0.05)).clip(0, 0.94))
 
 
@@ -35,15 +39,18 @@ def photographed(sheet: Sheet, dice: Dice, size: float, palest: float) -> ByteAr
     if dice.chance(0.1):  # Made on a computer.
         return _bytes(rgb)
     rgb = _focus(rgb, dice, size)
-    if dice.chance(0.4):
-        rgb *= dice.scale(0.25, 1) * dice.colour(0.85, 1)
-    elif dice.chance(0.3):  # Overexposed: the paper is cut off at white, and the ink is pale.
-        rgb = 1 - (1 - rgb * dice.between(1, 1 + 0.7 * palest) / rgb.max()) * dice.between(0.5, 1)
-    if dice.chance(0.2):  # Haze or glare.
+    least = min(1, 1.5 * LEGIBLE / palest / max(float(np.percentile(rgb[::8, ::8, 1], 35)), 0.01))
+    flaw = dice.weighted({"none": 40, "dim": 32, "overexposed": 16, "hazy": 12})
+    if flaw == "dim":
+        rgb *= dice.scale(max(least, 0.25), 1) * dice.colour(0.85, 1)
+    elif flaw == "overexposed":  # The paper is cut off at white, and the ink is pale.
+        rgb *= dice.between(1, 1 + 0.5 * palest) / np.percentile(rgb[::8, ::8], 90)
+        rgb = 1 - (1 - rgb) * dice.between(min(1, max(2 * least, 0.35)), 1)
+    elif flaw == "hazy":
         veil = step(dice.slope(sheet.shape), 200)[..., None] if dice.chance(0.5) else 1
-        rgb += (rgb.max() - rgb) * veil * dice.between(0.1, 0.6)
-    if dice.chance(0.4):
-        rgb = rgb.clip(1e-4, 1) ** dice.scale(0.6, 1.6)
+        rgb += (rgb.max() - rgb) * veil * dice.between(0, min(0.65, 1 - least))
+    if dice.chance(0.35):
+        rgb = rgb.clip(1e-4, 1) ** dice.scale(0.65, 1.5)
     rgb += _noise(rgb, dice, palest)
     if dice.chance(0.25):  # Sharpened, with halos.
         rgb += (rgb - blurred(rgb, dice.between(0.8, 2.5))) * dice.between(0.3, 1.3)
@@ -60,7 +67,7 @@ def photographed(sheet: Sheet, dice: Dice, size: float, palest: float) -> ByteAr
 
 def _focus(rgb: FloatArray, dice: Dice, size: float) -> FloatArray:
     most = float(np.clip(size * 0.075, 0.5, 3.2))
-    rgb = blurred(rgb, most * dice.between(0.05, 1) ** 1.5)
+    rgb = blurred(rgb, most * dice.between(0.05, 1) ** 1.8)
     if dice.chance(0.15):  # One side is out of focus.
         rgb += step(dice.slope(rgb.shape), 150)[..., None] * (blurred(rgb, most * 0.8) - rgb)
     elif dice.chance(0.07):  # The hand shook.
@@ -75,7 +82,7 @@ def _focus(rgb: FloatArray, dice: Dice, size: float) -> FloatArray:
 def _noise(rgb: FloatArray, dice: Dice, palest: float) -> FloatArray:
     shape, grain = rgb.shape[:2], dice.pick([1, 1, 1.5, 2.5])
     brightness = blurred(rgb[..., 1], 2).clip(0.02, 1)
-    sigma = min(dice.scale(0.002, 0.05), palest * float(brightness.mean()) / 6)
+    sigma = min(dice.scale(0.002, 0.05), palest * float(brightness.mean()) / 7)
     noise = np.dstack([dice.noise(shape, grain)] * 3)
     if dice.chance(0.5):
         blobs = dice.scale(1, 6)

@@ -10,7 +10,7 @@ from training.pages.example import Example
 from training.pages.materials import Materials
 from training.pages.sheet import INK, LIGHT, MARKS, PICTURE, SIDE, Sheet, ink_depths
 
-SIZES = {(7, 12): 12.0, (12, 24): 33, (24, 52): 42, (52, 110): 10, (110, 260): 3}
+SIZES = {(7, 12): 12.0, (12, 24): 37, (24, 52): 38, (52, 110): 10, (110, 260): 3}
 """Ranges of font sizes in pixels, and their odds."""
 FAR_BLOCKS = blocks.BLOCKS | {blocks.picture: 45}
 
@@ -18,15 +18,15 @@ FAR_BLOCKS = blocks.BLOCKS | {blocks.picture: 45}
 def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
     """A part of a page, or with `far` a whole one as small as pictures are looked for on."""
     size = dice.scale(3, 12) if far else dice.scale(*dice.weighted(SIZES))
-    depth = dice.between(0.6, 0.97) if far or dice.chance(0.68) else dice.scale(0.13, 0.6)
+    depth = dice.between(0.6, 0.97) if far or dice.chance(0.68) else dice.scale(0.14, 0.6)
     depths = ink_depths(dice, depth)
-    palest = depth if dice.chance(0.5) else min(depth, max(0.12, depth * dice.scale(0.15, 0.8)))
+    palest = depth if dice.chance(0.55) else min(depth, max(0.14, depth * dice.scale(0.2, 0.8)))
     if dice.chance(0.25):
         sheet = wear.real_paper(dice, materials, depth if far else (depth + palest) / 2)
     else:
         sheet = wear.plain_paper(dice, palest)
 
-    blank = dice.chance(0.04)
+    blank = dice.chance(0.06)
     parts = (
         [] if blank else list(_parts(sheet, dice, dice.pick([2, 3] if far else [0, 1, 1, 2, 2])))
     )
@@ -43,30 +43,30 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         sheet.write(dice, figures.scribbles(dice, sheet.shape, size), ink, size)
 
     has_panel = bool(sheet.truth[[LIGHT, PICTURE]].any())
+    elsewhere = dice.between(depth, 1) if dice.chance(0.25) else depth * (not blank)
     if parts and not has_panel and depth > 0.3 and dice.chance(0.3):
         back = wear.back_page(dice, materials, size * dice.between(0.85, 1.15))
         if dice.chance(0.3):
             back *= step(dice.slope(sheet.shape), 10)
         wear.show_through(sheet, dice, back, depths * min(1, 1.5 * palest / depth), size)
-    if not has_panel and dice.chance(0.16):
-        wear.ruling(sheet, dice, size, min(depth, 1.5 * palest))
+    if not has_panel and dice.chance(0.2):
+        wear.ruling(sheet, dice, size, min(depth, 1.8 * palest))
     if not has_panel and palest > 0.4 and size < 60 and dice.chance(0.1):
         wear.highlighter(sheet, dice, size)
-    if dice.chance(0.2):
+    if dice.chance(0.15):
         wear.stains(sheet, dice, palest)
     if dice.chance(0.1):
         wear.creases(sheet, dice, palest)
     if dice.chance(0.5):
         camera.bend(sheet, dice)
-    if dice.chance(0.45 if far or blank else 0.14):
+    if dice.chance(0.45 if far or blank else 0.18):
         wear.desk(sheet, dice, materials)
-    if dice.chance(0.4):
-        camera.light(sheet, dice)
+    if dice.chance(0.33):
+        camera.light(sheet, dice, palest)
     if size < 7:
         sheet.care[[INK, MARKS, LIGHT]] *= 0.1
     rgb = camera.photographed(sheet, dice, smallest, palest)
-    elsewhere = dice.between(depth, 1) if dice.chance(0.3) else 0
-    return Example.of(dice, sheet, rgb, size, elsewhere)
+    return Example.of(dice, sheet, rgb, size, elsewhere * 0.85)
 
 
 def _parts(sheet: Sheet, dice: Dice, cuts: int) -> Iterator[Sheet]:

@@ -6,16 +6,16 @@ from typing import Self
 import cv2
 import numpy as np
 
-from otsu_cli.arrays import ByteArray
-from training.pages.dice import Dice, widest
-from training.pages.sheet import INK, LIGHT, MARKS, Sheet
+from otsu_cli.arrays import Array, BoolArray, ByteArray, FloatArray
+from training.pages.dice import Dice, blurred, resized, widest
+from training.pages.sheet import INK, LIGHT, LUMA, MARKS, Sheet
 
 CARE = 100
 """How much an ordinary pixel counts."""
-THIN = 1.0
+THIN = 0.5
 """A pixel of a hairline counts this much more, so that a mark is not worth only its area."""
-LEAST_RANGE = 5
-"""Greys. Ink with less contrast than this has been wiped out by the camera."""
+LEAST_CONTRAST = 6
+"""Greys. Ink that differs less from its ground has been wiped out by the camera."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +45,22 @@ class Example:
         wide = cv2.morphologyEx(truth[INK], cv2.MORPH_OPEN, np.ones((window - 4,) * 2, np.uint8))
         care[[INK, MARKS]] *= 1 - widest(wide, 3)
 
-        rises = cv2.morphologyEx(rgb, cv2.MORPH_GRADIENT, np.ones((9, 9), np.uint8))
-        rise = np.maximum(np.maximum(rises[..., 0], rises[..., 1]), rises[..., 2])
-        edge = cv2.morphologyEx(truth[MARKS], cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8)) > 0
-        care[: LIGHT + 1] *= ~(edge & (rise < LEAST_RANGE))
         care[INK] *= 1 + THIN * truth[INK] * (1 - cv2.blur(truth[INK].astype(np.float32), (5, 5)))
-        grey_rise = cv2.cvtColor(rises, cv2.COLOR_RGB2GRAY)
-        coloured = np.count_nonzero(edge & (grey_rise < rise * 0.45)) > 0.03 * np.count_nonzero(
-            edge
-        )
+
+        contrast, mixed = _contrast(rgb, truth[INK])
+        most = np.maximum(np.maximum(contrast[..., 0], contrast[..., 1]), contrast[..., 2])
+        wiped_out = (mixed & (most < LEAST_CONTRAST)).repeat(4, 0).repeat(4, 1)
+        care[: LIGHT + 1] *= ~(wiped_out & (widest(truth[INK], 5) > 0))
+        coloured = np.count_nonzero(mixed & (contrast @ LUMA < most * 0.45)) > 0.03 * mixed.sum()
         return cls(rgb, truth, (care * CARE).astype(np.uint8), window, bool(coloured), strongest)
+
+
+def _contrast(rgb: ByteArray, ink: ByteArray) -> tuple[FloatArray, BoolArray]:
+    """At a quarter of the size: how much darker than its ground the ink is, and where both are."""
+
+    def around(image: Array) -> FloatArray:
+        return blurred(resized(image.astype(np.float32), 0.25), 1.5)
+
+    share = around(ink)[..., None]
+    mean, of_ink = around(rgb), around(rgb * ink[..., None]) / share.clip(0.01)
+    return (mean - of_ink) / (1 - share).clip(0.01), np.abs(share[..., 0] - 0.5) < 0.48

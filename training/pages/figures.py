@@ -106,7 +106,7 @@ def solids(dice: Dice, shape: Shape, size: float) -> FloatArray:
 
 def hatching(dice: Dice, shape: Shape, size: float) -> FloatArray:
     """An engraving or an ornament: winding lines that swell and thin out."""
-    pitch = dice.scale(4, 14)
+    pitch = dice.scale(max(4, size / 5), max(14, size / 4))
     phase = dice.slope(shape) + dice.noise(shape, dice.scale(20, 90)) * dice.scale(2, 20)
     swell = dice.clouds(shape, dice.scale(20, 80)) * 0.6 + dice.between(-0.6, 0.2)
     return ((np.sin(phase * (2 * np.pi / pitch)) + swell) * pitch / 5 + 0.5).clip(0, 1)

@@ -15,16 +15,16 @@ SIZE = 36
 def real_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
     """With `far`, it is as small as pictures are looked for on."""
     page = dice.weighted({n: each.ink.size**0.5 for n, each in enumerate(materials.pages)})
-    factor = dice.scale(0.15, 0.5) if far else dice.pick([1, dice.scale(0.5, 1.6)])
+    factor = dice.scale(0.15, 0.5) if far else dice.pick([1, dice.scale(0.45, 1.5)])
     sheet = _part_of(materials.pages[page], dice, factor)
     depth, size = _ink_depth(materials.pages[page]), SIZE * factor
     sheet.care[MARKS] = widest(sheet.truth[INK], 5) > 0.5  # Its other marks are not labelled.
     if far:
         sheet.care[[INK, MARKS, LIGHT]] *= 0.1
 
-    if dice.chance(0.3):
+    if dice.chance(0.2):
         paper = np.percentile(sheet.rgb[:, ::8, ::8], 80, axis=(1, 2), keepdims=True)
-        fade = dice.between(min(1, 0.15 / depth), 1)
+        fade = dice.between(min(1, 0.2 / depth), 1)
         sheet.rgb += (paper.astype(np.float32) - sheet.rgb) * (1 - fade)
         depth *= fade
     if dice.chance(0.25):
@@ -43,7 +43,7 @@ def real_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
     if dice.chance(0.06):
         wear.desk(sheet, dice, materials)
     if dice.chance(0.2):
-        camera.light(sheet, dice)
+        camera.light(sheet, dice, depth)
     if dice.chance(0.25):
         sheet.rgb *= dice.colour(0.75, 1.1)[:, None, None]
     if dice.chance(0.35):

@@ -60,15 +60,16 @@ class Sheet:
         truth = outline_of(cover)
         self.label(INK, truth)
         self.care[INK][truth > 0.5] = 1
-        if dice.chance(0.3):  # Pencil, a ribbon's weave or a worn print head.
+        deep = float(depths.max())
+        if deep > 0.2 and dice.chance(0.25):  # Pencil, a ribbon's weave or a worn print head.
             grain = dice.noise(self.shape, dice.scale(1, 1 + size / 14), dice.pick([1, 1, 4]))
             cover = cover * (0.85 + grain * dice.between(0.08, 0.33)).clip(0.1, 1.15)
-        if dice.chance(0.35):  # Uneven pressure, or print that fades.
+        if dice.chance(0.3):  # Uneven pressure, or print that fades.
             grain, stretch = size * dice.scale(0.3, 6), dice.pick([1, 1, 0.1])
             patches = dice.noise(self.shape, grain / stretch, stretch)
-            least = min(max(dice.between(0.15, 0.6), 0.1 / float(depths.max())), 1)
+            least = min(max(dice.between(0.15, 0.6), 0.17 / deep), 1)
             cover = cover * (0.75 + patches * dice.between(0.1, 0.45)).clip(least, 1)
-        if dice.chance(0.3):  # A carbon copy, or ink that ran.
+        if size > 13 and dice.chance(0.28):  # A carbon copy, or ink that ran.
             cover = blurred(cover, min(size * dice.between(0.015, 0.055), 3))
         if size > 18 and dice.chance(0.1):  # Ink that bled a halo into the paper.
             cover = np.maximum(cover, blurred(cover, size * dice.between(0.06, 0.15)) * 0.6)
@@ -84,7 +85,7 @@ class Sheet:
 
 def outline_of(cover: FloatArray) -> FloatArray:
     """The truth of a cover: cut a little under half, and lower still to keep a hairline whole."""
-    return (cover * 1.1 / widest(cover, 3).clip(0.45, 1)).clip(0, 1)
+    return (cover * 1.06 / widest(cover, 3).clip(0.55, 1)).clip(0, 1)
 
 
 def ink_depths(dice: Dice, depth: float) -> FloatArray:

@@ -43,14 +43,14 @@ def real_paper(dice: Dice, materials: Materials, depth: float) -> Sheet:
 
 def ruling(sheet: Sheet, dice: Dice, size: float, depth: float) -> None:
     """The pale lines, squares or dots of a notebook."""
-    pitch, width = max(9, size * dice.between(0.7, 2.6)), dice.scale(0.8, 1.6 + size / 18)
+    pitch, width = max(9, size * dice.scale(0.6, 4)), dice.scale(0.8, 1.6 + size / 18)
     rows, columns = (figures.stripes(SIDE, pitch, width, dice.between(0, pitch)) for _ in range(2))
     join = dice.pick([np.maximum, np.maximum, np.maximum, np.minimum])
     cover = join(rows[:, None], columns * (join is np.minimum or dice.chance(0.55)))
-    hue = np.float32(dice.pick([(1, 0.5, 0.1), (1, 0.6, 0.2), (1, 0.3, 0.7), (0.7, 0.7, 0.7)]))
-    hue = hue[::-1] if dice.chance(0.1) else hue
-    depths = (hue + dice.colour(0, 0.1)) * depth * dice.between(0.1, 0.5)
-    sheet.darken(cover, depths)
+    blues = [(1, 0.5, 0.1), (1, 0.7, 0.3), (0.9, 0.8, 0.55)]
+    hue = np.float32(dice.pick([*blues, (1, 0.3, 0.7), (0.1, 0.9, 0.7), (0.8, 0.8, 0.8)]))
+    depths = (hue + dice.colour(0, 0.1)) * depth * dice.between(0.1, 0.4 + 0.3 * np.ptp(hue))
+    sheet.darken(blurred(cover, dice.between(0, 1)), depths)
     _faint_marks(sheet, cover, float(depths.max()))
 
 
@@ -93,12 +93,13 @@ def highlighter(sheet: Sheet, dice: Dice, size: float) -> None:
 
 def stains(sheet: Sheet, dice: Dice, depth: float) -> None:
     """Water marks with a tide line, soft blotches, or foxing."""
-    field = dice.clouds(SHAPE, dice.scale(14, 220)) - dice.between(0.3, 1.6)
-    cover = step(field, dice.scale(0.1, 1.5))
-    if dice.chance(0.35):
+    grain = dice.scale(14, 220)
+    field = dice.clouds(SHAPE, grain) - dice.between(0.3, 1.6)
+    cover = step(field, dice.scale(12 / grain, 1.5))
+    if grain > 50 and dice.chance(0.35):
         cover = cover * 0.6 + np.exp(-((field / dice.between(0.05, 0.2)) ** 2)) * 0.4
     hue = np.float32(dice.pick([(0.5, 0.75, 1), (0.75, 0.9, 1), (1, 1, 1)]))
-    sheet.darken(cover, hue * dice.between(0.1, 0.6) * min(1, depth + 0.1))
+    sheet.darken(cover, hue * dice.between(0.1, 0.6) * depth)
     sheet.care[MARKS] *= cover < 0.1
 
 
@@ -117,14 +118,17 @@ def desk(sheet: Sheet, dice: Dice, materials: Materials) -> None:
     down, across = np.indices(SHAPE, np.float32)
     beyond, lean = np.full(SHAPE, -SIDE, np.float32), dice.pick([0, 0.02, 0.2])
     sides = [(down, across), (across, down), (SIDE - down, across), (SIDE - across, down)]
-    for number in dice.generator.permutation(4)[: dice.pick([1, 1, 2, 2, 4])]:
+    count = dice.pick([1, 1, 1, 2, 2, 4])
+    for number in dice.generator.permutation(4)[:count]:
         inward, along = sides[number]
-        edge = dice.scale(3, 130) + (along - SIDE / 2) * dice.between(-lean, lean)
+        edge = dice.scale(3, 330 if count == 1 else 130) + (along - SIDE / 2) * dice.between(-lean, lean)
         beyond = np.maximum(beyond, edge - inward)
     beyond += dice.clouds(SHAPE, 40) * dice.pick([0, 0, 0.5, 3])
     tone = dice.pick([dice.between(0.01, 0.15), dice.between(0.1, 0.7), dice.between(0.7, 1)])
     colour = tone * (1 - np.float32([0, 0.3, 0.6]) * dice.pick([0, dice.between(0, 1.2)]))
-    wood = dice.noise(SHAPE, dice.scale(1, 8), dice.pick([1, 10, 40])) * dice.scale(0.005, 0.16)
+    stretch = dice.pick([1, 1, 6, 15, 40])
+    grains = (dice.noise(SHAPE, dice.scale(low, 4 * low), stretch) for low in (1, 3, 8))
+    wood = sum(each * dice.between(0, 1) for each in grains) * dice.scale(0.005, 0.16)
     surface = colour[:, None, None] * (1 + (wood.T if dice.chance(0.5) else wood))
     if dice.chance(0.15):  # Things on the desk, out of focus.
         things = np.tensordot(LUMA, photograph(dice, materials, SHAPE), 1)
