@@ -4,7 +4,7 @@ BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 FUZZ ?= tiff png pnm stamps file-list
 FUZZ_SECONDS ?= 600
 
-.PHONY: help demo test oldest fuzz lint stops clean
+.PHONY: help demo test oldest fuzz lint weights stops clean
 .SECONDARY:
 
 help: ## List these targets
@@ -33,7 +33,10 @@ fuzz: .venv-fuzz/ready ## Fuzz each of our own readers for ten minutes
 lint: .venv-lint/ready ## Check style, format and types
 	.venv-lint/$(BIN)/ruff check .
 	.venv-lint/$(BIN)/ruff format --check .
-	.venv-lint/$(BIN)/mypy --strict otsu_cli
+	.venv-lint/$(BIN)/mypy --strict otsu_cli training
+
+weights: .venv-train/ready ## Train auto's network on the folder DATA; see docs/training.md
+	.venv-train/$(BIN)/python -m training train $(DATA) $(ARGS)
 
 stops: .venv-demo/ready ## Stop 200 runs at random moments, and see that each ends cleanly
 	.venv-demo/$(BIN)/python benchmarks/stopping.py

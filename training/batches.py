@@ -8,7 +8,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from otsu_cli.arrays import Array, FloatArray
+from otsu_cli.arrays import Array, ByteArray, FloatArray
 from otsu_cli.methods.auto.filters import shrink
 from otsu_cli.methods.auto.inputs import Inputs
 from training.pages.dice import Dice
@@ -19,7 +19,7 @@ from training.pages.real import real_page
 from training.pages.sheet import SIDE
 
 CROP = 256
-USES = 10
+USES = 12
 """How many crops a page gives, on average."""
 POOL = 2500
 FIRST_POOL = 200
@@ -50,6 +50,13 @@ def crops(dice: Dice, materials: Materials) -> Iterator[Crop]:
             yield _crop(dice, dice.pick(pool))
 
 
+def inputs_of(rgb: ByteArray, example: Example, in_colour: bool = True) -> Inputs:
+    """What the network is shown of a page, or of a part of it."""
+    colour = shrink(rgb, 2) if in_colour else None
+    inputs = Inputs.of(np.asarray(cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY)), colour, example.window)
+    return replace(inputs, strongest=max(inputs.strongest, example.strongest))
+
+
 def _crop(dice: Dice, example: Example) -> Crop:
     """Turned or mirrored, so that the way that letters face never decides; perhaps in grey."""
     top, left = (int(np.clip(dice.whole(-30, SIDE - CROP + 30), 0, SIDE - CROP)) for _ in range(2))
@@ -60,9 +67,7 @@ def _crop(dice: Dice, example: Example) -> Crop:
         return planes.swapaxes(1, 2) if turned else planes
 
     rgb = cv2.merge([np.ascontiguousarray(each) for each in view(np.moveaxis(example.rgb, 2, 0))])
-    colour = shrink(rgb, 2) if example.needs_colour or dice.chance(0.7) else None
-    inputs = Inputs.of(cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY), colour, example.window)
-    inputs = replace(inputs, strongest=max(inputs.strongest, example.strongest))
+    inputs = inputs_of(rgb, example, in_colour=example.needs_colour or dice.chance(0.7))
     planes = inputs.planes(slice(0, CROP // 2)).swapaxes(0, 1)
     return Crop(planes, _in_cells(view(example.truth)), _in_cells(view(example.care)))
 

@@ -37,13 +37,14 @@ class Plan:
     start: Path | None
     """Exported weights to begin with, where there is no checkpoint yet."""
     minutes: float
+    threads: int
 
 
 class Trainer:
     """The network and its optimisers."""
 
     def __init__(self) -> None:
-        self.network = Network().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+        self.network = Network().to(memory_format=torch.channels_last)
         named = dict(self.network.named_parameters())
         self.inner = [p for name, p in named.items() if p.ndim > 1 and "head" not in name]
         others = [p for name, p in named.items() if p.ndim == 1 or "head" in name]
@@ -90,6 +91,7 @@ class Trainer:
 def train(plan: Plan, materials: Materials) -> None:
     """Train until the last step, or until the time is up."""
     torch.manual_seed(plan.seed)
+    torch.set_num_threads(plan.threads)
     torch.set_flush_denormal(True)
     trainer, began = Trainer(), time.monotonic()
     if plan.checkpoint.exists():

@@ -53,7 +53,11 @@ class Network(nn.Module):
     def export(self, path: Path) -> None:
         """Write the weights as `auto` reads them: plain arrays of half precision."""
         arrays = {name: each.half().numpy() for name, each in self.layers.state_dict().items()}
-        np.savez(path, **{name: np.ascontiguousarray(each) for name, each in arrays.items()})
+        np.savez(
+            path,
+            allow_pickle=False,
+            **{name: np.ascontiguousarray(each) for name, each in arrays.items()},
+        )
 
     def load(self, path: Path) -> None:
         """Take exported weights, to train on from them."""

@@ -10,7 +10,7 @@ from otsu_cli.arrays import FloatArray
 from training.pages import figures
 from training.pages.dice import Dice, blurred, widest
 from training.pages.materials import Materials
-from training.pages.pictures import photograph, shaded_bodies
+from training.pages.pictures import flat_colours, photograph, shaded_bodies
 from training.pages.sheet import INK, LIGHT, LUMA, MARKS, PICTURE, Sheet, ink_depths, outline_of
 from training.pages.writing import writing
 
@@ -66,8 +66,8 @@ def tinted(sheet: Sheet, style: Style) -> None:
     dice, cover = style.dice, np.ones(sheet.shape, np.float32)
     depths = ink_depths(dice, dice.between(0.06, 0.75))
     depths *= min(1, 0.58 / float(LUMA @ depths + 0.01))
-    if style.size > 14 and dice.chance(0.4):
-        cover, depths = figures.dot_screen(dice, sheet.shape), style.depths * dice.between(0.3, 1)
+    if style.size > 14 and dice.chance(0.5):
+        cover, depths = figures.dot_screen(dice, sheet.shape), style.depths * dice.between(0.4, 1)
         sheet.care[MARKS] = 0
     if dice.chance(0.3):
         pitch = max(style.size, 6) * dice.between(2.4, 5)
@@ -119,10 +119,11 @@ def picture(sheet: Sheet, style: Style) -> None:
     dice, (height, width) = style.dice, sheet.shape
     if min(height, width) < 24:
         return
-    rgb, cover = photograph(dice, style.materials, sheet.shape), np.ones(sheet.shape, np.float32)
-    if dice.chance(0.2):
-        rgb, cover = shaded_bodies(dice, sheet.shape)
-    elif dice.chance(0.25):
+    if dice.chance(0.3):
+        rgb, cover = dice.pick([shaded_bodies, flat_colours])(dice, sheet.shape)
+    else:
+        rgb, cover = photograph(dice, style.materials, sheet.shape), _inset(sheet, 0)
+    if cover.all() and dice.chance(0.25):
         down, across = np.ogrid[-1 : 1 : height * 1j, -1 : 1 : width * 1j]
         ragged = dice.clouds(sheet.shape, 40) * dice.pick([0, 0.15])
         cover = (down**2 + across**2 + ragged < 0.95).astype(np.float32)
@@ -169,10 +170,10 @@ BLOCKS: dict[Block, float] = {
     table: 6,
     music: 3,
     line_art: 8,
-    tinted: 10,
+    tinted: 11,
     reversed_panel: 9,
     redacted: 1.5,
-    picture: 6,
+    picture: 7,
     empty: 4,
 }
 """Each kind, and its odds."""

@@ -7,7 +7,6 @@ from otsu_cli.arrays import ByteArray, FloatArray
 from training.pages.dice import Dice, blurred, resized, step
 from training.pages.sheet import Sheet
 
-
 LEGIBLE = 0.07
 """The palest ink keeps at least this share of white as its contrast."""
 
@@ -49,6 +48,8 @@ def photographed(sheet: Sheet, dice: Dice, size: float, palest: float) -> ByteAr
     elif flaw == "hazy":
         veil = step(dice.slope(sheet.shape), 200)[..., None] if dice.chance(0.5) else 1
         rgb += (rgb.max() - rgb) * veil * dice.between(0, min(0.65, 1 - least))
+    if dice.chance(0.1):  # The darkest greys are cut off.
+        rgb -= np.percentile(rgb[::4, ::4], 1) * dice.between(0.5, 1.1) * min(1, palest + 0.3)
     if dice.chance(0.35):
         rgb = rgb.clip(1e-4, 1) ** dice.scale(0.65, 1.5)
     rgb += _noise(rgb, dice, palest)
@@ -67,13 +68,13 @@ def photographed(sheet: Sheet, dice: Dice, size: float, palest: float) -> ByteAr
 
 def _focus(rgb: FloatArray, dice: Dice, size: float) -> FloatArray:
     most = float(np.clip(size * 0.075, 0.5, 3.2))
-    rgb = blurred(rgb, most * dice.between(0.05, 1) ** 1.8)
+    rgb = blurred(rgb, most * dice.between(0.05, 1) ** 1.5)
     if dice.chance(0.15):  # One side is out of focus.
         rgb += step(dice.slope(rgb.shape), 150)[..., None] * (blurred(rgb, most * 0.8) - rgb)
     elif dice.chance(0.07):  # The hand shook.
         rgb = cv2.blur(rgb, dice.pick([(1, 1 + 2 * round(most)), (1 + 2 * round(most), 1)]))
     if size > 12 and dice.chance(0.15):  # The colours do not quite meet.
-        move = np.float32([[1, 0, dice.between(-0.7, 0.7)], [0, 1, dice.between(-0.7, 0.7)]])
+        move = np.array([[1, 0, dice.between(-0.7, 0.7)], [0, 1, dice.between(-0.7, 0.7)]])
         channel = dice.pick([0, 2])
         rgb[..., channel] = cv2.warpAffine(rgb[..., channel], move, rgb.shape[1::-1], None, 1, 1)
     return rgb

@@ -12,8 +12,8 @@ from training.pages.sheet import INK, LIGHT, LUMA, MARKS, Sheet
 
 CARE = 100
 """How much an ordinary pixel counts."""
-THIN = 0.5
-"""A pixel of a hairline counts this much more, so that a mark is not worth only its area."""
+HAIRLINE, GAP = 2.5, 2.0
+"""These count so many times more: a letter is told by its thin strokes and gaps, not its area."""
 LEAST_CONTRAST = 6
 """Greys. Ink that differs less from its ground has been wiped out by the camera."""
 
@@ -42,17 +42,26 @@ class Example:
         truth[MARKS] |= truth[INK]
         care[MARKS] = np.where(truth[INK], care[INK], np.minimum(care[MARKS], care[INK]))
         # What is too wide for the window looks like a margin; only the whole page can tell.
-        wide = cv2.morphologyEx(truth[INK], cv2.MORPH_OPEN, np.ones((window - 4,) * 2, np.uint8))
+        wide = cv2.morphologyEx(truth[INK], cv2.MORPH_OPEN, np.ones((window + 4,) * 2, np.uint8))
         care[[INK, MARKS]] *= 1 - widest(wide, 3)
 
-        care[INK] *= 1 + THIN * truth[INK] * (1 - cv2.blur(truth[INK].astype(np.float32), (5, 5)))
+        for how, weight in (cv2.MORPH_TOPHAT, HAIRLINE), (cv2.MORPH_BLACKHAT, GAP):
+            thin = cv2.morphologyEx(truth[INK], how, np.ones((3, 3), np.uint8))
+            care[INK] *= 1 + thin * (weight - 1)
 
         contrast, mixed = _contrast(rgb, truth[INK])
         most = np.maximum(np.maximum(contrast[..., 0], contrast[..., 1]), contrast[..., 2])
         wiped_out = (mixed & (most < LEAST_CONTRAST)).repeat(4, 0).repeat(4, 1)
         care[: LIGHT + 1] *= ~(wiped_out & (widest(truth[INK], 5) > 0))
         coloured = np.count_nonzero(mixed & (contrast @ LUMA < most * 0.45)) > 0.03 * mixed.sum()
-        return cls(rgb, truth, (care * CARE).astype(np.uint8), window, bool(coloured), strongest)
+        return cls(
+            rgb,
+            truth,
+            (care * CARE).clip(0, 255).astype(np.uint8),
+            window,
+            bool(coloured),
+            strongest,
+        )
 
 
 def _contrast(rgb: ByteArray, ink: ByteArray) -> tuple[FloatArray, BoolArray]:

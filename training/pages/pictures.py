@@ -51,3 +51,29 @@ def shaded_bodies(dice: Dice, shape: Shape) -> tuple[FloatArray, FloatArray]:
         rgb += inside * (colour[:, None, None] * shade - rgb)
         cover = np.maximum(cover, inside)
     return rgb.clip(0, 1), cover
+
+
+def flat_colours(dice: Dice, shape: Shape) -> tuple[FloatArray, FloatArray]:
+    """A cartoon or the bars of a chart: their colours, and where they are."""
+    height, width = shape
+    canvas = np.full((height, width, 4), (255, 255, 255, 0), np.uint8)
+    colours = [(*(dice.colour(0.1, 1) ** 0.6 * 255).tolist(), 255) for _ in range(dice.whole(3, 8))]
+    pens = [(40, 30, 30, 255)] * dice.pick([0, 1, 1])
+    if dice.chance(0.35):
+        bar = dice.whole(8, max(8, width / 6))
+        for number, left in enumerate(range(0, width, bar + dice.pick([0, bar // 3]))):
+            corners = (left, dice.whole(0, height * 0.9)), (left + bar, height - 1)
+            cv2.rectangle(canvas, *corners, colours[number % len(colours)], -1)
+            for pen in pens:
+                cv2.rectangle(canvas, *corners, pen, 1)
+    else:
+        for number in range(dice.whole(8, 120)):
+            reach = min(shape) / (2 + number / 6)
+            middle = dice.whole(reach, width - reach), dice.whole(reach, height - reach)
+            oval = middle, [dice.whole(reach / 5, reach) for _ in range(2)], dice.whole(0, 180)
+            cv2.ellipse(canvas, *oval, 0, 360, dice.pick(colours), -1, cv2.LINE_AA)
+            for pen in pens:
+                cv2.ellipse(canvas, *oval, 0, dice.whole(90, 360), pen, 1, cv2.LINE_AA)
+    planes = np.moveaxis(canvas, 2, 0).astype(np.float32) / 255
+    wash = 1 + dice.clouds(shape, dice.scale(3, 20)) * dice.pick([0, 0.1, 0.3])
+    return (1 - (1 - planes[:3]) * wash).clip(0, 1), planes[3]

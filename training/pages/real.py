@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from otsu_cli.arrays import FloatArray
 from training.pages import blocks, camera, wear
-from training.pages.dice import Dice, blurred, resized, widest
+from training.pages.dice import Dice, resized, widest
 from training.pages.example import Example
 from training.pages.materials import Materials, RealPage
 from training.pages.sheet import INK, LIGHT, MARKS, SIDE, Sheet, ink_depths
@@ -14,10 +15,11 @@ SIZE = 36
 
 def real_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
     """With `far`, it is as small as pictures are looked for on."""
-    page = dice.weighted({n: each.ink.size**0.5 for n, each in enumerate(materials.pages)})
+    odds = {number: each.ink.size**0.5 for number, each in enumerate(materials.pages)}
+    page = materials.pages[dice.weighted(odds)]
     factor = dice.scale(0.15, 0.5) if far else dice.pick([1, dice.scale(0.45, 1.5)])
-    sheet = _part_of(materials.pages[page], dice, factor)
-    depth, size = _ink_depth(materials.pages[page]), SIZE * factor
+    sheet = _part_of(page, dice, factor)
+    depth, size = _ink_depth(page), SIZE * factor
     sheet.care[MARKS] = widest(sheet.truth[INK], 5) > 0.5  # Its other marks are not labelled.
     if far:
         sheet.care[[INK, MARKS, LIGHT]] *= 0.1
@@ -27,10 +29,9 @@ def real_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         fade = dice.between(min(1, 0.2 / depth), 1)
         sheet.rgb += (paper.astype(np.float32) - sheet.rgb) * (1 - fade)
         depth *= fade
-    if dice.chance(0.25):
-        other = _part_of(dice.pick(materials.pages), dice, factor)
-        back = blurred(other.truth[INK, :, ::-1].copy(), 0.6)
-        wear.show_through(sheet, dice, back, np.full(3, depth * 1.3, np.float32), size * 0.7)
+    if dice.chance(0.3):
+        back = _mirrored_writing(dice.pick([page, dice.pick(materials.pages)]), dice, factor)
+        wear.show_through(sheet, dice, back, np.full(3, depth * 1.3, np.float32), size * 0.5)
     if dice.chance(0.15):  # Or the network would learn that old paper has only one ink.
         ink = ink_depths(dice, dice.between(max(0.25, depth * 0.6), 0.95))
         blocks.few_words(sheet, blocks.Style(dice, materials, dice.scale(18, 70), ink))
@@ -40,7 +41,7 @@ def real_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         wear.ruling(sheet, dice, size, depth)
     if dice.chance(0.25):
         camera.bend(sheet, dice)
-    if dice.chance(0.06):
+    if dice.chance(0.12):
         wear.desk(sheet, dice, materials)
     if dice.chance(0.2):
         camera.light(sheet, dice, depth)
@@ -60,6 +61,13 @@ def _part_of(page: RealPage, dice: Dice, factor: float) -> Sheet:
     sheet = Sheet.of(np.moveaxis(rgb, 2, 0).astype(np.float32, order="C") / 255)
     sheet.truth[INK] = ink / np.float32(255 if factor > 0.8 else 230)
     return sheet
+
+
+def _mirrored_writing(page: RealPage, dice: Dice, factor: float) -> FloatArray:
+    """A page's strokes, as uneven as they really are."""
+    sheet = _part_of(page, dice, factor)
+    depths = (1 - sheet.rgb[1] / np.percentile(sheet.rgb[1, ::8, ::8], 70)) / _ink_depth(page)
+    return (depths.clip(0, 1.1) * widest(sheet.truth[INK], 3))[:, ::-1].astype(np.float32)
 
 
 def _ink_depth(page: RealPage) -> float:

@@ -65,8 +65,8 @@ class Sheet:
             grain = dice.noise(self.shape, dice.scale(1, 1 + size / 14), dice.pick([1, 1, 4]))
             cover = cover * (0.85 + grain * dice.between(0.08, 0.33)).clip(0.1, 1.15)
         if dice.chance(0.3):  # Uneven pressure, or print that fades.
-            grain, stretch = size * dice.scale(0.3, 6), dice.pick([1, 1, 0.1])
-            patches = dice.noise(self.shape, grain / stretch, stretch)
+            patch, stretch = size * dice.scale(0.3, 6), dice.pick([1, 1, 0.1])
+            patches = dice.noise(self.shape, patch / stretch, stretch)
             least = min(max(dice.between(0.15, 0.6), 0.17 / deep), 1)
             cover = cover * (0.75 + patches * dice.between(0.1, 0.45)).clip(least, 1)
         if size > 13 and dice.chance(0.28):  # A carbon copy, or ink that ran.
@@ -93,6 +93,6 @@ def ink_depths(dice: Dice, depth: float) -> FloatArray:
     kind = dice.weighted({"black": 55, "brown": 7, "blue": 12, "red": 9, "yellow": 4, "any": 13})
     hues = {"black": (1, 1, 1), "brown": (0.75, 0.9, 1), "blue": (1, 0.85, 0.35)}
     hues |= {"red": (0.15, 0.9, 1), "yellow": (0, dice.between(0, 0.5), 1)}
-    hue = np.float32(hues[kind]) + dice.colour(-0.06, 0.06) if kind in hues else dice.colour()
+    hue = np.array(hues[kind]) + dice.colour(-0.06, 0.06) if kind in hues else dice.colour()
     least = 0.35 if kind == "yellow" else 0
     return (hue / hue.max() * max(depth, least)).clip(0, 0.98).astype(np.float32)

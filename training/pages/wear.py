@@ -48,7 +48,7 @@ def ruling(sheet: Sheet, dice: Dice, size: float, depth: float) -> None:
     join = dice.pick([np.maximum, np.maximum, np.maximum, np.minimum])
     cover = join(rows[:, None], columns * (join is np.minimum or dice.chance(0.55)))
     blues = [(1, 0.5, 0.1), (1, 0.7, 0.3), (0.9, 0.8, 0.55)]
-    hue = np.float32(dice.pick([*blues, (1, 0.3, 0.7), (0.1, 0.9, 0.7), (0.8, 0.8, 0.8)]))
+    hue = np.array(dice.pick([*blues, (1, 0.3, 0.7), (0.1, 0.9, 0.7), (0.8, 0.8, 0.8)]))
     depths = (hue + dice.colour(0, 0.1)) * depth * dice.between(0.1, 0.4 + 0.3 * np.ptp(hue))
     sheet.darken(blurred(cover, dice.between(0, 1)), depths)
     _faint_marks(sheet, cover, float(depths.max()))
@@ -62,7 +62,7 @@ def show_through(
     soft = blurred(cover, max(0.6, size * dice.between(0.015 + 0.08 * share, 0.1)))
     if dice.chance(0.4):
         soft = soft * (0.8 + 0.3 * dice.clouds(sheet.shape, dice.scale(4, 60))).clip(0, 1.2)
-    tint = (depths + depths.mean()) / 2 * dice.pick([1, np.float32([0.75, 0.9, 1])])
+    tint = (depths + depths.mean()) / 2 * dice.pick([1, np.array([0.75, 0.9, 1])])
     sheet.darken(soft, tint * share)
     _faint_marks(sheet, cover, float(tint.max() * share * soft.max()))
 
@@ -86,7 +86,7 @@ def highlighter(sheet: Sheet, dice: Dice, size: float) -> None:
         cover[max(y - tall, 0) : y + tall, max(x - reach, 0) : x + reach] = 1
     hues = (0, 0.05, 1), (0, 0.1, 1), (0.8, 0.05, 0.8), (0, 0.75, 0.35), (0.9, 0.25, 0), (0, 0.4, 1)
     streaks = 1 - dice.noise(SHAPE, 4, 15).clip(0, 2) * dice.between(0, 0.15)
-    depths = np.float32(dice.pick(hues)) * dice.between(0.35, 0.85)
+    depths = np.array(dice.pick(hues)) * dice.between(0.35, 0.85)
     sheet.darken(blurred(cover, dice.between(0, 1.5)) * streaks, depths)
     sheet.care[MARKS] *= 1 - cover
 
@@ -98,7 +98,7 @@ def stains(sheet: Sheet, dice: Dice, depth: float) -> None:
     cover = step(field, dice.scale(12 / grain, 1.5))
     if grain > 50 and dice.chance(0.35):
         cover = cover * 0.6 + np.exp(-((field / dice.between(0.05, 0.2)) ** 2)) * 0.4
-    hue = np.float32(dice.pick([(0.5, 0.75, 1), (0.75, 0.9, 1), (1, 1, 1)]))
+    hue = np.array(dice.pick([(0.5, 0.75, 1), (0.75, 0.9, 1), (1, 1, 1)]))
     sheet.darken(cover, hue * dice.between(0.1, 0.6) * depth)
     sheet.care[MARKS] *= cover < 0.1
 
@@ -121,24 +121,35 @@ def desk(sheet: Sheet, dice: Dice, materials: Materials) -> None:
     count = dice.pick([1, 1, 1, 2, 2, 4])
     for number in dice.generator.permutation(4)[:count]:
         inward, along = sides[number]
-        edge = dice.scale(3, 330 if count == 1 else 130) + (along - SIDE / 2) * dice.between(-lean, lean)
+        edge = dice.scale(3, 330 if count == 1 else 130) + (along - SIDE / 2) * dice.between(
+            -lean, lean
+        )
         beyond = np.maximum(beyond, edge - inward)
     beyond += dice.clouds(SHAPE, 40) * dice.pick([0, 0, 0.5, 3])
     tone = dice.pick([dice.between(0.01, 0.15), dice.between(0.1, 0.7), dice.between(0.7, 1)])
-    colour = tone * (1 - np.float32([0, 0.3, 0.6]) * dice.pick([0, dice.between(0, 1.2)]))
+    colour = tone * (1 - np.array([0, 0.3, 0.6]) * dice.pick([0, dice.between(0, 1.2)]))
     stretch = dice.pick([1, 1, 6, 15, 40])
     grains = (dice.noise(SHAPE, dice.scale(low, 4 * low), stretch) for low in (1, 3, 8))
-    wood = sum(each * dice.between(0, 1) for each in grains) * dice.scale(0.005, 0.16)
+    wood = np.sum([each * dice.between(0, 1) for each in grains], 0) * dice.scale(0.005, 0.16)
     surface = colour[:, None, None] * (1 + (wood.T if dice.chance(0.5) else wood))
-    if dice.chance(0.15):  # Things on the desk, out of focus.
+    if dice.chance(0.12):  # Things on the desk, out of focus.
         things = np.tensordot(LUMA, photograph(dice, materials, SHAPE), 1)
         surface = surface * (0.6 + 0.6 * blurred(things, dice.between(2, 6)))
-    if dice.chance(0.25):
-        leaves = np.sin(beyond * dice.between(0.5, 2) + dice.noise(SHAPE, 30)) * 0.12 + 0.7
-        surface = np.where(beyond < dice.scale(5, 50), sheet.rgb.mean() * leaves, surface)
+    if dice.chance(0.35):
+        surface = np.where(beyond < dice.scale(8, 120), _leaves(sheet, dice, beyond), surface)
     if dice.chance(0.5):  # The shadow that the sheet casts.
         surface = surface * (1 - dice.between(0.2, 0.7) * (1 - step(beyond, dice.scale(3, 20))))
     sheet.paint(step(beyond, dice.scale(0.8, 5)), surface)
     sheet.truth[:, beyond > -1] = 0
     sheet.care[[INK, LIGHT, PICTURE]] = np.where(beyond > -1, 1, sheet.care[[INK, LIGHT, PICTURE]])
     sheet.care[MARKS] *= beyond < -4
+
+
+def _leaves(sheet: Sheet, dice: Dice, beyond: FloatArray) -> FloatArray:
+    """A book's edge: streaks that run along the sheet's."""
+    wander = dice.noise(SHAPE, 60) * dice.between(0, 3)
+    place = ((beyond + wander) / dice.scale(1, 5)).clip(0, SIDE - 1)
+    streaks = np.interp(place, np.arange(SIDE), dice.noise((1, SIDE))[0]).astype(np.float32)
+    streaks = streaks * (1 + 0.4 * dice.noise(SHAPE, 25)) + 0.3 * dice.noise(SHAPE, 2)
+    colour = sheet.rgb.mean((1, 2)) * dice.between(0.4, 1) * (1 - ink_depths(dice, 0.3))
+    return colour[:, None, None] * (1 + streaks * dice.between(0.04, 0.25)).clip(0.1, 1.3)

@@ -1,6 +1,7 @@
 """Writing, as the share of each pixel that it covers."""
 
 import re
+from collections.abc import Callable
 from functools import cache, lru_cache
 from pydoc_data.topics import topics
 
@@ -12,7 +13,7 @@ from otsu_cli.arrays import ByteArray, FloatArray
 from training.pages.dice import Dice, Shape, blurred, resized
 from training.pages.materials import Materials
 
-KINDS = {"print": 44, "machine": 17, "hand": 18, "chinese": 11, "arabic": 3}
+KINDS: dict[str, float] = {"print": 48, "machine": 20, "hand": 13, "chinese": 9, "arabic": 3}
 KINDS |= {"hebrew": 2, "devanagari": 2, "thai": 1, "tamil": 1}
 LETTERS = {
     "chinese": (0x4E00, 0x7FFF),
@@ -23,6 +24,7 @@ LETTERS = {
     "tamil": (0xBAE, 0xBB9),
 }
 WORDS = re.findall(r"[A-Za-z]+[,.:;]?", " ".join(topics.values()))
+CASES: list[Callable[[str], str]] = [str, str, str.title, str.upper]
 SIZE = 48
 """Lines are set once at this size, and then scaled, since setting them is slow."""
 LINES = 10
@@ -90,7 +92,7 @@ def _words(dice: Dice, kind: str, count: int) -> str:
             [dice.whole(*LETTERS[kind]) for _ in range(dice.whole(2, 8))] for _ in range(count)
         )
         return gap.join("".join(map(chr, word)) for word in words)
-    start, style = dice.whole(0, len(WORDS) - count), dice.pick([str, str, str.title, str.upper])
+    start, style = dice.whole(0, len(WORDS) - count), dice.pick(CASES)
     figures = dice.pick([0.03, 0.03, 0.4])
     return " ".join(
         _figure(dice) if dice.chance(figures) else style(word)
@@ -120,7 +122,7 @@ def _coarse(lines: ByteArray, dot: float) -> ByteArray:
 
 def _handwriting(dice: Dice, materials: Materials, shape: Shape, size: float) -> FloatArray:
     factor = size / SIZE
-    part = dice.cut(dice.pick(materials.pages).ink, [int(n / factor) + 1 for n in shape[:2]])
+    part = dice.cut(dice.pick(materials.pages).ink, tuple(int(n / factor) + 1 for n in shape))
     smooth = blurred(part.astype(np.float32) / 255, 0.8)
     smooth = cv2.resize(smooth, shape[1::-1], interpolation=cv2.INTER_LINEAR)
     return ((smooth - 0.45) * 2 * min(factor * 1.3, 1.2) + 0.5).clip(0, 1) * (smooth > 0.15)

@@ -1,0 +1,151 @@
+"""`auto` loses no writing: pale, soft, coloured or light; and `--faint` says what counts."""
+
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from otsu_cli import binarize
+from otsu_cli.methods.auto import scale
+from tests.methods.auto.drawing import (
+    BODY,
+    COLUMNS,
+    PAPER,
+    ROWS,
+    TEXT,
+    agreement,
+    blurred,
+    box,
+    letters,
+    printed,
+    scan,
+    shadow,
+    text,
+    tinted,
+)
+from tests.support import Run, save, white_of
+
+UPPER = text(range(40, 170, 45))
+GRID = (ROWS % 32 < 2) | (COLUMNS % 32 < 2)
+BACK = np.roll(TEXT[:, ::-1], 20, axis=0)
+
+
+def ink_of(page, **options):
+    return ~binarize(page, "auto", **options).white
+
+
+def marks_kept(found, wanted):
+    """The share of the marks that are mostly there."""
+    labels, count = ndimage.label(wanted)
+    return (ndimage.mean(found, labels, range(1, count + 1)) > 0.5).mean()
+
+
+@pytest.mark.parametrize("colour", [(215, 110, 100), (225, 220, 80), (140, 200, 225)])
+def test_coloured_ink_beside_black_stays(colour):
+    found = ink_of(scan(tinted(BODY, colour, on=tinted(UPPER, (30, 30, 30)))))
+    assert marks_kept(found, TEXT) == 1
+    assert agreement(found, TEXT) > 90
+
+
+def test_ink_that_only_colour_shows_stays_unless_gray_is_given():
+    page = scan(tinted(BODY, (255, 212, 215), on=tinted(UPPER, (30, 30, 30))), 1)
+    page[..., 2] -= np.uint8(90 * blurred(BODY))
+    page[..., 1] += np.uint8(17 * blurred(BODY))
+    assert marks_kept(ink_of(page), BODY) > 0.98
+    assert marks_kept(ink_of(page, gray="luma"), BODY) < 0.1
+
+
+def test_a_highlighters_band_is_no_ink():
+    band = tinted(box(84, 120, 25, 480), (225, 215, 60))
+    assert agreement(ink_of(scan(band * printed(TEXT)[..., None] / PAPER)), TEXT) > 95
+
+
+@pytest.mark.parametrize("turn", [np.asarray, np.fliplr, np.rot90])
+def test_a_soft_pale_column_stays_whichever_way_it_faces(turn):
+    page = np.where(COLUMNS < 250, printed(TEXT), printed(TEXT, ink=150, blur=1.3))
+    assert marks_kept(ink_of(turn(scan(page))), turn(TEXT)) > 0.98
+
+
+def test_the_strongest_writing_is_never_taken_for_show_through():
+    assert marks_kept(ink_of(scan(printed(BACK, ink=160, blur=1.8))), BACK) > 0.95
+
+
+def test_overexposed_soft_print_stays():
+    assert marks_kept(ink_of(scan(printed(TEXT, ink=170, on=275, blur=1.4), 1)), TEXT) > 0.98
+
+
+def test_very_large_writing_stays():
+    large = ndimage.zoom(blurred(letters("Quay", 10, 10)[:60, :90]), 10, order=1) > 0.5
+    assert agreement(ink_of(scan(printed(large, ink=120, blur=2))), large) > 95
+
+
+@pytest.mark.parametrize("colour", [(60, 110, 150), (100, 170, 60), (150, 20, 20)])
+def test_a_panel_with_light_letters_is_black_all_over(colour):
+    panel, words = box(20, 160, 20, 500), letters("Booking 3456 confirmed", 40, 35)
+    found = ink_of(scan(tinted(panel & ~words | BODY, colour)))
+    assert agreement(found[22:158, 22:498], ~words[22:158, 22:498]) > 88
+    assert agreement(found[165:], BODY[165:]) > 94
+
+
+def test_dark_writing_on_such_a_panel_can_still_be_read():
+    light, dark = letters("Booking 3456 confirmed", 40, 35), letters("Quay 17 of barley", 40, 105)
+    page = printed(dark | BODY, 10, on=printed(box(20, 160, 20, 500) & ~light, ink=125))
+    assert marks_kept(~ink_of(scan(page)), light | dark) == 1
+
+
+@pytest.mark.parametrize(
+    ("bar", "depth"), [(box(82, 122, 25, 400), 0.8), (box(160, 250, 0, 520), 0.9)]
+)
+def test_a_redaction_is_black(bar, depth):
+    found = ink_of(scan(printed(TEXT) * (1 - depth * blurred(bar))))
+    assert found[bar].mean() > 0.99
+    assert agreement(found, TEXT | bar) > 96
+
+
+@pytest.mark.parametrize(
+    ("faint", "page"),
+    [(GRID, tinted(GRID, (160, 195, 225))), (BACK, printed(BACK, 165, blur=1.8)[..., None])],
+    ids=["grid", "show-through"],
+)
+def test_faint_keep_keeps_what_is_otherwise_white(faint, page):
+    page = scan(page * printed(TEXT)[..., None] / PAPER, 2)
+    alone = faint & ~ndimage.binary_dilation(TEXT, iterations=3)
+    assert ink_of(page)[alone].mean() < 0.03
+    assert ink_of(page, faint="keep")[alone].mean() > 0.8
+
+
+def test_faint_drop_keeps_only_the_dark_writing():
+    result = binarize(scan(printed(UPPER, on=printed(BODY, ink=165))), "auto", faint="drop")
+    assert agreement(~result.white, UPPER) > 95
+    assert result.params["faint"] == "drop"
+    assert not result.warnings
+
+
+def test_a_large_page_is_seen_at_half_size_and_keeps_its_outlines(monkeypatch):
+    monkeypatch.setattr(scale, "LARGE_PAGE", TEXT.size)
+    result = binarize(scan(printed(TEXT) * shadow()), "auto")
+    assert result.params["reduction"] == 2
+    assert agreement(~result.white, TEXT) > 95
+
+
+@pytest.mark.parametrize("depth", [np.uint16(250), np.float32(1 / 255)])
+def test_deep_and_float_pages_give_the_same_picture(depth):
+    page = scan(printed(TEXT))
+    assert agreement(ink_of(page * depth), ink_of(page)) > 99
+
+
+def test_missing_pixels_spoil_nothing_around_them():
+    page, hole = scan(tinted(TEXT, (30, 30, 120))) / 255, box(320, 340, 100, 200)
+    page[hole] = np.nan
+    assert agreement(ink_of(page) & ~hole, TEXT) > 95
+
+
+def test_resume_does_a_result_of_the_first_auto_again(here, monkeypatch):
+    from otsu_cli.methods.auto import Auto
+
+    save("page.png", scan(printed(TEXT)))
+    with monkeypatch.context() as first:
+        first.setattr(Auto, "revision", 1)
+        binarize("page.png", "auto").save("page.bw.png")
+    runs = [Run("page.png", "-m", "auto", "--resume", "--json") for _ in range(2)]
+    assert [run.column("status") for run in runs] == [["ok"], ["skipped"]]
+    assert agreement(~white_of("page.bw.png"), TEXT) > 95
