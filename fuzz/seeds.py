@@ -66,7 +66,7 @@ def pnms() -> Iterator[bytes]:
 def results() -> Iterator[bytes]:
     with tempfile.TemporaryDirectory() as folder:
         for format in FORMATS:
-            pages = saved(GREY, "PPM") * (1 if format == "png" else 2)
+            pages = saved(GREY, "PPM") * (2 if format in ("tiff", "pdf") else 1)
             (source := Path(folder, "page.pgm")).write_bytes(pages)
             output = source.with_suffix(f".{format}")
             subprocess.run([sys.executable, "-m", "otsu_cli", source, "-qo", output], check=True)
