@@ -18,6 +18,7 @@ CPU_SECONDS = 5  # For one input. libFuzzer's own timeout goes by the clock, so 
 def main() -> None:
     with atheris.instrument_imports(include=["otsu_cli"]):
         from fuzz.targets import TARGETS
+    from fuzz.tags import with_another_tag
 
     program, name, *arguments = sys.argv
     check, seeds = TARGETS[name]
@@ -33,7 +34,12 @@ def main() -> None:
         check(data)
         assert time.process_time() - start < CPU_SECONDS
 
-    atheris.Setup([program, *LIMITS, f"-artifact_prefix={corpus}-", *arguments], check_in_time)
+    def mutate(data: bytes, longest: int, seed: int) -> bytes:
+        changed = with_another_tag(data, seed) if seed % 3 else None
+        return changed[:longest] if changed else atheris.Mutate(data, longest)
+
+    flags = [*LIMITS, f"-artifact_prefix={corpus}-", *arguments]
+    atheris.Setup([program, *flags], check_in_time, custom_mutator=mutate)
     atheris.Fuzz()
 
 

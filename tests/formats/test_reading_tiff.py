@@ -225,6 +225,12 @@ def test_a_large_imagej_stack_has_one_directory_for_all_its_images():
     assert len(read_all(saved(GREY, "TIFF", description="ImageJ=1.54f\nimages=5\n"))) == 1
 
 
+def test_old_style_jpeg_without_strips_is_not_taken_for_sparse():
+    data = one_strip_tiff(b"?", 8, 8, {BITS: 8, COMPRESSION: 6, PHOTOMETRIC: 1})
+    with pytest.raises(InputError, match="damaged"):
+        read(left_out(data, [0]))
+
+
 def test_a_small_page_cannot_claim_much_memory():
     tags = {BITS: 64, COMPRESSION: 8, PHOTOMETRIC: 1, SAMPLES: 60_000}
     with pytest.raises(InputError, match="--max-pixels"):

@@ -74,7 +74,7 @@ class Layout:
         self.empty = {
             number
             for number, (offset, size) in enumerate(zip(offsets, sizes, strict=False))
-            if not size and (self.is_tiled or not offset)
+            if not size and (self.is_tiled or not offset) and self.compression != OLD_JPEG
         }
         """The segments that a sparse file leaves out, as they hold only zeros."""
         self._check()
