@@ -102,3 +102,36 @@ def test_a_clean_scan_gets_no_warning_even_with_a_logo(logo):
 def test_mostly_black_is_judged_before_inverting(invert):
     assert binarize(255 - sample("clean"), invert=invert).warnings == ["mostly-black"]
     assert binarize(sample("clean"), invert=invert).warnings == []
+
+
+BOX = (abs(DOWN - 200) < 110) & (abs(ACROSS - 400) < 150)
+FIGURES = {
+    "photograph": np.clip(120 + ndimage.gaussian_filter(noise(SHAPE, 1100, 3), 7), 20, 200),
+    "graded panel": 200 - (ACROSS - 250) / 2,
+    "panel with light letters": 90 + 150 * TEXT,
+}
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_a_picture_or_a_panel_is_not_uneven_light(name):
+    grey = np.where(BOX, FIGURES[name], 228 - 190 * TEXT) + noise(SHAPE, 2)
+    assert binarize(to_bytes(grey)).warnings == []
+    shadow = np.interp(ACROSS, [60, 200], [0.3, 1])
+    assert "uneven-light" in binarize(to_bytes(grey * shadow)).warnings
+
+
+def test_a_hard_edged_stain_over_text_is_uneven_light():
+    stain = np.where(np.hypot(DOWN - 200, ACROSS - 300) < 110, 0.4, 1)
+    grey = (228 - 190 * TEXT) * stain + noise(SHAPE, 2)
+    assert binarize(to_bytes(grey)).warnings == ["uneven-light"]
+
+
+@pytest.mark.parametrize("method", ["otsu", "li", "ridler", "triangle", "kapur"])
+@pytest.mark.parametrize("paper", BLANK)
+def test_a_page_number_does_not_come_out_as_noise_without_a_warning(paper, method):
+    number = ink("7", SHAPE, rows=1)
+    result = binarize(to_bytes(BLANK[paper] - 120 * number), method)
+    if result.black_fraction > 0.02:
+        assert {"noisy", "uneven-light"} & set(result.warnings)
+    elif result.black_fraction < 0.001:
+        assert result.warnings == []

@@ -23,13 +23,20 @@ MOST_REDUCTION = 4
 """Beyond this, print would blur away."""
 LARGE = 4
 """How much further the page is reduced to find large writing."""
-LETTER_WINDING = 1.2
-MOST_LOST_SHARE = 0.09
-"""Of the length of the page's strokes."""
-FEWEST_PALE, FEWEST_DARK = 8, 3
-"""Lost letters in rows. Pale ones may be dirt or show-through, so it takes more of them."""
+LARGE_STROKE = 1.3
+"""A mark's area over its outline. At that size, anything thinner is a blur of small print."""
 PALE, DARK = 0.3, 0.5
 """Depths, over that of the page's strong writing."""
+DIM, CLEAR, VERY_CLEAR = 5.5, 8, 15
+"""Steps of a mark's clarity."""
+LETTER_WINDING = 1.2
+LONGEST_LETTER = 100
+"""In pixels of outline. No mark weighs more, so that a drawing does not outweigh the text."""
+MOST_LOST_SHARE = 0.08
+FEWEST_DARK, FEWEST_PALE, FEWEST_DIM = 3, 8, 24
+"""Lost letters in rows. The more they could be dirt or show-through, the more it takes."""
+SAMPLE = 64
+"""The most lost letters whose neighbours are looked for."""
 
 
 def loses_writing(
@@ -46,15 +53,19 @@ def loses_writing(
             ignored |= spread(pooled(mask, side, np.maximum), np.maximum, 2)
     for grey in _channels(greys, side):
         view = View(grey, darkest, lightest, ignored)
-        if _lacks_marks(view, 0, in_black) or _lacks_marks(view.reduced(LARGE), 1.3, in_black):
-            return True
+        for each, thinnest in (view, 0), (view.reduced(LARGE), LARGE_STROKE):
+            if (marks := _marks_in_doubt(each)) and _are_lost(marks, thinnest, in_black):
+                return True
     return False
 
 
 def _channels(greys: Greys, side: int) -> Iterator[ByteArray]:
     """The reduced greys; then red and blue, since green is much like grey."""
     small = _reduced(greys.levels, side)
-    yield small if small.itemsize == 1 else Greys(small, greys.scale).as_bytes()
+    if small.itemsize > 1:  # A deep page may use little of its scale.
+        low, high = map(int, greys.occupied[[0, -1]])
+        small = ((small.clip(low) - low) * np.float32(255 / max(high - low, 255))).astype(np.uint8)
+    yield small
     if greys.colour is not None:
         yield _reduced(greys.colour[..., 0], side)
         yield _reduced(greys.colour[..., 2], side)
@@ -68,52 +79,63 @@ def _reduced(page: Array, side: int) -> Array:
     return ((pairs[:, 1:] + pairs[:, :-1]) // 4).astype(page.dtype)
 
 
-def _lacks_marks(view: View, thinnest: float, in_black: bool) -> bool:
-    """Judge by the marks whose area is over `thinnest` times their outline."""
+def _marks_in_doubt(view: View) -> Marks | None:
+    """All marks; or None, which is the common and quick case, if none can be lost."""
     height = len(view.grey)
     rows = math.ceil(height / math.ceil(view.grey.size / PIXELS))
     bands = map_strips(lambda band: Relief.of(view.band(band)), height, rows)
     if all(band.is_all_shown() for band in bands):
-        return False
-    marks = Marks.joined([Marks.of(band, number * rows) for number, band in enumerate(bands)])
-    if not len(marks):
-        return False
+        return None
+    return Marks.joined([Marks.of(band, number * rows) for number, band in enumerate(bands)])
+
+
+def _are_lost(marks: Marks, thinnest: float, in_black: bool) -> bool:
+    """Whether a good share of the writing is gone, or enough letters that lie in rows."""
     marks = _against_strong_writing(marks)
-    gone = marks.shown < 0.5
     # A felt pen's redaction lets the text show dimly, and is rightly black all the same.
     excused = _is_background(marks) | marks.drowned & ((marks.depth < PALE) | (not in_black))
-    lost = gone & ~excused & (marks.area > thinnest * marks.outline)
+    marks = marks[(marks.shown >= 0.5) | ~excused]
+    lost = (marks.shown < 0.5) & (marks.area > thinnest * marks.outline)
 
-    lengths = np.minimum(marks.outline, 100) * ((marks.depth > PALE) & ~(gone & excused))
-    enough = np.count_nonzero(lengths[lost]) >= 4
-    if enough and lengths[lost].sum() >= MOST_LOST_SHARE * lengths.sum():
+    sure = (marks.depth > PALE) | (marks.clarity > VERY_CLEAR)
+    lengths = np.minimum(marks.outline, LONGEST_LETTER) * sure
+    # A few blots are no writing; but a page number may be all that there is.
+    enough = np.count_nonzero(lost & sure) >= 4 or (lost.all() and (marks.clarity > CLEAR).any())
+    if enough and lengths[lost].sum() > MOST_LOST_SHARE * lengths.sum():
         return True
-    letters = marks.winding >= LETTER_WINDING
-    in_rows = _in_rows(marks[lost & letters], marks[letters])
-    dark = (in_rows.depth > DARK) & (in_rows.shown < 0.2)
-    return len(in_rows) >= FEWEST_PALE or np.count_nonzero(dark) >= FEWEST_DARK
+
+    is_letter = marks.winding >= LETTER_WINDING
+    letters, lost = marks[is_letter], lost & is_letter
+    dim = (marks.depth < PALE) & (marks.clarity < DIM)
+    plain = _in_rows(marks[lost & ~dim], letters)
+    return bool(
+        np.count_nonzero((plain.depth > DARK) & (plain.shown < 0.2)) >= FEWEST_DARK
+        or len(plain) >= FEWEST_PALE
+        or len(_in_rows(marks[lost & (marks.fill > 0.25)], letters)) >= FEWEST_DIM
+    )
 
 
 def _against_strong_writing(marks: Marks) -> Marks:
     """With depth and sharpness as shares of those of the page's strong writing."""
     order = np.argsort(marks.depth)
-    ink = np.cumsum((np.minimum(marks.outline, 100) * marks.depth)[order])
+    ink = np.cumsum((np.minimum(marks.outline, LONGEST_LETTER) * marks.depth)[order])
     depth = marks.depth / marks.depth[order[np.searchsorted(ink, 0.7 * ink[-1])]]
     sharpness = np.sort(marks.sharpness[depth >= 0.8])
     return replace(marks, depth=depth, sharpness=marks.sharpness / sharpness[len(sharpness) // 2])
 
 
 def _is_background(marks: Marks) -> BoolArray:
-    """Show-through is softer than the writing, a grid is sparser, and dirt is less clear."""
-    among_darker = (marks.sharpness < 0.82) | (marks.prominence < 0.15) | (marks.fill < 0.2)
-    alone = (marks.depth < 0.2) & (marks.sharpness < 0.72)
-    dirt = (marks.depth < PALE) & (marks.clarity < 5.5)
-    return np.asarray(np.where(marks.prominence < 0.55, among_darker, alone) | dirt)
+    """Show-through is paler and softer than the writing, and a grid is sparse and square."""
+    depth, sharpness = marks.depth, marks.sharpness
+    among_darker = (sharpness < 0.82) | (marks.prominence < 0.15) | (marks.fill < 0.2)
+    alone = (depth < 0.15) & (sharpness < 0.69) | (depth < 0.09) & (sharpness < 0.85)
+    grid = (depth < DARK) & (marks.squareness > 0.55) & (marks.fill < 0.35)
+    return np.asarray(np.where(marks.prominence < 0.55, among_darker, alone) | grid)
 
 
 def _in_rows(lost: Marks, letters: Marks) -> Marks:
     """Those of `lost`, or of a sample of them, that lie in a row or column of like letters."""
-    lost = lost[:: len(lost) // 64 + 1]
+    lost = lost[:: len(lost) // SAMPLE + 1]
     # One row for each lost letter, and one column for each letter.
     own = lost[np.arange(len(lost))[:, np.newaxis]]
     down, along = np.abs(own.row - letters.row), np.abs(own.column - letters.column)

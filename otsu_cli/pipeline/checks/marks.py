@@ -8,7 +8,7 @@ from otsu_cli.arrays import Array, BoolArray, FloatArray, IntArray
 from otsu_cli.pipeline.checks.neighbourhoods import Regions, pooled, smoothed, spread, variation
 from otsu_cli.pipeline.checks.relief import CELL, Relief
 
-LEAST_DEPTH = 11
+LEAST_DEPTH = 8
 """In 255ths."""
 LEAST_CLARITY = 3.4
 MOST_SLOPE = 0.3
@@ -36,6 +36,8 @@ class Marks:
     """Its depth over that of the paper around it."""
     sharpness: FloatArray
     """The slope of its edges over its depth."""
+    squareness: FloatArray
+    """1 if all its edges are parallel or at right angles, and 0 for a ring."""
     prominence: FloatArray
     """Its deepest point over that of anything nearby."""
     shown: FloatArray
@@ -55,6 +57,7 @@ class Marks:
         np.maximum.at(deepest, regions.owners, depths)
         nearby = spread(pooled(relief.depth, CELL, np.maximum), np.maximum, 3)[cells]
         upper_edge = np.bincount(regions.owners, ~regions.at(relief.strokes, -regions.width))
+        edge_slope, squareness = _edges(regions, relief.depth)
         marks = cls(
             row=top + rows + height / 2,
             column=columns + width / 2,
@@ -64,7 +67,8 @@ class Marks:
             outline=np.bincount(regions.numbers) + upper_edge,
             depth=depth,
             clarity=depth / _roughness(relief)[cells],
-            sharpness=_edge_slope(regions, relief.depth) / depth,
+            sharpness=edge_slope / depth,
+            squareness=squareness,
             prominence=(deepest - floor) / np.maximum(nearby - floor, 1),
             shown=regions.mean(regions.at(relief.shown)),
             drowned=regions.mean(regions.at(relief.drowned)) > 0.5,
@@ -107,11 +111,15 @@ def _roughness(relief: Relief) -> FloatArray:
     return (depths + relief.floor) / (count + 1) + 0.5
 
 
-def _edge_slope(regions: Regions, depth: Array) -> FloatArray:
-    """A mean in which the steepest pixels count most, so that a stroke's width matters little."""
+def _edges(regions: Regions, depth: Array) -> tuple[FloatArray, FloatArray]:
+    """Each region's slope and squareness. Steep pixels count most, so width matters little."""
     own = regions.at(depth).astype(np.float32)
-    squares = sum(
-        np.maximum((regions.at(depth, step) - own) ** 2, (regions.at(depth, -step) - own) ** 2)
-        for step in (1, regions.width)
+    left, right, above, below = (
+        regions.at(depth, step) - own for step in (-1, 1, -regions.width, regions.width)
     )
-    return np.sqrt(regions.mean(squares**2) / np.maximum(regions.mean(squares), 1))
+    squares = np.maximum(left**2, right**2) + np.maximum(above**2, below**2)
+    slope = np.sqrt(regions.mean(squares**2) / np.maximum(regions.mean(squares), 1))
+    # In the fourth power, directions at right angles agree.
+    turned = np.square(np.square(right - left + 1j * (below - above)))
+    agreement = np.hypot(regions.mean(turned.real), regions.mean(turned.imag))
+    return slope, agreement / np.maximum(regions.mean(np.abs(turned)), 1)

@@ -52,7 +52,7 @@ class Relief:
     """For each cell, the depth that grain gives bare paper."""
     strokes: BoolArray
     shown: BoolArray
-    """Where the result differs from the ground nearby, in the way that a stroke there does."""
+    """Where the result differs from its ground, so that a stroke there can be seen."""
     drowned: BoolArray
     """Where a dark stroke would lie in black."""
 
@@ -63,13 +63,17 @@ class Relief:
         depth = ground - view.grey
         shown = view.darkest < spread(view.lightest, np.maximum, STROKE_REACH)
         drowned = view.lightest == 0
+        # Ink can be lighter than its ground in one colour and darker in grey, or the reverse.
+        dark_result = smoothed(drowned[2::4, 2::4], 3)[::2, ::2] > 0.5
+        reversed_ink = _in_pixels(dark_result) & ~drowned
         if (cells := _is_light_on_dark(view.grey)).any():
             light, dark_ground = _in_pixels(cells), ~closed(~view.grey, STROKE_REACH)
             np.copyto(ground, dark_ground, where=light)
             np.copyto(depth, view.grey - dark_ground, where=light)
             lighter = view.lightest > spread(view.darkest, np.minimum, STROKE_REACH)
-            np.copyto(shown, lighter, where=light)
+            np.copyto(shown, lighter | _in_pixels(~dark_result) & (view.darkest == 0), where=light)
             drowned &= ~light
+        shown |= reversed_ink
         floor = smoothed(spread(averaged(depth, CELL), np.minimum, 2), 1)
         return cls(ground, depth, floor, _strokes(depth, floor) & ~view.ignored, shown, drowned)
 
