@@ -100,7 +100,7 @@ def binarize(
     _check_first_word(inputs)
     output = STANDARD_STREAM if output in ("/dev/stdout", "/dev/fd/1") else output
     found = with_hints(gather(inputs, files_from, recursive, output), inputs, output)
-    reporter = Reporter(found, json=json, plot=plot, quiet=quiet, verbose=verbose)
+    reporter = Reporter(found, settings, json=json, plot=plot, quiet=quiet, verbose=verbose)
     planned = make_plan(found.inputs, output, format, reporter.notice)
     _check_formats(planned, settings)
     if any(job.path == STANDARD_STREAM for job in planned):

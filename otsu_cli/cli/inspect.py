@@ -48,6 +48,7 @@ def inspect(
     gate = options.gate_of(fail_on)
     batch = Batch(settings, PageRanges.of(pages), jobs, scheduler, explain=True, preview=preview)
     found = gather(inputs, files_from, recursive)
-    with Inspector(found, json=json, plot=not json, quiet=quiet, verbose=verbose) as reporter:
+    reporter = Inspector(found, settings, json=json, plot=not json, quiet=quiet, verbose=verbose)
+    with reporter:
         batch.run([Job((each,)) for each in found.inputs], reporter)
     return reporter.conclude(gate)

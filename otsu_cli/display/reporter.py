@@ -12,7 +12,8 @@ from otsu_cli.batch.progress import Progress
 from otsu_cli.batch.record import Record
 from otsu_cli.display.text import counted, print_json, say, shown
 from otsu_cli.errors import GATE_NOT_MET
-from otsu_cli.pipeline.checks.warnings import WARNINGS
+from otsu_cli.pipeline.checks.warnings import message_for
+from otsu_cli.pipeline.settings import Settings
 
 if TYPE_CHECKING:
     from otsu_cli.display.progress import Bar
@@ -21,7 +22,17 @@ if TYPE_CHECKING:
 class Reporter:
     """On a terminal a batch gets a bar; in a log, a plain line for each page."""
 
-    def __init__(self, found: Found, *, json: bool, plot: bool, quiet: bool, verbose: bool) -> None:
+    def __init__(
+        self,
+        found: Found,
+        settings: Settings,
+        *,
+        json: bool,
+        plot: bool,
+        quiet: bool,
+        verbose: bool,
+    ) -> None:
+        self._settings = settings
         self._inputs, self._strangers = len(found.inputs), found.strangers
         self._json, self._plot = json, plot
         self._quiet, self._verbose = quiet, verbose
@@ -132,15 +143,12 @@ class Reporter:
             parts += [f"{key} {shown(each)}" for key, each in (more | facts["params"]).items()]
         return ", ".join(parts)
 
-    @staticmethod
-    def _advice(record: Record, code: str) -> str:
-        advice = WARNINGS.get(code, "see the manual")
+    def _advice(self, record: Record, code: str) -> str:
+        advice = message_for(code, self._settings)
         if code == "parts-dropped":
             from otsu_cli.display.parts import parts_advice
 
             advice = parts_advice(record.facts)
-        if record.method == "auto":
-            advice = advice.removesuffix(", or else -m auto")
         return f"{advice} [{code}]"
 
     def _above_bar(self, prints: bool = True) -> AbstractContextManager[object]:
