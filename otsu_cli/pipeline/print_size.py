@@ -5,6 +5,7 @@ import numpy as np
 from otsu_cli.arrays import ByteArray, IntArray
 from otsu_cli.methods.auto.filters import otsu_level, sample
 from otsu_cli.pipeline.marks import darkness, is_negative, look_of
+from otsu_cli.pipeline.skew import slope_of_lines
 from otsu_cli.stats.components import label
 from otsu_cli.stats.greys import Greys
 
@@ -12,6 +13,8 @@ LARGE_ENOUGH = 14
 """The height in pixels of most letters. Print of 8 points at 300 dpi has a little more."""
 WANTED = 22
 """What smaller print is brought to: about 11 points at 300 dpi."""
+BLUR = 1
+"""In pixels: what soft edges add to a letter's height."""
 MOST_PIXELS = 64_000_000
 """No page is enlarged beyond this unasked."""
 STROKE = 15
@@ -22,9 +25,12 @@ FEWEST_LETTERS = 5
 def factor_for_print(greys: Greys) -> float:
     """From 1 to 4, in halves."""
     room = int(2 * (MOST_PIXELS / greys.levels.size) ** 0.5) / 2
-    if room <= 1 or not 0 < (height := letter_height(look_of(greys))) < LARGE_ENOUGH:
+    page = look_of(greys)
+    if room <= 1 or not 0 < (height := letter_height(page)) < LARGE_ENOUGH:
         return 1.0
-    return min(round(2 * WANTED / height) / 2, room, 4.0)
+    if slope_of_lines(page) is None and slope_of_lines(page.T) is None:  # A texture, not print.
+        return 1.0
+    return min(round(2 * WANTED / (height - BLUR)) / 2, room, 4.0)
 
 
 def letter_height(page: ByteArray) -> int:

@@ -30,10 +30,10 @@ REACH = 0.3
 """Of the page's side: the farthest that edges are compared."""
 FINER = 8
 """Steps to a row in which the correlation is sampled. Whole rows would favour level."""
-LEAST_AGREEMENT = 0.005
-"""Chance gives less; a page of print has about 0.2."""
+DOUBTFUL = 0.005, 0.12
+"""Agreement below this is chance, and above it lines; a page of print has about 0.2."""
 LEAST_PROMINENCE = 10
-"""How far the best direction must stand above the others, in their deviations."""
+"""In between: how far the best direction must stand above the others, in their deviations."""
 
 
 def skew_of_page(page: Page, greys: Greys) -> float:
@@ -48,18 +48,24 @@ def aspect_of(page: Page) -> float:
 
 def skew_of(page: ByteArray, aspect: float = 1) -> float:
     """In degrees, above 0 where lines rise to the right; 0 if they are level, or there are none."""
+    slope = slope_of_lines(page) or 0.0
+    angle = round(math.degrees(math.atan(slope / aspect)), 2)
+    return angle if abs(angle) >= LEVEL and abs(slope) * page.shape[1] >= 1 else 0.0
+
+
+def slope_of_lines(page: ByteArray) -> float | None:
+    """How many rows the page's lines rise in each column, if it has any lines."""
     small = shrink(page, factor_for(page, PIXELS))
-    if min(small.shape) < 6 * STRIP:
-        return 0.0
+    if min(small.shape) < 3 * STRIP:
+        return None
     angles = np.arange(-100 * STEEPEST, 100 * STEEPEST + 1) / 100
     slopes = np.tan(np.radians(angles))
     agreement = _agreement(_edges(small), slopes)
     best, usual = int(agreement.argmax()), np.median(agreement)
-    least = max(LEAST_AGREEMENT, LEAST_PROMINENCE * np.median(np.abs(agreement - usual)))
+    least = np.clip(LEAST_PROMINENCE * np.median(np.abs(agreement - usual)), *DOUBTFUL)
     if agreement[best] - usual < least or abs(angles[best]) > STEEPEST - 1:
-        return 0.0
-    angle = round(math.degrees(math.atan(slopes[best] / aspect)), 2)
-    return angle if abs(angle) >= LEVEL and abs(slopes[best]) * page.shape[1] >= 1 else 0.0
+        return None
+    return float(slopes[best])
 
 
 def _edges(page: ByteArray) -> FloatArray:

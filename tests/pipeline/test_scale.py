@@ -7,7 +7,7 @@ from otsu_cli.errors import InputError
 from otsu_cli.page import Page
 from otsu_cli.pipeline.prepare import prepare
 from otsu_cli.pipeline.settings import Settings
-from tests.pipeline.sheets import SHAPE, drawn, print_on, scanned, turned
+from tests.pipeline.sheets import SHAPE, drawn, print_on, scanned, softened, turned
 from tests.support import noise, page, to_bytes
 
 DEPTHS = {
@@ -45,6 +45,10 @@ def test_auto_goes_by_the_size_of_the_print(size, least, most, negative):
     assert least <= binarize(~grey if negative else grey, scale="auto").scale <= most
 
 
+def test_auto_enlarges_a_cutting_of_a_few_words():
+    assert binarize(scanned(print_on(size=11)[36:90, 36:190]), scale="auto").scale > 2
+
+
 def test_auto_does_not_take_grain_or_a_screen_for_small_print():
     def screen(pen):
         for left in range(20, 420, 8):
@@ -54,6 +58,8 @@ def test_auto_does_not_take_grain_or_a_screen_for_small_print():
     heading = print_on(size=44) * (np.arange(SHAPE[0]) < 170)[:, None]
     assert binarize(to_bytes(scanned(heading) + noise(SHAPE, 9)), scale="auto").scale == 1
     assert binarize(scanned(heading + drawn(screen)), scale="auto").scale == 1
+    blots = softened(noise(SHAPE, 1) > 1.3, 1) > 0.25
+    assert binarize(scanned(blots), scale="auto").scale == 1
     assert binarize(scanned(0 * heading), scale="auto").scale == 1
 
 
