@@ -30,6 +30,8 @@ def main(folder: Path, given: str | None = None) -> None:
     else:
         draw_scan().save(folder / "a4.jpg", quality=90, dpi=DPI)
     scan = Image.open(folder / "a4.jpg")
+    crooked = scan.rotate(2, Image.Resampling.BICUBIC, fillcolor=scan.getpixel((0, 0)))
+    crooked.save(folder / "crooked.jpg", quality=90, dpi=DPI)
     grey = np.asarray(scan.convert("L"))
     Image.fromarray(np.tile(np.asarray(scan), (5, 2, 1)[: len(np.shape(scan))])).save(
         folder / "tenfold.jpg", quality=90

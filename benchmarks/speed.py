@@ -34,6 +34,7 @@ ALONE = [
     *(("grey, 104 million pixels", "huge.png", method) for method in ("otsu", "niblack")),
     *((f"PDF of {pages} pages", f"{pages}.pdf", "otsu") for pages in (20, 200)),
 ]
+PREPARING = ["-m sauvola", "--deskew", "--scale auto", "--scale 2", "--blank drop", "--paper a4"]
 
 
 @dataclass(frozen=True)
@@ -124,6 +125,16 @@ def alone(rounds: int) -> None:
         row(what, f"`{method}`", f"{cost.seconds:.2f}", round(cost.megabytes))
 
 
+def preparing(rounds: int) -> None:
+    """On an A4 page that is 2 degrees askew, beside the plain run."""
+    heading("option", "s", "added, s", "peak, MB")
+    commands = ([*OTSU, "crooked.jpg", *words.split()] for words in ["", *PREPARING])
+    costs = in_turns(rounds, *commands)
+    for name, cost in zip(["none", *(f"`{words}`" for words in PREPARING)], costs, strict=True):
+        added = cost.seconds - costs[0].seconds
+        row(name, f"{cost.seconds:.2f}", f"{added:.2f}", round(cost.megabytes))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scan", nargs="?", type=Path, help="a JPEG to use instead of a drawn one")
@@ -134,6 +145,7 @@ def main() -> None:
         subprocess.run([sys.executable, str(HERE / "scans.py"), ".", *given], check=True)
         races(arguments.rounds)
         alone(arguments.rounds)
+        preparing(arguments.rounds)
 
 
 if __name__ == "__main__":
