@@ -12,9 +12,11 @@ import numpy as np
 
 from otsu_cli.arrays import Array, BoolArray, ByteArray, FloatArray
 from otsu_cli.formats.guard import check_size
+from otsu_cli.methods.auto.filters import sample
 from otsu_cli.page import Page
 from otsu_cli.pipeline.marks import is_negative, look_of
 from otsu_cli.pipeline.resampling import resampled
+from otsu_cli.pipeline.settings import Settings
 from otsu_cli.pipeline.skew import aspect_of
 from otsu_cli.stats.greys import Greys
 from otsu_cli.stats.strips import map_strips, rows_for
@@ -23,8 +25,8 @@ SHARPNESS = -0.75
 """Of Keys's cubic. Three passes with the usual −0.5 would soften hairlines."""
 WHOLE = 64
 """What the weights add up to for 8-bit pixels, whose sums then fit in 16 bits."""
-PAPER_SAMPLES = 24
-"""Places along each side where the paper's grey is taken."""
+EDGE_SAMPLES = 24
+"""Places along each side where its grey is taken."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,9 @@ class Turn:
     height: int
     width: int
     aspect: float = 1
+    seamless: bool = False
+    """Whether the corners go on as the page's sides, so that no window finds an edge there.
+    Otherwise they have its middle grey, which does least to the histogram."""
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -45,12 +50,12 @@ class Turn:
         return math.ceil(height) + 2, math.ceil(width) + 2
 
     def smoothly(self, plane: Array) -> Array:
-        """Turn greys. The corners go on as the paper beside them, so no method finds an edge."""
-        return self._sheared(_framed(plane), smooth=True)
+        """Turn greys, by cubic interpolation."""
+        return self._sheared(_framed(plane, self.seamless), smooth=True)
 
     def sharply(self, plane: Array) -> Array:
         """Turn by whole pixels, each of which arrives exactly once."""
-        return self._sheared(_framed(plane), smooth=False)
+        return self._sheared(_framed(plane, self.seamless), smooth=False)
 
     def corners(self) -> BoolArray:
         """Where the turned page has nothing of the old one."""
@@ -66,10 +71,12 @@ class Turn:
         return _shear(plane, across, width, smooth)
 
 
-def straighten(page: Page, greys: Greys, skew: float, max_pixels: int) -> tuple[Page, BoolArray]:
+def straighten(page: Page, greys: Greys, skew: float, settings: Settings) -> tuple[Page, BoolArray]:
     """The level page, and where its new corners are."""
-    turn = Turn(skew, len(page.grey), page.grey.shape[1], aspect_of(page))
-    check_size(*turn.shape[::-1], max_pixels)
+    turn = Turn(
+        skew, len(page.grey), page.grey.shape[1], aspect_of(page), settings.method.kind != "global"
+    )
+    check_size(*turn.shape[::-1], settings.max_pixels)
     return resampled(page, greys, turn.smoothly, turn.sharply), turn.corners()
 
 
@@ -81,22 +88,23 @@ def clear_corners(classes: ByteArray, top: int, corners: BoolArray, greys: Greys
     )
 
 
-def _framed(plane: Array) -> Array:
-    """The plane within a frame, one pixel wide, of the paper's grey along each side."""
-    framed = np.pad(plane, 1)
-    for side in range(4):
-        inner, edge = np.rot90(plane, side), np.rot90(framed, side)[0]
-        step = max(1, min(plane.shape) // 256)
-        band = inner[: 8 * step : step, ::step]
-        parts = np.array_split(band, min(PAPER_SAMPLES, band.shape[1]), axis=1)
-        greys = [np.sort(part, axis=None)[part.size // 2] for part in parts]
+def _framed(plane: Array, seamless: bool) -> Array:
+    """The plane within a frame, one pixel wide, from which the corners are drawn out."""
+    framed = np.pad(plane, 1, constant_values=_middle(sample(plane, 1 << 14)))
+    for side in range(4 if seamless else 0):
+        outermost, edge = np.rot90(plane, side)[0], np.rot90(framed, side)[0]
+        parts = np.array_split(outermost, min(EDGE_SAMPLES, len(outermost)))
         # The middle of five neighbours, so that a mark at the edge is not drawn out.
-        around = np.pad(greys, 2, mode="reflect")
-        paper = np.sort([around[shift : shift + len(greys)] for shift in range(5)], axis=0)[2]
+        around = np.pad([_middle(part) for part in parts], 2, mode="reflect")
+        greys = [_middle(around[first : first + 5]) for first in range(len(parts))]
         edge[:] = np.interp(
-            np.linspace(-0.5, len(paper) - 0.5, len(edge)), range(len(paper)), paper
+            np.linspace(-0.5, len(greys) - 0.5, len(edge)), range(len(greys)), greys
         )
     return framed
+
+
+def _middle(values: Array) -> int:
+    return int(np.sort(values, axis=None)[values.size // 2])
 
 
 def _shear(plane: Array, slope: float, length: int, smooth: bool) -> Array:

@@ -30,11 +30,13 @@ def prepare(page: Page, settings: Settings) -> Prepared:
     blank = _is_blank(page, greys, settings)
     from_camera = not settings.dpi and is_camera_photo(page)
     scale = skew = corners = None
+    turns = False
 
     if settings.deskew:
-        from otsu_cli.pipeline.skew import skew_of_page
+        from otsu_cli.pipeline.skew import is_level, skew_of_page
 
         skew = 0.0 if blank else skew_of_page(page, greys)
+        turns = not is_level(page, skew)
     if settings.scale == "auto":
         from otsu_cli.pipeline.print_size import factor_for_print
 
@@ -47,10 +49,10 @@ def prepare(page: Page, settings: Settings) -> Prepared:
 
         page = enlarge(page, greys, scale, settings.max_pixels)
         greys = Greys.of(page.grey, page.colour)
-    if skew:
+    if skew and turns:
         from otsu_cli.pipeline.deskew import straighten
 
-        page, corners = straighten(page, greys, skew, settings.max_pixels)
+        page, corners = straighten(page, greys, skew, settings)
         greys = Greys.of(page.grey, page.colour)
     if settings.denoise:
         from otsu_cli.pipeline.denoise import denoise

@@ -49,11 +49,11 @@ def _process(page: Page, settings: Settings, stack: "Stack | None") -> tuple[Res
         clear(classes, top, greys, in_stack=bool(stack))
     if greys.missing is not None:
         settle_missing(classes, top, page.grey)
-    warnings = warnings_for(page, greys, method, classes, blank=blank, pictures=pictures)
     if prepared.corners is not None:
         from otsu_cli.pipeline.deskew import clear_corners
 
         clear_corners(classes, top, prepared.corners, greys)
+    warnings = warnings_for(page, greys, method, classes, blank=blank, pictures=pictures)
     if settings.invert:
         np.subtract(top, classes, out=classes)
     if settings.despeckle:

@@ -18,7 +18,7 @@ from otsu_cli.stats.greys import Greys
 
 STEEPEST = 25
 """In degrees, either way."""
-LEVEL = 0.05
+LEVEL = 0.1
 """In degrees: less is not worth a turn."""
 PIXELS = 1_500_000
 """A larger page is judged from a copy of about this size."""
@@ -41,16 +41,20 @@ def skew_of_page(page: Page, greys: Greys) -> float:
     return skew_of(look_of(greys), aspect_of(page))
 
 
+def is_level(page: Page, skew: float) -> bool:
+    """Whether a turn would be too slight to matter."""
+    return abs(skew) < LEVEL or abs(math.tan(math.radians(skew))) * page.grey.shape[1] < 1
+
+
 def aspect_of(page: Page) -> float:
     """A pixel's width over its height."""
     return page.dpi[1] / page.dpi[0] if page.dpi else 1
 
 
 def skew_of(page: ByteArray, aspect: float = 1) -> float:
-    """In degrees, above 0 where lines rise to the right; 0 if they are level, or there are none."""
+    """In degrees, above 0 where lines rise to the right; 0 if there are none."""
     slope = slope_of_lines(page) or 0.0
-    angle = round(math.degrees(math.atan(slope / aspect)), 2)
-    return angle if abs(angle) >= LEVEL and abs(slope) * page.shape[1] >= 1 else 0.0
+    return round(math.degrees(math.atan(slope / aspect)), 2)
 
 
 def slope_of_lines(page: ByteArray) -> float | None:

@@ -50,7 +50,7 @@ def test_the_edge_of_a_desk_does_not_outvote_the_print():
 @pytest.mark.parametrize("cover", [print_on(), drawn(rings), np.zeros(SHAPE), np.eye(9)])
 def test_a_page_that_is_level_or_has_no_lines_is_not_touched(cover):
     result = binarize(scanned(cover), deskew=True)
-    assert result.skew == 0
+    assert abs(result.skew) < 0.05
     assert np.array_equal(result.white, binarize(scanned(cover)).white)
 
 
@@ -98,6 +98,17 @@ def test_a_shadow_at_the_side_leaves_no_line_along_the_old_edge():
     result = binarize(page, "sauvola", deskew=True)
     rim = ndimage.binary_dilation(Turn(result.skew, *page.shape).corners(), iterations=10)
     assert result.white[rim].all()
+
+
+def test_a_scanners_edge_neither_takes_pale_print_nor_becomes_a_line():
+    cover = turned(print_on(), 12)
+    page = scanned(cover, 70)
+    page[:, -1] = page[-1] = 0
+    result = binarize(page, deskew=True)
+    assert result.threshold == pytest.approx(binarize(page).threshold, abs=5)
+    page[:, -1] = page[-1] = 170
+    turn = Turn(12, *page.shape, seamless=True)
+    assert turn.smoothly(page)[-1, -1] == 170
 
 
 def test_the_corners_of_a_negative_are_its_ground():
