@@ -79,11 +79,18 @@ class HistogramMethod(Method):
     """Picks one threshold from a histogram: the page's or, with `--local`, each window's."""
 
     bins: ClassVar[int | None] = None
-    """Set by a method that needs a deep page's histogram to be small or gapless."""
+    """Set by a method that needs a small and gapless histogram. It gets all of these bins, where
+    other methods get only a range that holds the occupied ones."""
 
     @abstractmethod
     def pick(self, counts: IntArray) -> IntArray:
         """The threshold of each row of `counts`, a histogram with two or more occupied levels."""
+
+    def pick_from(self, low: int, counts: IntArray) -> IntArray:
+        """As `pick`, for histograms that start at the level `low`."""
+        if not self.bins:
+            return low + self.pick(counts)
+        return self.pick(np.pad(counts, ((0, 0), (low, self.bins - low - counts.shape[1]))))
 
     def iterates(self, counts: IntArray) -> list[IntArray]:
         """The thresholds that were tried on the way, if the method has such."""
@@ -94,7 +101,7 @@ class HistogramMethod(Method):
             greys = greys.binned(self.bins)
         low, high = int(greys.occupied[0]), int(greys.occupied[-1])
         counts = greys.counts[np.newaxis, low : high + 1]
-        level = shifted(low + int(self.pick(counts)[0]), greys, offset)
+        level = shifted(int(self.pick_from(low, counts)[0]), greys, offset)
         tried = [f"{greys.scale.grey(low + int(each[0])):g}" for each in self.iterates(counts)]
         notes = {"iterates": " → ".join(tried)} if tried else {}
         return Outcome(greys.levels > level, greys.scale.grey(level), notes=notes)

@@ -2,7 +2,15 @@
 
 PURPOSES = {
     "Any document": ["auto"],
-    "Clean, evenly lit pages": ["otsu", "ridler"],
+    "Clean, evenly lit pages": [
+        "otsu",
+        "ght",
+        "ridler",
+        "imagej",
+        "moments",
+        "intermodes",
+        "minimum",
+    ],
     "Stains, shadows and uneven light": [
         "local-otsu",
         "wolf",
@@ -13,14 +21,17 @@ PURPOSES = {
     ],
     "Objects on a ground, as in microscopy": [
         "li",
+        "huang",
         "triangle",
         "triclass",
         "kapur",
         "yen",
+        "renyi",
+        "shanbhag",
         "kittler",
         "gaussian",
     ],
-    "Special jobs": ["fixed", "otsu2d", "multi-otsu"],
+    "Special jobs": ["fixed", "percentile", "mean", "otsu2d", "multi-otsu"],
 }
 """Each method's name, which is also its file's, under what it is for."""
 NAMES = [name for names in PURPOSES.values() for name in names]
@@ -29,9 +40,22 @@ ALIASES = {
     "maxentropy": "kapur",
     "minerror": "kittler",
     "minerror(i)": "kittler",
+    "renyientropy": "renyi",
 }
 
-RARE_OPTIONS = ["blocks", "step", "guard", "classes", "bins", "tolerance"]
+RARE_OPTIONS = [
+    "blocks",
+    "step",
+    "guard",
+    "classes",
+    "bins",
+    "tolerance",
+    "percent",
+    "nu",
+    "tau",
+    "kappa",
+    "omega",
+]
 """`--help` only names these, and leaves the rest to `otsu methods`."""
 OPTIONS = ["window", "k", "ink", "local", "threshold", *RARE_OPTIONS]
 """Every option that some method takes."""

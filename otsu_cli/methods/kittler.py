@@ -3,7 +3,7 @@ import numpy as np
 from otsu_cli.arrays import FloatArray, IntArray
 from otsu_cli.methods.base import HistogramMethod
 from otsu_cli.methods.registry import register
-from otsu_cli.stats.histogram import Classes, both_classes, first_best
+from otsu_cli.stats.histogram import both_classes, first_best, shares, variances
 from otsu_cli.stats.variance import otsu_levels
 
 
@@ -21,9 +21,5 @@ class Kittler(HistogramMethod):
 
 def _fit(counts: IntArray) -> FloatArray:
     """ω ln ω − ω ln σ of the levels up to each threshold; NaN where σ is 0."""
-    classes = Classes(counts)
-    squares = np.cumsum(counts * np.arange(counts.shape[1], dtype=np.int64) ** 2, axis=1)
-    variance = squares / classes.size - (classes.mass / classes.size) ** 2
-    share = classes.size / classes.size[:, -1:]
-    has_spread = np.cumsum(counts > 0, axis=1) >= 2
-    return np.where(has_spread, share * (np.log(share) - np.log(variance) / 2), np.nan)
+    share, variance = shares(counts), variances(counts)
+    return np.where(variance != 0, share * (np.log(share) - np.log(variance) / 2), np.nan)

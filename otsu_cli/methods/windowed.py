@@ -25,7 +25,7 @@ class Windowed(LocalMethod):
     guard: float = option(0.5, number(0, 1), "Least contrast of a window, against the page's.")
     blocks: bool = option(False, SWITCH, "Use tiles, with one threshold each.")
 
-    def choose(self, thresholds: IntArray, counts: IntArray, counted: BoolArray) -> None:
+    def choose(self, thresholds: IntArray, low: int, counts: IntArray, counted: BoolArray) -> None:
         """Change the thresholds of the windows that count. They are Otsu's, as the guard needs."""
 
     @property
@@ -75,7 +75,7 @@ class Windowed(LocalMethod):
                 levels = best_split(classes)
                 dark, light = classes.means(levels)
                 two_classes = (light > dark) & (light - dark >= contrast)
-                self.choose(levels, counts, two_classes)
+                self.choose(levels, low, counts, two_classes)
                 counted[row, columns] = two_classes
                 found[row, columns] = low + np.where(two_classes, levels, classes.mean)
 
@@ -107,6 +107,6 @@ class MadeLocal(Windowed):
     def values(self) -> dict[str, Any]:
         return {**self.method.values(), "local": True, **super().values()}
 
-    def choose(self, thresholds: IntArray, counts: IntArray, counted: BoolArray) -> None:
+    def choose(self, thresholds: IntArray, low: int, counts: IntArray, counted: BoolArray) -> None:
         if counted.any():
-            thresholds[counted] = self.method.pick(counts[counted].astype(np.int64))
+            thresholds[counted] = self.method.pick_from(low, counts[counted].astype(np.int64)) - low

@@ -42,6 +42,26 @@ def occupied_range(counts: IntArray) -> tuple[IntArray, IntArray]:
     return occupied.argmax(axis=-1), last - occupied[..., ::-1].argmax(axis=-1)
 
 
+def between_ends(thresholds: IntArray, counts: IntArray) -> IntArray:
+    """The thresholds, moved where need be so that neither class is empty."""
+    low, high = occupied_range(counts)
+    return np.asarray(thresholds.clip(low, high - 1))
+
+
+def shares(counts: IntArray) -> FloatArray:
+    """The share of each histogram up to each threshold."""
+    size = np.cumsum(counts, axis=1)
+    return np.asarray(size / size[:, -1:])
+
+
+def variances(counts: IntArray) -> FloatArray:
+    """σ² of the levels up to each threshold; exactly 0 until there are two."""
+    classes = Classes(counts)
+    squares = np.cumsum(counts * np.arange(counts.shape[1], dtype=np.int64) ** 2, axis=1)
+    variance = squares / classes.size - (classes.mass / classes.size) ** 2
+    return np.where(np.cumsum(counts > 0, axis=1) >= 2, variance, 0)
+
+
 def first_best(score: FloatArray) -> IntArray:
     """The lowest level with each row's greatest score, where rounding does not break a tie."""
     best = score.max(axis=1, keepdims=True)

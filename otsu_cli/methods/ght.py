@@ -1,0 +1,44 @@
+import numpy as np
+
+from otsu_cli.arrays import FloatArray, IntArray
+from otsu_cli.methods.base import HistogramMethod
+from otsu_cli.methods.registry import register
+from otsu_cli.options import number, option
+from otsu_cli.stats.histogram import both_classes, first_best, variances
+from otsu_cli.stats.variance import otsu_levels
+
+TUNED_NU, TUNED_KAPPA, TUNED_PIXELS = 2**29.5, 2**22.25, 2**21
+"""The paper's values count pixels, so they suit only pages of about the size of its own."""
+
+
+@register("ght")
+class Ght(HistogramMethod):
+    """Handwriting, with the paper's tuning; spans otsu, kittler and percentile (Barron 2020).
+
+    T maximises, summed over both classes, 2·(n + κω) ln n − n ln v − nσ²/v. A class has n pixels,
+    the share π, and v = (πντ² + nσ²)/(πν + n); class 1 has 1 − ω for ω.
+    """
+
+    bins = 256
+
+    nu: float | None = option(None, number(0, 1e100), "How many pixels' weight --tau has.")
+    tau: float = option(8.724, number(0, 65535), "The deviation expected of each class.")
+    kappa: float | None = option(None, number(0, 1e100), "How many pixels' weight --omega has.")
+    omega: float = option(0.1051, number(0, 1), "The share of black that is expected.")
+
+    def pick(self, counts: IntArray) -> IntArray:
+        size = np.cumsum(counts, axis=1)
+        dark, pixels = size[:, :-1], size[:, -1:]
+        nu = TUNED_NU / TUNED_PIXELS * pixels if self.nu is None else self.nu
+        kappa = TUNED_KAPPA / TUNED_PIXELS * pixels if self.kappa is None else self.kappa
+
+        def fit(counts: IntArray) -> FloatArray:
+            n = np.cumsum(counts, axis=1)
+            scatter, prior = n * variances(counts), nu * n / pixels
+            v = (prior * self.tau**2 + scatter) / (prior + n)
+            return np.asarray(2 * n * np.log(n) - n * np.log(v) - scatter / v)
+
+        balance = self.omega * np.log(dark.clip(1))
+        balance += (1 - self.omega) * np.log((pixels - dark).clip(1))
+        score = both_classes(fit, counts) + 2 * kappa * balance
+        return np.where(np.isfinite(score).any(axis=1), first_best(score), otsu_levels(counts))

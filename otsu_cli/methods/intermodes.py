@@ -1,0 +1,24 @@
+import numpy as np
+
+from otsu_cli.arrays import IntArray
+from otsu_cli.methods.base import HistogramMethod
+from otsu_cli.methods.registry import register
+from otsu_cli.stats.histogram import occupied_range
+from otsu_cli.stats.peaks import smoothed_to_two_peaks
+from otsu_cli.stats.variance import otsu_levels
+
+
+@register("intermodes")
+class Intermodes(HistogramMethod):
+    """Two clear peaks of like size (Prewitt and Mendelsohn 1966).
+
+    The occupied part of the histogram is smoothed until it has two peaks. T is midway between
+    them, or Otsu's if it never has two.
+    """
+
+    bins = 256
+
+    def pick(self, counts: IntArray) -> IntArray:
+        _, peaks = smoothed_to_two_peaks(counts, *occupied_range(counts))
+        midway = peaks @ np.arange(counts.shape[1]) // 2
+        return np.where(peaks.any(axis=1), midway, otsu_levels(counts))
