@@ -86,11 +86,12 @@ class HistogramMethod(Method):
     def pick(self, counts: IntArray) -> IntArray:
         """The threshold of each row of `counts`, a histogram with two or more occupied levels."""
 
-    def pick_from(self, low: int, counts: IntArray) -> IntArray:
-        """As `pick`, for histograms that start at the level `low`."""
-        if not self.bins:
-            return low + self.pick(counts)
-        return self.pick(np.pad(counts, ((0, 0), (low, self.bins - low - counts.shape[1]))))
+    def needed_part(self, counts: IntArray) -> tuple[int, IntArray]:
+        """Of histograms with a bin for every level, what `pick` gets; and its first level."""
+        if self.bins:
+            return 0, counts
+        low, high = np.flatnonzero(counts.any(axis=0))[[0, -1]]
+        return int(low), counts[:, low : high + 1]
 
     def iterates(self, counts: IntArray) -> list[IntArray]:
         """The thresholds that were tried on the way, if the method has such."""
@@ -99,9 +100,8 @@ class HistogramMethod(Method):
     def split(self, greys: Greys, offset: float) -> Outcome:
         if self.bins:
             greys = greys.binned(self.bins)
-        low, high = int(greys.occupied[0]), int(greys.occupied[-1])
-        counts = greys.counts[np.newaxis, low : high + 1]
-        level = shifted(int(self.pick_from(low, counts)[0]), greys, offset)
+        low, counts = self.needed_part(greys.counts[np.newaxis])
+        level = shifted(low + int(self.pick(counts)[0]), greys, offset)
         tried = [f"{greys.scale.grey(low + int(each[0])):g}" for each in self.iterates(counts)]
         notes = {"iterates": " → ".join(tried)} if tried else {}
         return Outcome(greys.levels > level, greys.scale.grey(level), notes=notes)

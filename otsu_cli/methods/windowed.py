@@ -14,7 +14,11 @@ from otsu_cli.stats.greys import Greys
 from otsu_cli.stats.histogram import Classes
 from otsu_cli.stats.strips import map_strips, rows_for
 from otsu_cli.stats.variance import best_split
-from otsu_cli.stats.window_histograms import Axis, Grid
+from otsu_cli.stats.window_histograms import Axis, Grid, unfolded
+from otsu_cli.stats.window_otsu import otsu_splits
+
+PICKED_AT_ONCE = 256
+"""So many histograms, and the sums made from them, stay in the processor's cache."""
 
 
 class Windowed(LocalMethod):
@@ -25,7 +29,7 @@ class Windowed(LocalMethod):
     guard: float = option(0.5, number(0, 1), "Least contrast of a window, against the page's.")
     blocks: bool = option(False, SWITCH, "Use tiles, with one threshold each.")
 
-    def choose(self, thresholds: IntArray, low: int, counts: IntArray, counted: BoolArray) -> None:
+    def choose(self, thresholds: IntArray, folded: IntArray, counted: BoolArray) -> None:
         """Change the thresholds of the windows that count. They are Otsu's, as the guard needs."""
 
     @property
@@ -69,15 +73,15 @@ class Windowed(LocalMethod):
         """Which windows have this much contrast; and their thresholds, and the others' means."""
         found, counted = np.empty(grid.shape, np.float32), np.empty(grid.shape, bool)
 
-        def survey(rows: slice) -> None:
-            for row, columns, low, counts in grid.histograms(greys, rows):
-                classes = Classes(counts)
-                levels = best_split(classes)
-                dark, light = classes.means(levels)
-                two_classes = (light > dark) & (light - dark >= contrast)
-                self.choose(levels, low, counts, two_classes)
-                counted[row, columns] = two_classes
-                found[row, columns] = low + np.where(two_classes, levels, classes.mean)
+        def survey(strip: slice) -> None:
+            for rows, columns, folded in grid.histograms(greys, strip):
+                splits, shape = otsu_splits(folded), found[rows, columns].shape
+                two_classes = (splits.contrast > 0) & (splits.contrast >= contrast)
+                self.choose(splits.levels, folded, two_classes)
+                counted[rows, columns] = two_classes.reshape(shape)
+                found[rows, columns] = np.where(two_classes, splits.levels, splits.mean).reshape(
+                    shape
+                )
 
         rows_apart = self.window.size[1] if self.blocks else self.step
         map_strips(survey, grid.shape[0], max(1, 256 // rows_apart))
@@ -107,6 +111,9 @@ class MadeLocal(Windowed):
     def values(self) -> dict[str, Any]:
         return {**self.method.values(), "local": True, **super().values()}
 
-    def choose(self, thresholds: IntArray, low: int, counts: IntArray, counted: BoolArray) -> None:
-        if counted.any():
-            thresholds[counted] = self.method.pick_from(low, counts[counted].astype(np.int64)) - low
+    def choose(self, thresholds: IntArray, folded: IntArray, counted: BoolArray) -> None:
+        windows = np.flatnonzero(counted)
+        for first in range(0, len(windows), PICKED_AT_ONCE):
+            some = windows[first : first + PICKED_AT_ONCE]
+            low, counts = self.method.needed_part(unfolded(folded[:, some]))
+            thresholds[some] = low + self.method.pick(counts)

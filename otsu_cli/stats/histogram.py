@@ -78,13 +78,8 @@ class Classes:
 
     def __init__(self, counts: IntArray) -> None:
         self.counts, levels = counts, np.arange(counts.shape[1], dtype=np.int64)
-        if counts.dtype == np.uint16 and len(levels) <= 256:
-            # Sums this small fit in the two halves of one number, and cumsum is the slow step.
-            both = (counts * (1 + (levels << 32))).astype("<i8", copy=False)
-            halves = np.cumsum(both, axis=1, out=both).view("<i4")
-            self.size, self.mass = halves[:, ::2], halves[:, 1::2]
-        else:
-            self.size, self.mass = np.cumsum(counts, axis=1), np.cumsum(counts * levels, axis=1)
+        self.size = np.cumsum(counts, axis=1, dtype=np.int64)
+        self.mass = np.cumsum(counts * levels, axis=1)
 
     @cached_property
     def mean(self) -> FloatArray:

@@ -5,12 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from otsu_cli.arrays import Array, FloatArray, IntArray
+from otsu_cli.arrays import Array, BoolArray, FloatArray, IntArray
 from otsu_cli.stats.greys import Greys
 from otsu_cli.stats.windows import mirrored
 
-WINDOWS_AT_ONCE = 320
-"""So many histograms, and the sums made from them, stay in the processor's cache."""
+WINDOWS_AT_ONCE = 10_000
+"""Fewer would leave threads waiting for the GIL, and more would leave the processor's cache."""
+BLOCK = 16
+"""Histograms are *folded*: indexed by level % BLOCK, by window, and by level // BLOCK."""
+
+
+def unfolded(folded: IntArray) -> IntArray:
+    """Folded histograms as one row of 256 levels each."""
+    return folded.transpose(1, 2, 0).astype(np.int64, "C").reshape(-1, BLOCK * BLOCK)
 
 
 @dataclass(frozen=True)
@@ -55,22 +62,23 @@ class Grid:
         """The number of windows down and across."""
         return len(self.down.starts), len(self.across.starts)
 
-    def histograms(self, greys: Greys, rows: slice) -> Iterator[tuple[int, slice, int, IntArray]]:
-        """For runs of windows in these rows: their row, their columns, a level, and their
-        histograms from that level up, less the levels at both ends that none of them has."""
-        starts, stops = self.down.starts[rows], self.down.stops[rows]
+    def histograms(self, greys: Greys, rows: slice) -> Iterator[tuple[slice, slice, IntArray]]:
+        """For areas of the grid within these rows: their rows, columns and folded histograms."""
+        top = self.down.starts[rows.start]
+        down = self.down.pixels[top : self.down.stops[rows.stop - 1]]
         for first in range(0, self.shape[1], WINDOWS_AT_ONCE):
             columns = slice(first, first + WINDOWS_AT_ONCE)
             lefts, rights = self.across.starts[columns], self.across.stops[columns]
-            area = np.ix_(
-                self.down.pixels[starts[0] : stops[-1]], self.across.pixels[lefts[0] : rights[-1]]
-            )
-            patch = greys.levels[area].astype(np.int16)
-            if greys.missing is not None:
-                patch[greys.missing[area]] = _NOWHERE
-            run = _Run(lefts - lefts[0], rights - lefts[0], int(stops[0] - starts[0]))
-            for row, start, stop in zip(range(rows.start, rows.stop), starts, stops, strict=True):
-                yield row, columns, *run.moved_to(patch, start - starts[0], stop - starts[0])
+            across = self.across.pixels[lefts[0] : rights[-1]]
+            patch = greys.levels[down].take(across, axis=1)
+            missing = None if greys.missing is None else greys.missing[down].take(across, axis=1)
+            height = int(self.down.stops[0] - self.down.starts[0])
+            run = _Run(patch, missing, lefts - lefts[0], rights - lefts[0], height)
+            at_once = WINDOWS_AT_ONCE // len(lefts)
+            for row in range(rows.start, rows.stop, at_once):
+                some = slice(row, min(row + at_once, rows.stop))
+                starts, stops = self.down.starts[some] - top, self.down.stops[some] - top
+                yield some, columns, run.histograms(starts, stops)
 
     def spread(self, values: FloatArray, rows: slice) -> FloatArray:
         """One value for each window made into one for each pixel of these rows."""
@@ -88,11 +96,6 @@ def _between(values: FloatArray, before: IntArray, weight: FloatArray) -> FloatA
     return result
 
 
-_NOWHERE = 256
-"""The bin for missing pixels."""
-_BINS = 260
-
-
 class _Run:
     """Windows side by side that move down a patch together.
 
@@ -100,30 +103,44 @@ class _Run:
     the rows that enter and leave; a window's is the difference of two running totals of these.
     """
 
-    def __init__(self, lefts: IntArray, rights: IntArray, height: int) -> None:
+    def __init__(
+        self,
+        patch: Array,
+        missing: BoolArray | None,
+        lefts: IntArray,
+        rights: IntArray,
+        height: int,
+    ) -> None:
         cuts = np.unique(np.concatenate([lefts, rights]))
         self._lefts, self._rights = np.searchsorted(cuts, lefts), np.searchsorted(cuts, rights)
-        piece = np.searchsorted(cuts, np.arange(rights[-1]), side="right")
-        self._first_bin = piece * _BINS
-        is_small = height * int(rights[0]) < 1 << 15
-        self._pieces = np.zeros((len(cuts), _BINS), np.uint16 if is_small else np.int64)
+        is_small = height * int(rights[0]) * BLOCK < 1 << 16  # With room for a block's mass.
+        self._pieces = np.zeros((BLOCK, len(cuts), BLOCK), np.uint16 if is_small else np.int32)
+        piece = np.searchsorted(cuts, np.arange(rights[-1]), side="right").astype(np.int32)
+        self._bins = (patch & BLOCK - 1) * np.int32(len(cuts) * BLOCK)
+        self._bins += patch // BLOCK
+        self._bins += piece * BLOCK
+        if missing is not None:
+            self._bins[missing] = 0  # Piece 0 lies before every window.
         self._start = self._stop = 0
 
-    def moved_to(self, patch: Array, start: int, stop: int) -> tuple[int, IntArray]:
-        """The lowest level in these rows of the patch, and each window's histogram from there."""
-        if start >= self._stop:
-            self._pieces[:] = 0
-        else:
-            self._count(np.subtract, patch[self._start : start])
-        self._count(np.add, patch[max(start, self._stop) : stop])
-        self._start, self._stop = start, stop
-        low, high = int(patch[start:stop].min()) % _NOWHERE, int(patch[start:stop].max())
-        low, high = low // 4 * 4, min(high // 4 * 4 + 4, _NOWHERE)
-        # Four small counts are summed as one number. What they carry into each other on the way
-        # cancels in the difference.
-        totals = np.cumsum(self._pieces[:, low:high].view(np.int64), axis=0)
-        return low, (totals[self._rights] - totals[self._lefts]).view(self._pieces.dtype)
+    def histograms(self, starts: IntArray, stops: IntArray) -> IntArray:
+        """The folded histograms of the windows that start and stop at these rows of the patch."""
+        # Several small counts are summed as one number. What they carry into each other on the
+        # way cancels in the difference.
+        packed = self._pieces.view(np.int64)
+        totals = np.empty((BLOCK, len(starts), *packed.shape[1:]), np.int64)
+        for row, (start, stop) in enumerate(zip(starts, stops, strict=True)):
+            self._move(start, stop)
+            np.cumsum(packed, axis=1, out=totals[:, row])
+        counts = totals.take(self._rights, axis=2)
+        counts -= totals.take(self._lefts, axis=2)
+        return counts.view(self._pieces.dtype).reshape(BLOCK, -1, BLOCK)
 
-    def _count(self, change: np.ufunc, rows: Array) -> None:
-        one = self._pieces.dtype.type(1)
-        change.at(self._pieces.ravel(), (rows + self._first_bin).ravel(), one)
+    def _move(self, start: int, stop: int) -> None:
+        counts, one = self._pieces.ravel(), self._pieces.dtype.type(1)
+        if start >= self._stop:
+            counts[:] = 0
+        else:
+            np.subtract.at(counts, self._bins[self._start : start].ravel(), one)
+        np.add.at(counts, self._bins[max(start, self._stop) : stop].ravel(), one)
+        self._start, self._stop = start, stop
