@@ -13,10 +13,17 @@ PURPOSES = {
     ],
     "Stains, shadows and uneven light": [
         "local-otsu",
+        "isauvola",
+        "gatos",
         "wolf",
         "sauvola",
         "nick",
+        "singh",
+        "su",
+        "bataineh",
+        "wan",
         "phansalkar",
+        "bernsen",
         "niblack",
     ],
     "Objects on a ground, as in microscopy": [
@@ -41,12 +48,14 @@ ALIASES = {
     "minerror": "kittler",
     "minerror(i)": "kittler",
     "renyientropy": "renyi",
+    "trsingh": "singh",
 }
 
 RARE_OPTIONS = [
     "blocks",
     "step",
     "guard",
+    "contrast",
     "classes",
     "bins",
     "tolerance",

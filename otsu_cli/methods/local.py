@@ -1,6 +1,7 @@
 """Methods with a threshold for each pixel, and those of them that are a formula over a window."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -11,7 +12,8 @@ from otsu_cli.methods.base import Method, Outcome
 from otsu_cli.methods.window import Window, window_option
 from otsu_cli.options import choice, number, option
 from otsu_cli.stats.greys import Greys
-from otsu_cli.stats.windows import Windows, WindowStats
+from otsu_cli.stats.strips import map_strips, rows_for
+from otsu_cli.stats.windows import CACHED_PIXELS, Windows, WindowStats
 
 
 class LocalMethod(Method):
@@ -19,7 +21,6 @@ class LocalMethod(Method):
 
     kind: ClassVar[str] = "local"
 
-    window: Window = window_option(31)
     ink: str = option("dark", choice("dark", "light"), "Use light for bright objects on black.")
 
     @abstractmethod
@@ -36,23 +37,42 @@ class LocalMethod(Method):
 class WindowMethod(LocalMethod):
     """A formula over the mean and the standard deviation of each pixel's window."""
 
+    window: Window = window_option(31)
+
     @abstractmethod
     def threshold(self, stats: WindowStats) -> FloatArray:
         """The threshold of each pixel, as a new array."""
 
     def split_dark_ink(self, greys: Greys, offset: float) -> Outcome:
-        white = np.empty(greys.levels.shape, bool)
-        shift = greys.scale.black + greys.scale.levels_in(offset)
+        return Surface(greys, offset).cut_windows(Windows(greys, self.window.size), self.threshold)
 
-        def split_strip(rows: slice, stats: WindowStats) -> tuple[float, float]:
-            threshold = self.threshold(stats)
-            if shift:
-                threshold += shift
-            np.greater(greys.levels[rows], threshold, out=white[rows])
-            return float(threshold.min()), float(threshold.max())
 
-        extremes = Windows(greys, self.window.size).map(split_strip)
-        return local_outcome(white, greys, np.array(extremes))
+class Surface:
+    """Applies a threshold for each pixel, given strip by strip in levels above black."""
+
+    def __init__(self, greys: Greys, offset: float) -> None:
+        self._greys, self._white = greys, np.empty(greys.levels.shape, bool)
+        self._shift = greys.scale.black + greys.scale.levels_in(offset)
+
+    def cut_windows(
+        self, windows: Windows, threshold: Callable[[WindowStats], FloatArray]
+    ) -> Outcome:
+        """The page cut by a formula over these windows."""
+        ranges = windows.map(lambda rows, stats: self._cut(rows, threshold(stats)))
+        return local_outcome(self._white, self._greys, np.array(ranges))
+
+    def cut_strips(self, threshold: Callable[[slice], FloatArray]) -> Outcome:
+        """The page cut by a function of the rows."""
+        height, width = self._white.shape
+        rows = rows_for(width, CACHED_PIXELS)
+        ranges = map_strips(lambda rows: self._cut(rows, threshold(rows)), height, rows)
+        return local_outcome(self._white, self._greys, np.array(ranges))
+
+    def _cut(self, rows: slice, threshold: FloatArray) -> tuple[float, float]:
+        if self._shift:
+            threshold += self._shift
+        np.greater(self._greys.levels[rows], threshold, out=self._white[rows])
+        return float(threshold.min()), float(threshold.max())
 
 
 def local_outcome(white: BoolArray, greys: Greys, thresholds: FloatArray) -> Outcome:

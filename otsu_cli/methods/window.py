@@ -58,8 +58,8 @@ class Window:
         return "x".join(sides) + ("mm" if self.in_mm else "")
 
 
-def window_option(side: int) -> Any:
-    """Declare a method's `window`."""
+def window_option(side: int | None) -> Any:
+    """Declare a method's `window`; without a side, the method fits it to the page."""
     expects = f"a size such as 31, 31x15 or 3mm, with sides from 1 to {MAX_SIDE}"
     kind = Kind("SIZE", expects, Window.parse)
-    return option(Window(side, side), kind, "Window size: 31, 31x15 or 3mm.")
+    return option(side, kind, "Window size: 31, 31x15 or 3mm.")

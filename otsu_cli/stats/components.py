@@ -20,3 +20,13 @@ def small_regions(mask: BoolArray, most_pixels: int) -> BoolArray:
     small = np.zeros(mask.shape, bool)
     small[mask] = (np.bincount(inside) <= most_pixels)[inside]
     return small
+
+
+def regions_touching(mask: BoolArray, seeds: BoolArray) -> BoolArray:
+    """The regions of the mask that hold a seed."""
+    labels, count = label(mask)
+    kept = np.zeros(count + 1, bool)
+    kept[labels[mask & seeds]] = True
+    touching = np.zeros(mask.shape, bool)
+    touching[mask] = kept[labels[mask]]
+    return touching

@@ -111,6 +111,15 @@ class Greys:
         scale = Scale(old.lightest, old.darkest, old.origin + old.step * top, -old.step, old.whole)
         return Greys(levels, scale, self.missing)
 
+    def present(self, pixels: BoolArray) -> BoolArray:
+        """These pixels, less the missing ones."""
+        return pixels if self.missing is None else pixels & ~self.missing
+
+    def only(self, pixels: BoolArray) -> "Greys":
+        """The page with all but these pixels missing, and so left out of its statistics."""
+        kept = self.present(pixels)
+        return Greys(self.levels * kept, self.scale, ~kept)
+
     def as_bytes(self) -> ByteArray:
         """The page in 8 bits, for what judges it by its look."""
         if self.levels.itemsize == 1:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from otsu_cli.arrays import Array, FloatArray, IntArray
+from otsu_cli.stats.extremes import window_maxima
 from otsu_cli.stats.greys import Greys
 from otsu_cli.stats.strips import map_strips, rows_for
 
@@ -27,35 +28,34 @@ def window_sums(
     page: Array, size: tuple[int, int], band: slice, power: int = 1
 ) -> Iterator[tuple[slice, IntArray]]:
     """The exact sum of `page ** power` over each window in a band of rows, a strip at a time."""
-    (width, height), columns, reach = size, page.shape[1], size[0] // 2
+    (width, height), columns = size, page.shape[1]
     top = 1 if page.dtype == bool else int(np.iinfo(page.dtype).max)
     # Running totals may wrap around: the differences that we take of them stay right.
     dtype = np.int32 if top**power * width * height < 1 << 31 else np.int64
-    down, across = mirrored(len(page), height), mirrored(columns, width) + reach + 1
-    rows = rows_for(columns + width, CACHED_PIXELS)
+    # Sums start from the window before the first, whose extra row and column cancel. Rows are an
+    # odd number of cache lines long, or those of a column would push each other out of the cache.
+    down = np.append(0, mirrored(len(page), height))[band.start : band.stop + height]
+    left, length = width // 2 + 1, 16 * ((columns + width + 15) // 16 | 1)
+    padded = np.pad(page[down], ((0, 0), (left, length - left - columns)), mode="reflect")
+    rows = rows_for(length, CACHED_PIXELS)
 
     def terms(start: int, stop: int) -> Array:
-        values = page[down[start:stop]].astype(dtype)
-        return values if power == 1 else np.square(values, out=values)
+        """As 64-bit numbers: two small columns are summed as one, and their carries cancel."""
+        values = padded[start:stop].astype(dtype)
+        return (values if power == 1 else np.square(values, out=values)).view(np.int64)
 
-    # Column sums of the first window but for its last row, which the loop below adds.
-    carried: Any = np.zeros(columns, dtype)
-    for start in range(band.start, band.start + height - 1, rows):
-        carried += terms(start, min(start + rows, band.start + height - 1)).sum(0, dtype=dtype)
-
-    for start in range(band.start, band.stop, rows):
-        stop = min(start + rows, band.stop)
-        entering, leaving = terms(start + height - 1, stop + height - 1), terms(start, stop)
-        entering[1:] -= leaving[:-1]
-        padded: Array = np.empty((stop - start, columns + width), dtype)
-        for change, sums in zip(entering, padded[:, reach + 1 : reach + 1 + columns], strict=True):
-            carried = np.add(carried, change, out=sums)  # Far faster than cumsum down an axis.
-        carried = carried - leaving[-1]
-        padded[:, 0] = 0
-        padded[:, 1 : reach + 1] = padded[:, across[:reach]]
-        padded[:, reach + 1 + columns :] = padded[:, across[reach + columns :]]
-        np.cumsum(padded, axis=1, out=padded)
-        yield slice(start, stop), padded[:, width:] - padded[:, :-width]
+    above = sum(terms(at, min(at + rows, height)).sum(axis=0) for at in range(0, height, rows))
+    for start in range(0, len(down) - height, rows):
+        stop = min(start + rows, len(down) - height)
+        sums, scratch = terms(start + height, stop + height), terms(start, stop)
+        sums -= scratch
+        sums[0] += above
+        above = np.cumsum(sums, axis=0, out=scratch)[-1].copy()
+        # The strip as one long row, which NumPy takes faster than parts of many.
+        totals, windows = scratch.view(dtype).ravel(), sums.view(dtype)
+        np.cumsum(totals, out=totals)
+        np.subtract(totals[width:], totals[:-width], out=windows.ravel()[:-width])
+        yield slice(band.start + start, band.start + stop), windows[:, :columns]
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,23 @@ class WindowStats:
 
     mean: FloatArray
     deviation: FloatArray
+    count: IntArray | int
+    """The pixels in each window that are not missing; 1 where all are."""
+    rows: slice
     page: "Windows"
+
+    @property
+    def grey(self) -> FloatArray:
+        """The pixel in the middle of each window."""
+        return self._above_black(self.page.greys.levels)
+
+    @property
+    def lightest(self) -> FloatArray:
+        """The lightest grey of each window."""
+        return self._above_black(self.page.maxima)
+
+    def _above_black(self, levels: Array) -> FloatArray:
+        return np.asarray(levels[self.rows] - self.mean.dtype.type(self.page.greys.scale.black))
 
     @property
     def half_scale(self) -> float:
@@ -79,6 +95,7 @@ class Windows:
         self.greys, self.size = greys, size
         self._present = None if greys.missing is None else ~greys.missing
         self._largest_deviation: float | None = None
+        self._maxima: Array | None = None
         self._lock = threading.Lock()
 
     def map_bands(self, work: Callable[[slice], T]) -> list[T]:
@@ -100,7 +117,7 @@ class Windows:
         def on_band(band: slice) -> list[T]:
             squares = window_sums(self.greys.levels, self.size, band, power=2)
             return [
-                work(rows, self._stats(sums, next(squares)[1], count))
+                work(rows, self._stats(rows, sums, next(squares)[1], count))
                 for rows, sums, count in self.sums(band)
             ]
 
@@ -119,7 +136,17 @@ class Windows:
                 self._largest_deviation = max(self.map(lambda _, s: float(s.deviation.max())))
         return self._largest_deviation
 
-    def _stats(self, sums: IntArray, squares: IntArray, count: IntArray | int) -> WindowStats:
+    @property
+    def maxima(self) -> Array:
+        """The highest level in each window."""
+        with self._lock:
+            if self._maxima is None:
+                self._maxima = window_maxima(self.greys, self.size)
+        return self._maxima
+
+    def _stats(
+        self, rows: slice, sums: IntArray, squares: IntArray, count: IntArray | int
+    ) -> WindowStats:
         if squares.dtype == np.int32:
             # Sums this small are exact as doubles, and so is n·Σg² − (Σg)².
             spread, total = squares.astype(np.float64), sums.astype(np.float64)
@@ -138,4 +165,4 @@ class Windows:
             mean, deviation = sums / count, np.sqrt(variance)
         if self.greys.scale.black:
             mean -= self.greys.scale.black
-        return WindowStats(mean, deviation, self)
+        return WindowStats(mean, deviation, count, rows, self)
