@@ -9,6 +9,7 @@ from otsu_cli.cli import options
 from otsu_cli.cli.help import command
 from otsu_cli.display.text import print_json
 from otsu_cli.methods.base import HistogramMethod, Method
+from otsu_cli.methods.catalogue import ALIASES, OPTIONS, PURPOSES
 from otsu_cli.methods.registry import all_methods, find_method
 from otsu_cli.options import plain
 
@@ -25,15 +26,17 @@ def methods(name: str | None, json: bool) -> None:
             print_json(each)
         return
     from otsu_cli.display.console import show
-    from otsu_cli.display.tables import method_page, methods_table
+    from otsu_cli.display.methods import method_page, methods_list
 
-    show(method_page(described[0]) if name else methods_table(described))
+    show(method_page(described[0]) if name else methods_list(described))
 
 
 def _describe(method: type[Method]) -> dict[str, Any]:
     use, _, how = cleandoc(method.__doc__ or "").partition("\n\n")
     return {
         "name": method.name,
+        "aliases": [alias for alias, name in ALIASES.items() if name == method.name],
+        "purpose": next(purpose for purpose, names in PURPOSES.items() if method.name in names),
         "kind": method.kind,
         "use": " ".join(use.split()),
         "how": " ".join(how.split()),
@@ -41,9 +44,10 @@ def _describe(method: type[Method]) -> dict[str, Any]:
         "options": {
             each.name: {
                 "default": plain(each.default),
+                "required": each.required,
                 "takes": each.kind.expects,
                 "help": each.help,
             }
-            for each in method.options.values()
+            for each in sorted(method.options.values(), key=lambda each: OPTIONS.index(each.name))
         },
     }

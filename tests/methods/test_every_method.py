@@ -147,7 +147,7 @@ def test_an_option_out_of_range_is_a_usage_error_with_the_range(method, option, 
     ("name", "options", "said"),
     [
         ("savola", {}, "did you mean sauvola"),
-        ("otsu", {"k": 1}, "-k; it is for niblack, nick, phansalkar, sauvola, wolf"),
+        ("otsu", {"k": 1}, "-k; it is for gatos, isauvola, niblack, nick, phansalkar, "),
         ("otsu", {"step": 2}, "local-otsu, and for --local"),
         ("niblack", {"local": True}, "--local; it is for gaussian"),
         ("otsu", {"colour": 1}, "no option 'colour'"),

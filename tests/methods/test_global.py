@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 from skimage import filters
@@ -19,6 +19,64 @@ def test_threshold_is_that_of_the_definition(name, grey):
     result = binarize(grey, name)
     assert result.threshold == getattr(definitions, name)(grey.ravel().tolist())
     assert np.array_equal(result.white, grey > result.threshold)
+
+
+@pytest.mark.parametrize("name", ["huang", "imagej", "mean", "moments", "percentile", "shanbhag"])
+@given(grey=PAGES | small_pages(6, side=6).map(lambda grey: 255 - grey))
+def test_imagejs_methods_are_those_of_their_definitions(name, grey):
+    definition = getattr(definitions, "mean_grey" if name == "mean" else name)
+    assert binarize(grey, name).threshold == definition(grey.ravel().tolist())
+
+
+@pytest.mark.parametrize("name", ["intermodes", "minimum"])
+@given(grey=PAGES)
+@settings(max_examples=12)
+def test_the_methods_of_two_peaks_are_those_of_their_definitions(name, grey):
+    assert binarize(grey, name).threshold == getattr(definitions, name)(grey.ravel().tolist())
+
+
+def test_only_intermodes_trims_the_histogram():
+    grey = to_bytes(np.concatenate([10 + noise(500, 9), 180 + noise(4500, 25)]).clip(30, 215))
+    for name in "intermodes", "minimum":
+        assert binarize(grey[None], name).threshold == getattr(definitions, name)(grey.tolist())
+
+
+@given(PAGES)
+def test_renyi_is_the_blend_of_its_definition(grey):
+    blend = definitions.renyi_blend(grey.ravel().tolist())
+    # As in ImageJ, a whole number can come out a hair too low, and is then rounded down.
+    assert blend - 1 <= binarize(grey, "renyi").threshold <= blend
+
+
+@given(PAGES, st.integers(0, 100))
+def test_percentile_takes_any_share(grey, percent):
+    expected = definitions.percentile(grey.ravel().tolist(), percent)
+    assert binarize(grey, "percentile", percent=percent).threshold == expected
+
+
+@given(PAGES, st.sampled_from([1, 50]), st.sampled_from([0.5, 20]), st.sampled_from([0, 9]))
+def test_ght_is_that_of_the_definition(grey, nu, tau, kappa):
+    options = {"nu": nu, "tau": tau, "kappa": kappa, "omega": 0.2}
+    expected = definitions.ght(grey.ravel().tolist(), **options)
+    assert binarize(grey, "ght", **options).threshold == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("otsu", {"nu": 1e60, "tau": 1e-15, "kappa": 0}),
+        ("kittler", {"nu": 0, "kappa": 0}),
+        ("percentile", {"nu": 1, "kappa": 1e30, "omega": 0.5}),
+    ],
+)
+@given(grey=st.sampled_from(SAMPLES).map(sample) | PAGES)
+def test_the_special_cases_of_ght(name, options, grey):
+    assert binarize(grey, "ght", **options).threshold == binarize(grey, name).threshold
+
+
+def test_ghts_defaults_do_not_depend_on_the_size_of_the_page():
+    small = sample("stain")[::4, ::4]
+    assert binarize(small, "ght").threshold == binarize(np.tile(small, (9, 9)), "ght").threshold
 
 
 @given(PAGES)

@@ -3,9 +3,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.interpolate import RegularGridInterpolator
+from scipy.ndimage import maximum_filter
 from skimage import filters
 
 from otsu_cli import OtsuError, binarize, score
+from otsu_cli.methods.base import HistogramMethod
+from otsu_cli.methods.registry import all_methods
 from otsu_cli.methods.window import Window
 from tests.methods import definitions
 from tests.support import ink, noise, page, sample, small_pages, to_bytes
@@ -18,6 +21,8 @@ FORMULAS = {
     "wolf": lambda m, s, g: m - 0.5 * (1 - s / s.max()) * (m - g.min()),
     "nick": lambda m, s, g: m - 0.1 * np.sqrt(s**2 + m**2),
     "phansalkar": lambda m, s, g: m * (1 + 2 * np.exp(-m / 25.5) + 0.25 * (s / 127.5 - 1)),
+    "singh": lambda m, s, g: m * (1 + 0.17 * ((g - m) / (255 - (g - m)) - 1)),
+    "wan": lambda m, s, g: (m + maximum_filter(g, (9, 21))) / 2 * (1 + 0.2 * (s / 127.5 - 1)),
 }
 
 
@@ -88,7 +93,7 @@ def test_local_runs_a_histogram_method_in_each_window(name, grey):
     assert (result.method, result.threshold, result.params["local"]) == (name, None, True)
 
 
-@pytest.mark.parametrize("name", ["li", "yen", "triangle", "gaussian"])
+@pytest.mark.parametrize("name", [m.name for m in all_methods() if issubclass(m, HistogramMethod)])
 def test_each_block_gets_what_the_method_gives_it_alone(name):
     tiles = [sample(each)[100:160, 400:460] for each in ("clean", "shadow", "stain")]
     result = binarize(np.hstack(tiles), name, local=True, blocks=True, window=60, guard=0)
@@ -114,7 +119,7 @@ def test_the_guard_clears_paper_and_margins_but_keeps_shapes(options):
     assert not binarize(grey, "local-otsu", **options, guard=0).white[100:, 255:285].all()
 
 
-@pytest.mark.parametrize("name", [*FORMULAS, "local-otsu"])
+@pytest.mark.parametrize("name", [m.name for m in all_methods() if m.kind == "local"])
 def test_light_ink_comes_out_white(name):
     light = binarize(255 - page(), name, ink="light")
     assert np.array_equal(light.white, ~binarize(page(), name).white)

@@ -2,16 +2,19 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.ndimage import maximum_filter
 
 from otsu_cli import binarize
+from otsu_cli.stats.extremes import window_maxima, window_minima
 from otsu_cli.stats.greys import Greys
 from otsu_cli.stats.histogram import Classes, count_levels
 from otsu_cli.stats.variance import Split, otsu_levels, scaled_between_variance
+from otsu_cli.stats.window_otsu import otsu_splits
 from otsu_cli.stats.windows import Windows
 from tests.methods import definitions
-from tests.support import noise, page, small_pages
+from tests.support import noise, page, small_pages, to_bytes
 
 
 @given(small_pages())
@@ -44,6 +47,37 @@ def test_near_ties_on_the_largest_page_are_settled_exactly(side, middle, tilt):
         return sizes[0] * sizes[1] * (means[0] - means[1]) ** 2
 
     assert otsu_levels(counts)[0] == max([1, 32768], key=between)
+
+
+@pytest.mark.parametrize("side", [3, 63, 65, 2001])
+@given(seed=st.integers(0, 10**6))
+@settings(max_examples=15)
+def test_skipping_blocks_of_levels_never_misses_otsus_threshold(side, seed):
+    random = np.random.default_rng(seed)
+    counts = np.zeros((200, 256), np.int64)
+    for row in counts:
+        low, span = random.integers(256), random.choice([2, 17, 40, 256])
+        levels = (low + random.integers(span, size=random.choice([2, 3, 6, 60]))) % 256
+        weights = random.dirichlet(np.full(len(levels), random.choice([0.1, 5])))
+        np.add.at(row, levels, random.multinomial(side * side, weights))
+    counts = counts[np.count_nonzero(counts, axis=1) > 1]
+    folded = counts.reshape(-1, 16, 16).transpose(2, 0, 1)
+    splits = otsu_splits(folded.astype(np.uint16 if side < 64 else np.int32, "C"))
+    assert np.array_equal(splits.levels, otsu_levels(counts))
+    dark, light = Classes(counts).means(splits.levels)
+    assert np.allclose([splits.contrast, splits.mean], [light - dark, Classes(counts).mean])
+
+
+@given(small_pages(), st.sampled_from([1, 3, 9, 41]), st.sampled_from([1, 5, 25]))
+def test_window_extremes_are_those_of_mirrored_windows(grey, width, height):
+    view, greys = definitions.windows(grey, width, height), Greys.of(grey)
+    assert np.array_equal(window_maxima(greys, (width, height)), view.max(axis=(2, 3)))
+    assert np.array_equal(window_minima(greys, (width, height)), view.min(axis=(2, 3)))
+
+
+def test_window_extremes_carry_over_strips():
+    grey = to_bytes(128 + noise((400, 3300), 40))
+    assert np.array_equal(window_maxima(Greys.of(grey), (3, 7)), maximum_filter(grey, (7, 3)))
 
 
 def window_stats(grey, size):
