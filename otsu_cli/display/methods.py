@@ -18,10 +18,10 @@ _PAPER = re.compile(r" \([^()]* \d{4}\)")
 def methods_list(methods: list[dict[str, Any]]) -> Group:
     """The methods under what they are for, each with its options and their defaults."""
     parts: list[RenderableType] = []
-    width = max(len(method["name"]) for method in methods) + 2
+    width = max(len(method["name"]) for method in methods) + 4
     for purpose, members in groupby(methods, lambda method: method["purpose"]):
         table = Table.grid(padding=(0, 2))
-        table.add_column(style="cyan", min_width=width, no_wrap=True)
+        table.add_column(style="cyan", width=width, no_wrap=True)
         table.add_column(overflow="fold")
         for method in members:
             use = Text(legible(_PAPER.sub("", method["use"])))

@@ -16,7 +16,7 @@ from otsu_cli.batch.record import Record
 from otsu_cli.errors import InputError, UsageError, naming
 from otsu_cli.evaluation.pairs import one_input, open_input
 from otsu_cli.evaluation.scores import Scores, black_of, check_sizes, measure
-from otsu_cli.evaluation.sheet import Panel, draw_sheet
+from otsu_cli.evaluation.sheet import MANY, Panel, draw_sheet
 from otsu_cli.formats.atomic import replacing
 from otsu_cli.formats.destination import check_replaceable
 from otsu_cli.formats.reading import ReadOptions
@@ -147,9 +147,23 @@ class Comparison:
         given = [Panel("input", "", Greys.of(self._page.grey).as_bytes())]
         if self._truth is not None:
             given.append(Panel("truth", "", np.where(self._truth, np.uint8(0), np.uint8(255))))
-        sheet = draw_sheet(given, [trial.panel for trial in trials if trial.panel])
+        sheet = draw_sheet(given, _sections(trials))
         settings = {"compare": [trial.entry.settings.for_stamp() for trial in trials]}
         stamp = Stamp(settings, self._digest, self._page.number, 1, {})
         check = partial(self._check_place, path, force)
         with naming(f"cannot write {path}"), replacing(path, check) as stream:
             write_document(stream, "png", [(encode(sheet, "png", None, classes=256), stamp)])
+
+
+def _sections(trials: list[Trial]) -> dict[str, list[Panel]]:
+    """The panels in their order; but many without scores by kind, with like results together."""
+    panels = {trial: trial.panel for trial in trials if trial.panel}
+    if len(panels) <= MANY or any(trial.scores for trial in panels):
+        return {"": list(panels.values())}
+    whole = [trial for trial in panels if trial.entry.settings.method.kind == "global"]
+    whole.sort(key=lambda trial: trial.record.facts["black_fraction"])
+    sections = {
+        "A threshold for each place": [panels[trial] for trial in panels if trial not in whole],
+        "One threshold for the page, from thin to bold": [panels[trial] for trial in whole],
+    }
+    return {title: members for title, members in sections.items() if members}

@@ -66,6 +66,6 @@ RARE_OPTIONS = [
     "omega",
 ]
 """`--help` only names these, and leaves the rest to `otsu methods`."""
-OPTIONS = ["window", "k", "ink", "local", "threshold", *RARE_OPTIONS]
+OPTIONS = ["faint", "window", "k", "ink", "local", "threshold", *RARE_OPTIONS]
 """Every option that some method takes."""
 SWITCHES = ["local", "blocks"]
