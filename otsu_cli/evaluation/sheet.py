@@ -39,14 +39,14 @@ def draw_sheet(given: list[Panel], results: dict[str, list[Panel]]) -> ByteArray
     detail, overview, most = ((300, 200), 150, 6) if count > MANY else ((400, 260), 240, 3)
     columns = min(most, math.ceil(math.sqrt(count)))
     box = _most_disputed(tried or given, detail)
-    parts = []
+    parts: list[ByteArray] = []
     for title, panels in (results or {"": []}).items():
         tiles = [_tile(panel, box, overview, detail) for panel in given * (not parts) + panels]
         parts.append(_section(title, tiles, columns))
     return np.vstack(parts)
 
 
-def _section(title: str, tiles: list[Image.Image], columns: int) -> Image.Image:
+def _section(title: str, tiles: list[Image.Image], columns: int) -> ByteArray:
     width, height = tiles[0].width + 2 * GAP, tiles[0].height + GAP
     top = TITLE_HEIGHT if title else 0
     section = Image.new("L", (columns * width, top + -(-len(tiles) // columns) * height), GROUND)
@@ -54,7 +54,7 @@ def _section(title: str, tiles: list[Image.Image], columns: int) -> Image.Image:
     for index, tile in enumerate(tiles):
         row, column = divmod(index, columns)
         section.paste(tile, (column * width + GAP, top + row * height))
-    return section
+    return np.asarray(section)
 
 
 def _most_disputed(panels: list[Panel], detail: Size) -> Box:

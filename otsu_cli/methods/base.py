@@ -9,7 +9,6 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from otsu_cli.arrays import BoolArray, ByteArray, IntArray
-from otsu_cli.methods.window import Window
 from otsu_cli.options import Configurable
 from otsu_cli.page import Dpi
 from otsu_cli.stats.greys import Greys
@@ -63,11 +62,10 @@ class Method(Configurable, ABC):
         return 2
 
     def for_page(self, dpi: Dpi | None) -> Self:
-        """This method with its windows as they are used: in pixels, and odd where centred."""
+        """This method with its window as it is used: in pixels, and odd where centred."""
         method = copy(self)
-        for name, value in vars(self).items():
-            if isinstance(value, Window):
-                vars(method)[name] = value.in_pixels(dpi, centred=self._centred)
+        if window := vars(self).get("window"):
+            vars(method)["window"] = window.in_pixels(dpi, centred=self._centred)
         return method
 
     @property

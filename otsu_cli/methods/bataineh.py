@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 import numpy as np
 
 from otsu_cli.arrays import Array, FloatArray
@@ -24,36 +26,43 @@ class Bataineh(LocalMethod):
         levels = greys.occupied - black
         mean, lightest = np.average(levels, weights=counts), levels[-1]
         spread = np.sqrt(np.average((levels - mean) ** 2, weights=counts))
-        # Greys within half a deviation of this first threshold are in doubt, and those below ink.
-        first = mean - mean**2 * spread / ((mean + spread) * (lightest / 2 + spread))
-        ink_up_to, doubt_up_to = first - spread / 2, first + spread / 2
-        ink = counts[levels <= ink_up_to].sum()
-        doubt = counts[levels <= doubt_up_to].sum() - ink
-        if ink >= 2.5 * doubt or spread < lightest / 10:
-            wanted = 4, 6
-        else:
-            wanted = (20, 30) if ink > doubt or sum(greys.levels.shape) < 400 else (30, 40)
 
-        down, across = np.minimum(wanted, np.floor_divide(greys.levels.shape, LEAST_SIDE)).clip(1)
-        quarters = Tiles(greys, 2 * down, 2 * across)
-        inked = _in_fours(quarters.sums(lambda levels: levels <= ink_up_to + black))
-        doubted = _in_fours(quarters.sums(lambda levels: levels <= doubt_up_to + black)) - inked
-        size, mass, squares = (
-            np.where(doubted > inked, sums, _in_fours(sums))
-            for sums in map(quarters.sums, (np.ones_like, np.asarray, _square))
-        )
-        m = mass / size.clip(1)
-        s = np.sqrt((squares / size.clip(1) - m**2).clip(0))
-        m -= black
-        a = (s - s[size > 0].min()) / (np.ptp(s[size > 0]) or 1) * lightest
-        with np.errstate(invalid="ignore", divide="ignore"):
-            thresholds = m - m**2 * s / ((mean + s) * (a + s))
-        thresholds[s == 0] = greys.scale.span / 2
-        return Surface(greys, offset).cut_strips(lambda rows: quarters.spread(thresholds, rows))
+        def threshold(m: Array, s: Array, a: Array) -> Array:
+            return np.asarray(m - m**2 * s / ((mean + s) * (a + s)))
+
+        first = black + threshold(mean, spread, lightest / 2)
+        tiles, m, s = _tiles(greys, first - spread / 2, first + spread / 2, spread < lightest / 10)
+        a = (s - np.nanmin(s)) / (np.nanmax(s) - np.nanmin(s) or 1) * lightest
+        with np.errstate(invalid="ignore"):  # A tile of one grey is white, unless it is dark.
+            thresholds = np.where(s > 0, threshold(m - black, s, a), greys.scale.span / 2)
+        return Surface(greys, offset).cut_strips(lambda rows: tiles.spread(thresholds, rows))
 
 
-def _square(levels: Array) -> Array:
-    return np.square(levels, dtype=np.uint32)
+def _tiles(
+    greys: Greys, dark: float, light: float, is_pale: bool
+) -> tuple[Tiles, FloatArray, FloatArray]:
+    """The tiles' quarters, with their means and deviations: their own, or else the whole tile's.
+
+    Levels up to `dark` are ink, and those from there to `light` are in doubt.
+    """
+    ink, either = (greys.counts[np.arange(len(greys.counts)) <= end].sum() for end in (dark, light))
+    if ink >= 2.5 * (either - ink) or is_pale:
+        wanted = 4, 6
+    else:
+        wanted = (20, 30) if ink > either - ink or sum(greys.levels.shape) < 400 else (30, 40)
+    down, across = np.minimum(wanted, np.floor_divide(greys.levels.shape, LEAST_SIDE)).clip(1)
+    quarters = Tiles(greys, 2 * down, 2 * across)
+    inked = _in_fours(quarters.sums(lambda levels: levels <= dark))
+    doubted = _in_fours(quarters.sums(lambda levels: levels <= light)) - inked
+
+    def total(term: Callable[[Array], Array]) -> FloatArray:
+        sums = quarters.sums(term)
+        return np.where(doubted > inked, sums, _in_fours(sums))
+
+    size, mass = total(np.ones_like), total(np.asarray)
+    squares = total(lambda levels: np.square(levels, dtype=np.uint32))
+    with np.errstate(invalid="ignore"):
+        return quarters, mass / size, np.sqrt((squares / size - (mass / size) ** 2).clip(0))
 
 
 def _in_fours(sums: FloatArray) -> FloatArray:

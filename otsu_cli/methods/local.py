@@ -63,9 +63,8 @@ class Surface:
 
     def cut_strips(self, threshold: Callable[[slice], FloatArray]) -> Outcome:
         """The page cut by a function of the rows."""
-        height, width = self._white.shape
-        rows = rows_for(width, CACHED_PIXELS)
-        ranges = map_strips(lambda rows: self._cut(rows, threshold(rows)), height, rows)
+        height, at_once = len(self._white), rows_for(self._white.shape[-1], CACHED_PIXELS)
+        ranges = map_strips(lambda rows: self._cut(rows, threshold(rows)), height, at_once)
         return local_outcome(self._white, self._greys, np.array(ranges))
 
     def _cut(self, rows: slice, threshold: FloatArray) -> tuple[float, float]:

@@ -77,6 +77,8 @@ def _made_local() -> "type[MadeLocal]":
 def _hint(word: str) -> str:
     from difflib import get_close_matches
 
+    if word == "default":
+        return "ours is otsu, and ImageJ's is imagej"
     for close in get_close_matches(word, [*NAMES, *ALIASES], n=1):
         return f"did you mean {close}?"
     return f"choose from {', '.join(sorted(NAMES))}"

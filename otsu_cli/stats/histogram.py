@@ -30,7 +30,7 @@ def count_levels(levels: Array) -> IntArray:
         return np.asarray(np.reshape(bands, (4, size)).sum(axis=0) + rest)
 
     # bincount first copies its strip to eight bytes a pixel.
-    pixels = 1 << 19 if size > 256 else 1 << 23
+    pixels = 1 << 19 if size > 256 else 1 << 21
     counts = map_strips(count, len(levels), rows_for(levels.shape[1], pixels))
     return np.asarray(np.sum(counts, axis=0, dtype=np.int64))
 

@@ -31,7 +31,7 @@ def window_sums(
     (width, height), columns = size, page.shape[1]
     top = 1 if page.dtype == bool else int(np.iinfo(page.dtype).max)
     # Running totals may wrap around: the differences that we take of them stay right.
-    dtype = np.int32 if top**power * width * height < 1 << 31 else np.int64
+    dtype: type[np.integer] = np.int32 if top**power * width * height < 1 << 31 else np.int64
     # Sums start from the window before the first, whose extra row and column cancel. Rows are an
     # odd number of cache lines long, or those of a column would push each other out of the cache.
     down = np.append(0, mirrored(len(page), height))[band.start : band.stop + height]

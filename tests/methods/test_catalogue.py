@@ -1,4 +1,5 @@
 import pkgutil
+import re
 import subprocess
 import sys
 from importlib import import_module
@@ -50,3 +51,13 @@ def test_the_first_screen_of_help_names_only_the_methods_to_start_with():
     assert [name for name in named if name in catalogue.NAMES] == ["otsu", "auto", "sauvola"]
     assert "phansalkar" not in " ".join(lines)
     assert any("--window SIZE" in line for line in lines)
+
+
+def test_the_list_has_each_method_under_its_purpose():
+    lines = Run("methods").out.splitlines()
+    places = {line.split()[0]: at for at, line in enumerate(lines) if re.match(r"  \w", line)}
+    for purpose, names in catalogue.PURPOSES.items():
+        start = lines.index(purpose)
+        assert all(start < places[name] < lines.index("", start) for name in names)
+    [record] = Run("methods", "IsoData", "--json").records
+    assert (record["name"], record["aliases"]) == ("ridler", ["isodata"])

@@ -146,6 +146,7 @@ def test_an_option_out_of_range_is_a_usage_error_with_the_range(method, option, 
 @pytest.mark.parametrize(
     ("name", "options", "said"),
     [
+        ("Default", {}, "ImageJ's is imagej"),
         ("savola", {}, "did you mean sauvola"),
         ("otsu", {"k": 1}, "-k; it is for gatos, isauvola, niblack, nick, phansalkar, "),
         ("otsu", {"step": 2}, "local-otsu, and for --local"),
