@@ -18,6 +18,18 @@ from otsu_cli import binarize, read_pages, score
 from otsu_cli.methods.registry import all_methods
 
 Contender = Callable[[np.ndarray], object]
+DOXAPY = [
+    "Bataineh",
+    "Bernsen",
+    "Gatos",
+    "ISauvola",
+    "NICK",
+    "Sauvola",
+    "Su",
+    "TRSingh",
+    "Wan",
+    "Wolf",
+]
 
 
 def ours(name: str, **options: object) -> Contender:
@@ -38,7 +50,7 @@ CONTENDERS: dict[str, Contender] = {
     "`local-otsu --guard 0`": ours("local-otsu", guard=0),
     "scikit-image Otsu": lambda grey: grey > filters.threshold_otsu(grey),
     "scikit-image Sauvola (31, 0.2)": lambda grey: grey > filters.threshold_sauvola(grey, 31),
-    **{f"doxapy {name}": doxapy(name) for name in ("ISauvola", "Sauvola", "Wolf", "NICK", "Su")},
+    **{f"doxapy {name}": doxapy(name) for name in DOXAPY},
 }
 
 

@@ -1,18 +1,16 @@
-"""The tables of `methods`, `score` and `compare`."""
+"""The tables of `score` and `compare`."""
 
 import os
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rich import box
-from rich.console import Console, ConsoleOptions, Group, RenderResult
+from rich.console import Console, ConsoleOptions, RenderResult
 from rich.table import Table
 from rich.text import Text
 
-from otsu_cli.display.console import legible
 from otsu_cli.display.text import printable, shown
-from otsu_cli.options import flag_of
 
 if TYPE_CHECKING:
     from otsu_cli.evaluation.comparison import Trial
@@ -65,33 +63,6 @@ class Fitted:
             yield Text(f"No room for {', '.join(hidden)}; --json has all.", "dim")
 
 
-def methods_table(methods: list[dict[str, Any]]) -> Group:
-    """One row for each method."""
-    rows = [
-        (
-            method["name"],
-            method["kind"] + "*" * method["takes_local"],
-            legible(method["use"]),
-            "\n".join(_with_default(*option) for option in method["options"].items()),
-        )
-        for method in methods
-    ]
-    table = Fitted(("method", "kind", "use it for", "options"), rows)
-    return Group(table, Text("\n* takes --local. `otsu methods NAME` has the details.", "dim"))
-
-
-def method_page(method: dict[str, Any]) -> Group:
-    """All about one method."""
-    title = Text.assemble((method["name"], "bold cyan"), f" ({method['kind']})")
-    parts = [title, Text(legible(f"{method['use']}\n{method['how']}"))]
-    for name, option in method["options"].items():
-        takes = "" if option["default"] is False else f" It takes {option['takes']}."
-        parts += [Text(f"\n{_with_default(name, option)}", "cyan"), Text(option["help"] + takes)]
-    if method["takes_local"]:
-        parts.append(Text("\nWith --local it runs in windows, with the options of local-otsu."))
-    return Group(*parts)
-
-
 def scores_table(pairs: list["Pair"]) -> Fitted:
     """One row for each pair; one without a name holds the means."""
     folder = os.path.commonpath([os.path.dirname(pair.result) for pair in pairs if pair.result])
@@ -120,13 +91,6 @@ def trials_table(trials: list["Trial"]) -> Fitted:
         if trial.seconds is not None
     ]
     return Fitted(["method", *numbers, "warnings"], rows, numbers)
-
-
-def _with_default(name: str, option: dict[str, Any]) -> str:
-    default = option["default"]
-    if default is False:
-        return flag_of(name)
-    return f"{flag_of(name)} {'(needed)' if default is None else shown(default)}"
 
 
 def _measure(scores: "Scores | None", key: str) -> str:
