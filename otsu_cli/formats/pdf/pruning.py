@@ -6,7 +6,7 @@ from pikepdf import Array, Dictionary, Object, Pdf
 
 from otsu_cli.formats.pdf.bookmarks import read_bookmarks, write_bookmarks
 from otsu_cli.formats.pdf.links import Lead, Targets
-from otsu_cli.formats.pdf.objects import annotations, descendants, entry, listed
+from otsu_cli.formats.pdf.objects import Id, annotations, descendants, entry, listed
 
 
 def keep_only(pdf: Pdf, numbers: Collection[int]) -> None:
@@ -29,9 +29,11 @@ def keep_only(pdf: Pdf, numbers: Collection[int]) -> None:
         )
     _prune_names(pdf, lambda target: targets.resolve(target)[0] in gone)
     _prune_fields(pdf, [each for page in leaving.values() for each in annotations(page)])
+    _prune_tags(pdf, gone)
     for index, page in reversed(leaving.items()):
         del pdf.pages[index]
-        page.clear()  # Tags may still point to it, and would keep its picture in the file.
+        for key in list(page.keys()):
+            del page[key]  # Whatever still points to it would keep its picture in the file.
 
 
 def _filter(holder: Object | None, key: str, keeps: Callable[[Object], bool]) -> None:
@@ -66,3 +68,26 @@ def _prune_fields(pdf: Pdf, annotations: list[Object]) -> None:
                 gone.add(field.objgen)
     for key in "/Fields", "/CO":
         _filter(form, key, stays)
+
+
+def _prune_tags(pdf: Pdf, gone: set[Id]) -> None:
+    """The elements stay, as they may span pages, but lose what they had on those that are gone."""
+    pending: list[tuple[Object | None, bool]] = [(pdf.Root.get("/StructTreeRoot"), False)]
+    seen = set[Id]()
+
+    def is_gone(node: Object, as_its_parent: bool) -> bool:
+        page = entry(node, "/Pg")
+        return as_its_parent if page is None else page.objgen in gone
+
+    while pending:
+        node, is_lost = pending.pop()
+        if not isinstance(node, Dictionary) or (node.is_indirect and node.objgen in seen):
+            continue
+        seen.add(node.objgen)
+        kids = listed(node.get("/K"))
+        left = [kid for kid in kids if entry(kid, "/S") is not None or not is_gone(kid, is_lost)]
+        pending += [(kid, is_gone(kid, is_lost)) for kid in left]
+        if len(left) < len(kids):
+            node.K = Array(left)
+        if is_lost and "/Pg" in node:
+            del node.Pg

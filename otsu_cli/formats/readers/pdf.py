@@ -20,6 +20,7 @@ from otsu_cli.formats.pdf.parts import Parts
 from otsu_cli.formats.pdf.scan import find_scan
 from otsu_cli.formats.pdf.sheet import Sheet
 from otsu_cli.formats.readers import pdf_drawing as drawing
+from otsu_cli.formats.readers import pdf_text as text
 from otsu_cli.formats.readers.pdf_drawing import PDFIUM
 from otsu_cli.formats.readers.pdf_grid import Grid, choose_grid
 from otsu_cli.formats.readers.pdf_scan import PageScan
@@ -107,12 +108,17 @@ class PdfDocument(Document):
         drawn = None
         if deep := excerpt.deep_images(contents.pictures, contents.box.area):
             bytewise = excerpt.bytewise(excerpt.of_page(self._pdf, studied.page), deep)
-            drawn = drawing.draw_deep(bytewise, grid, options)
+            drawn = drawing.draw_deep(bytewise, grid, options, text.reset_fonts)
         with PDFIUM:
-            drawing.reset_fonts()
-            with closing(self._drawable_page(index)) as page:
-                drawn = drawn or drawing.draw(page, grid, options)
-                has_text = drawing.has_text(page)
+            text.reset_fonts()
+            must_release = True
+            try:
+                with closing(self._drawable_page(index)) as page:
+                    drawn = drawn or drawing.draw(page, grid, options)
+                    has_text, must_release = text.has_text(page), text.may_hold_substitutes(page)
+            finally:
+                if must_release:
+                    self._release()
         parts = self._parts.of(studied.page)
         return replace(drawn, dpi=studied.dpi, has_text=has_text, parts=parts)
 

@@ -1,15 +1,14 @@
-"""All that pdfium does for us: it draws a page, and tells whether that has text."""
+"""Draw a PDF page with pdfium."""
 
 import os
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from functools import cache
 
 import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
-from pikepdf import Dictionary, Matrix, Name, Object, Pdf
+from pikepdf import Matrix, Object, Pdf
 
 from otsu_cli.arrays import Array
 from otsu_cli.errors import InputError
@@ -17,7 +16,7 @@ from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.grey import stacked
 from otsu_cli.formats.pdf import damage, excerpt, streams
 from otsu_cli.formats.pdf.images import masks_of
-from otsu_cli.formats.pdf.objects import DAMAGED, LOCKED, new_pdf
+from otsu_cli.formats.pdf.objects import DAMAGED, LOCKED
 from otsu_cli.formats.pdf.sheet import UNIT_SQUARE, Box, Sheet
 from otsu_cli.formats.pixels import gathered
 from otsu_cli.formats.readers.pdf_grid import Grid
@@ -58,47 +57,20 @@ def draw(page: pdfium.PdfPage, grid: Grid, options: ReadOptions) -> Page:
     return gathered(grid.height, _bands(page, grid), options)
 
 
-def draw_deep(bytewise: Iterable[bytes], grid: Grid, options: ReadOptions) -> Page:
+def draw_deep(
+    bytewise: Iterable[bytes],
+    grid: Grid,
+    options: ReadOptions,
+    prepare: Callable[[], object] = bool,
+) -> Page:
     """A page in 16 bits, from a PDF of its upper bytes and one of its lower bytes."""
     samples: Array = np.zeros((), np.uint16)
     for data in bytewise:
         with PDFIUM:
-            reset_fonts()
+            prepare()
             with only_page(data) as page:
                 samples = samples << 8 | stacked(grid.height, _bands(page, grid))
     return gathered(grid.height, [samples], options)
-
-
-def has_text(page: pdfium.PdfPage) -> bool:
-    with closing(page.get_textpage()) as text:
-        codes = (raw.FPDFText_GetUnicode(text, at) for at in range(text.count_chars()))
-        return any(code > ord(" ") for code in codes)
-
-
-def reset_fonts() -> None:
-    """Let a page's look not depend on the pages that this process has drawn before.
-
-    For a missing font pdfium bends one of two others into shape, and measures the next page's
-    letters with whatever shape it left them in.
-    """
-    with only_page(_both_substitutes()) as page:
-        page.render().close()
-
-
-@cache
-def _both_substitutes() -> bytes:
-    pdf = new_pdf()
-    page = pdf.add_blank_page(page_size=(9, 9)).obj
-    page.Contents = pdf.make_stream(b"BT /Sans 9 Tf (i) Tj /Serif 9 Tf (i) Tj ET")
-    page.Resources.Font = fonts = Dictionary()
-    for name, flags in ("/Sans", 32), ("/Serif", 34):
-        fonts[name] = Dictionary(
-            Type=Name.Font,
-            Subtype=Name.Type1,
-            BaseFont=Name.OtsuMissing,
-            FontDescriptor=Dictionary(Flags=flags),
-        )
-    return excerpt.saved(pdf)
 
 
 def check_masks(source: Pdf, images: Sequence[Object]) -> None:
@@ -163,20 +135,21 @@ def _draw_rows(page: pdfium.PdfPage, grid: Grid, top: int, rows: int) -> Array:
         whole = raw.FS_RECTF(0, 0, grid.width, rows)
         flags = raw.FPDF_ANNOT | raw.FPDF_REVERSE_BYTE_ORDER * (not grid.is_grey)
         raw.FPDF_RenderPageBitmapWithMatrix(bitmap, page, matrix.to_raw(), whole, flags)
-        if _has_fields(page):
+        if raw.FPDF_ANNOT_WIDGET in marks_on(page):
             _draw_fields(bitmap, page, matrix, flags)
     finally:
         raw.FPDFBitmap_Destroy(bitmap)
     return samples
 
 
-def _has_fields(page: pdfium.PdfPage) -> bool:
+def marks_on(page: pdfium.PdfPage) -> set[int]:
+    """The kinds of annotation, form fields among them, that are drawn over the page."""
     kinds = set()
     for index in range(raw.FPDFPage_GetAnnotCount(page)):
         annotation = raw.FPDFPage_GetAnnot(page, index)
         kinds.add(raw.FPDFAnnot_GetSubtype(annotation))
         raw.FPDFPage_CloseAnnot(annotation)
-    return raw.FPDF_ANNOT_WIDGET in kinds
+    return kinds - {raw.FPDF_ANNOT_LINK, raw.FPDF_ANNOT_POPUP}
 
 
 def _draw_fields(
