@@ -114,11 +114,11 @@ class Reporter:
             return [*trace, f"otsu: error: {name}: {record.error}"]
         if record.error or record.status == "planned" or self._quiet:
             return []
-        if record.status == "dropped":
-            return [f"otsu: {name}: dropped, as it is blank"]
         lines = []
         for code in record.warnings:
-            if (said := (record.input, self._advice(record, code))) not in self._said_once:
+            if code == "blank" and record.status == "dropped":
+                lines.append(f"otsu: {name}: dropped, as it is blank")
+            elif (said := (record.input, self._advice(record, code))) not in self._said_once:
                 lines.append(f"otsu: warning: {name}: {said[1]}")
             if code in ("text-dropped", "parts-dropped"):  # These mostly hold for a whole file.
                 self._said_once.add(said)
