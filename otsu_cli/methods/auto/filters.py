@@ -95,7 +95,7 @@ def shrink(page: ByteArray, factor: int) -> ByteArray:
             factor
         )
 
-    map_strips(fill, height, rows_for(width * factor**2, 4 * STRIP_PIXELS))
+    map_strips(fill, height, rows_for(width * factor**2, STRIP_PIXELS))
     return result
 
 
@@ -110,7 +110,7 @@ def enlarge(page: ByteArray, factor: int, shape: tuple[int, ...]) -> ByteArray:
         size = shape[1], rows.stop - rows.start
         result[rows] = np.asarray(image.resize(size, Image.Resampling.BILINEAR, box))
 
-    map_strips(fill, shape[0], factor * rows_for(factor * shape[1], 4 * STRIP_PIXELS))
+    map_strips(fill, shape[0], factor * rows_for(factor * shape[1], STRIP_PIXELS))
     return result
 
 

@@ -18,6 +18,8 @@ UNIT = 1 << (LEVELS - 1)
 """The page's sides, in cells, must be multiples of this."""
 REACH = 5 * UNIT
 """No cell depends on one that is further away."""
+AT_ONCE = 8
+"""Rows in one product. The page's end sets free many more, which would take too much memory."""
 
 
 class Network:
@@ -53,19 +55,26 @@ class Network:
 
     def _convolve(self, name: str, rows: FloatArray) -> FloatArray:
         """A 3 x 3 convolution, with zeros beyond the page, and a ReLU."""
-        count, channels, width = rows.shape
-        held = self._held.get(name, np.zeros((1, 3, channels, width), np.float32))
-        # Each row three times over: moved right, as it is, and moved left.
-        block = np.empty((len(held) + count + self._last, 3, channels, width), np.float32)
-        block[: len(held)], block[len(held) + count :] = held, 0
-        right, middle, left = block[len(held) : len(held) + count].swapaxes(0, 1)
-        right[..., 1:], middle[:], left[..., :-1] = rows[..., :-1], rows, rows[..., 1:]
-        right[..., 0] = left[..., -1] = 0
-        self._held[name] = block[-2:].copy()
+        channels, width = rows.shape[1:]
+        held = self._held.get(name, np.zeros((1, channels, width), np.float32))
+        parts = [held, rows, np.zeros((int(self._last), channels, width), np.float32)]
+        lines = np.concatenate(parts)
+        self._held[name] = lines[-2:].copy()
 
-        shape, strides = (max(len(block) - 2, 0), 9 * channels, width), block[:, 0].strides
-        result = self._mix(name, as_strided(block, shape, strides))
-        return np.maximum(result, 0, out=result)
+        matrix, bias = self._layers[name]
+        result = np.empty((max(len(lines) - 2, 0), len(bias), width), np.float32)
+        # Each row three times over: moved right, as it is, and moved left.
+        block = np.empty((AT_ONCE + 2, 3, channels, width), np.float32)
+        block[:, 0, :, 0] = block[:, 2, :, -1] = 0
+        squares = as_strided(block, (AT_ONCE, 9 * channels, width), block[:, 0].strides)
+        for top in range(0, len(result), AT_ONCE):
+            part, found = lines[top : top + AT_ONCE + 2], result[top : top + AT_ONCE]
+            right, middle, left = block[: len(part)].swapaxes(0, 1)
+            right[..., 1:], middle[:], left[..., :-1] = part[..., :-1], part, part[..., 1:]
+            np.matmul(matrix, squares[: len(found)], out=found)
+            found += bias
+            np.maximum(found, 0, out=found)
+        return result
 
     def _halve(self, name: str, rows: FloatArray) -> FloatArray:
         """A 2 x 2 convolution with a stride of 2, and a ReLU."""

@@ -34,6 +34,8 @@ def find_pictures(far: ByteArray, near: Scores, shape: tuple[int, ...]) -> BoolA
     """The pixels of the page's pictures, but for the writing on them; None if it has none."""
     close_up = _resized(near.picture, far.shape)
     both = (far.astype(np.uint16) + close_up) // 2
+    if both.max() < SURE:
+        return None
     shapes = Shapes(filters.close(np.maximum(both, far) >= EVEN, 3))
     inside = np.flatnonzero(shapes.mask)
     area = shapes.total(inside)

@@ -56,8 +56,9 @@ def measure_scale(grey: ByteArray) -> Scale:
         flat = _flatten(small, window)
         rough = _measure(flat)
         window = _window_for(rough.stroke_width)
-    busiest = _busiest_rows(grey, (flat <= rough.ink_level).sum(axis=1).repeat(factor))
-    scale = _measure(_flatten(busiest, _window_for(factor * rough.stroke_width)))
+    window = _window_for(factor * rough.stroke_width)
+    busiest = _busiest_rows(grey, (flat <= rough.ink_level).sum(axis=1).repeat(factor), 4 * window)
+    scale = _measure(_flatten(busiest, window))
     soft = min(scale.edge_width / EDGE_PIXELS + 0.5, scale.stroke_width / THINNEST_STROKE)
     large = grey.size >= LARGE_PAGE and scale.stroke_width >= HALVED_STROKE
     return scale._replace(reduction=max(int(soft), 2 if large else 1))
@@ -67,9 +68,9 @@ def _window_for(stroke_width: float) -> int:
     return filters.odd(WINDOW_STROKES * stroke_width + WINDOW_EXTRA)
 
 
-def _busiest_rows(grey: ByteArray, ink: IntArray) -> ByteArray:
-    """The band with the most ink from each part of the page."""
-    rows, bands = max(256, SURVEY_PIXELS // BANDS // grey.shape[1]), []
+def _busiest_rows(grey: ByteArray, ink: IntArray, least: int) -> ByteArray:
+    """From each part of the page, the band of `least` rows or more that has the most ink."""
+    rows, bands = max(least, SURVEY_PIXELS // BANDS // grey.shape[1]), []
     if BANDS * rows >= len(grey):
         return grey
     for part in np.array_split(np.arange(len(grey)), BANDS):

@@ -14,7 +14,7 @@ TILE_ROWS = 16
 """In cells."""
 LEAST_SHARE = 6 * REACH
 """A thread starts afresh `REACH` rows above its share of the page, which must be worth that."""
-MOST_CELLS_ACROSS = 12_000
+MOST_CELLS_ACROSS = 2_400
 """Over all threads: each holds rows of the page's whole width."""
 
 EVEN, PER_LOGIT = 128, 8

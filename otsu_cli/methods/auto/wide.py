@@ -11,7 +11,7 @@ from otsu_cli.methods.auto.scores import EVEN, SURE
 from otsu_cli.methods.auto.solids import solid_cuts
 from otsu_cli.stats.strips import map_strips, rows_for
 
-SEARCH_PIXELS = 1 << 20
+SEARCH_PIXELS = 1 << 19
 """They are large, so they are looked for on a page reduced to about this size."""
 
 
