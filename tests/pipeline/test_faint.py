@@ -145,3 +145,9 @@ def test_writing_in_any_class_but_its_grounds_is_kept():
     page = pale_where(LOWER, 70)
     assert binarize(page, "multi-otsu", classes=2).warnings == ["faint-lost"]
     assert binarize(page, "multi-otsu", classes=3).warnings == []
+
+
+@pytest.mark.parametrize("size", [10, 12, 14])
+def test_small_print_that_is_all_there_is_no_loss(size):
+    text = ink("the quick brown fox jumps over a lazy dog " * 3, SHAPE, size, rows=18)
+    assert binarize(to_bytes(255 - 255 * text)).warnings == []

@@ -7,15 +7,15 @@ method. The page is reduced first, which is quick and averages out grain and dot
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from otsu_cli.arrays import Array, BoolArray, ByteArray
 from otsu_cli.pipeline.checks.marks import Marks
 from otsu_cli.pipeline.checks.neighbourhoods import averaged, pooled, spread
-from otsu_cli.pipeline.checks.relief import Relief, View
+from otsu_cli.pipeline.checks.relief import CELL, Relief, View
 from otsu_cli.stats.greys import Greys
-from otsu_cli.stats.strips import map_strips
 
 PIXELS = 1_300_000
 """The most that are looked at in one go. An A4 page comes to 100 dpi."""
@@ -32,6 +32,8 @@ DIM, CLEAR, VERY_CLEAR = 5.5, 8, 15
 LETTER_WINDING = 1.2
 LONGEST_LETTER = 100
 """In pixels of outline. No mark weighs more, so that a drawing does not outweigh the text."""
+LEAST_SHOWN = 0.6
+"""Of a mark that counts as kept. Reducing flatters a broken one."""
 MOST_LOST_SHARE = 0.08
 FEWEST_DARK, FEWEST_PALE, FEWEST_DIM = 3, 8, 24
 """Lost letters in rows. The more they could be dirt or show-through, the more it takes."""
@@ -44,9 +46,9 @@ def loses_writing(
 ) -> bool:
     """Judge a result outside of `pictures`. `in_black` counts dark writing that lies in black."""
     side = min(MOST_REDUCTION, math.ceil(math.sqrt(classes.size / PIXELS)))
-    if min(classes.shape) < 2 * LARGE * side:
+    if min(classes.shape) < CELL * side:
         return False
-    darkest, lightest = pooled(classes, side, np.minimum), pooled(classes, side, np.maximum)
+    darkest, lightest = _joined(classes, side, np.minimum), _joined(classes, side, np.maximum)
     ignored = np.zeros(darkest.shape, bool)
     for mask in pictures, greys.missing:
         if mask is not None:
@@ -74,19 +76,33 @@ def _channels(greys: Greys, side: int) -> Iterator[ByteArray]:
 def _reduced(page: Array, side: int) -> Array:
     if side > 1:
         return averaged(page, side)
-    wide = np.pad(page, (0, 1), "edge").astype(np.uint32)  # Not reduced, it needs smoothing.
-    pairs = wide[1:] + wide[:-1]
-    return ((pairs[:, 1:] + pairs[:, :-1]) // 4).astype(page.dtype)
+    return (_joined(page.astype(np.uint32), 1, np.add) // 4).astype(page.dtype)
+
+
+def _joined(page: Array, side: int, join: np.ufunc) -> Array:
+    """Blocks as one pixel each. A page that keeps its size is smoothed, by blocks that overlap."""
+    if side > 1:
+        return pooled(page, side, join)
+    wide = np.pad(page, (0, 1), "edge")
+    pairs = join(wide[1:], wide[:-1])
+    return np.asarray(join(pairs[:, 1:], pairs[:, :-1]))
 
 
 def _marks_in_doubt(view: View) -> Marks | None:
     """All marks; or None, which is the common and quick case, if none can be lost."""
-    height = len(view.grey)
-    rows = math.ceil(height / math.ceil(view.grey.size / PIXELS))
-    bands = map_strips(lambda band: Relief.of(view.band(band)), height, rows)
-    if all(band.is_all_shown() for band in bands):
+    height, width = view.grey.shape
+    if min(height, width) < CELL:
         return None
-    return Marks.joined([Marks.of(band, number * rows) for number, band in enumerate(bands)])
+    rows = CELL * math.ceil(PIXELS / width / CELL)
+    tops = range(0, height - CELL + 1, rows)
+
+    @lru_cache(1)  # Most pages are one band, and a huge one should not hold all of its own.
+    def relief(top: int) -> Relief:
+        return Relief.of(view.band(top, rows))
+
+    if all(relief(top).is_all_shown() for top in tops):
+        return None
+    return Marks.joined([Marks.of(relief(top).without_ruling(), top) for top in tops])
 
 
 def _are_lost(marks: Marks, thinnest: float, in_black: bool) -> bool:
@@ -94,14 +110,15 @@ def _are_lost(marks: Marks, thinnest: float, in_black: bool) -> bool:
     marks = _against_strong_writing(marks)
     # A felt pen's redaction lets the text show dimly, and is rightly black all the same.
     excused = _is_background(marks) | marks.drowned & ((marks.depth < PALE) | (not in_black))
-    marks = marks[(marks.shown >= 0.5) | ~excused]
-    lost = (marks.shown < 0.5) & (marks.area > thinnest * marks.outline)
+    marks = marks[(marks.shown >= LEAST_SHOWN) | ~excused]
+    lost = (marks.shown < LEAST_SHOWN) & (marks.area > thinnest * marks.outline)
 
     sure = (marks.depth > PALE) | (marks.clarity > VERY_CLEAR)
     lengths = np.minimum(marks.outline, LONGEST_LETTER) * sure
-    # A few blots are no writing; but a page number may be all that there is.
-    enough = np.count_nonzero(lost & sure) >= 4 or (lost.all() and (marks.clarity > CLEAR).any())
-    if enough and lengths[lost].sum() > MOST_LOST_SHARE * lengths.sum():
+    count = np.count_nonzero(lost & sure)
+    # A few blots are no writing; but a few large letters, or a page number, may be all there is.
+    enough = count >= 4 or (lost.all() and (marks.clarity > CLEAR).any())
+    if enough and lengths[lost].sum() > max(MOST_LOST_SHARE, 1 / (count + 1)) * lengths.sum():
         return True
 
     is_letter = marks.winding >= LETTER_WINDING

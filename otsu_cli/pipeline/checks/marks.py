@@ -29,7 +29,7 @@ class Marks:
     height: IntArray
     width: IntArray
     area: IntArray
-    outline: FloatArray
+    outline: IntArray
     """Half the length of its edges, so about the length of its strokes."""
     depth: FloatArray
     clarity: FloatArray
@@ -56,7 +56,7 @@ class Marks:
         deepest = np.zeros(len(depth), np.uint8)
         np.maximum.at(deepest, regions.owners, depths)
         nearby = spread(pooled(relief.depth, CELL, np.maximum), np.maximum, 3)[cells]
-        upper_edge = np.bincount(regions.owners, ~regions.at(relief.strokes, -regions.width))
+        upper_edge = regions.owners[~regions.at(relief.strokes, -regions.width)]
         edge_slope, squareness = _edges(regions, relief.depth)
         marks = cls(
             row=top + rows + height / 2,
@@ -64,7 +64,7 @@ class Marks:
             height=height,
             width=width,
             area=regions.areas,
-            outline=np.bincount(regions.numbers) + upper_edge,
+            outline=np.bincount(np.concatenate([regions.numbers, upper_edge])),
             depth=depth,
             clarity=depth / _roughness(relief)[cells],
             sharpness=edge_slope / depth,

@@ -141,4 +141,5 @@ def _joined(count: int, ones: IntArray, others: IntArray) -> IntArray:
 
 def _ranges(firsts: IntArray, lengths: IntArray) -> IntArray:
     """Ranges of whole numbers, one after another."""
-    return np.repeat(firsts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
+    offsets = np.repeat(firsts - np.cumsum(lengths) + lengths, lengths)
+    return offsets + np.arange(len(offsets))

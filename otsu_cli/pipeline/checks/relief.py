@@ -1,6 +1,6 @@
 """What stands out from the ground of a reduced page, and whether the result shows it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,11 +34,10 @@ class View:
             pooled(self.ignored, side, np.maximum),
         )
 
-    def band(self, rows: slice) -> "View":
-        """Some rows, filled up to whole cells."""
-        parts = [each[rows] for each in vars(self).values()]
-        padding = [(0, -length % CELL) for length in parts[0].shape]
-        return View(*(np.pad(part, padding, "edge") for part in parts))
+    def band(self, top: int, height: int) -> "View":
+        """The whole cells of some rows."""
+        down, across = (length // CELL * CELL for length in self.grey[top : top + height].shape)
+        return View(*(part[top : top + down, :across] for part in vars(self).values()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +82,12 @@ class Relief:
         strokes = pooled(self.strokes.view(np.uint8), CELL, np.add)
         return not np.any(lost > strokes // 2 + 2)
 
+    def without_ruling(self) -> "Relief":
+        """Less the long lines, which would join the letters that they cross."""
+        level, upright = closed(~self.depth, 0, RULE_REACH), closed(~self.depth, RULE_REACH, 0)
+        unruled = ~np.minimum(level, upright) < _halfway(self.depth, self.floor)
+        return replace(self, strokes=self.strokes & unruled)
+
 
 def _is_light_on_dark(grey: ByteArray) -> BoolArray:
     """For each cell. There is more ground than writing, so the mean lies nearer to the ground."""
@@ -93,12 +98,13 @@ def _is_light_on_dark(grey: ByteArray) -> BoolArray:
 
 
 def _strokes(depth: ByteArray, floor: FloatArray) -> BoolArray:
-    """What is well above the grain and half as deep as anything next to it, but for ruling."""
-    half_floor = _in_pixels((floor / 2).astype(np.uint8))
+    """What is well above the grain, and half as deep as anything next to it."""
     strokes = depth > _in_pixels(np.minimum(2 * floor + 5, 255).astype(np.uint8))
-    strokes &= depth > spread(depth, np.maximum, 3) // 2 + half_floor
-    ruling = ~np.minimum(closed(~depth, 0, RULE_REACH), closed(~depth, RULE_REACH, 0))
-    return np.asarray(strokes & (ruling < depth // 2 + half_floor))
+    return np.asarray(strokes & (depth > _halfway(spread(depth, np.maximum, 3), floor)))
+
+
+def _halfway(depth: ByteArray, floor: FloatArray) -> Array:
+    return np.asarray(depth // 2 + _in_pixels((floor / 2).astype(np.uint8)))
 
 
 def _in_pixels(cells: Array) -> Array:
