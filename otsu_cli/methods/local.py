@@ -13,7 +13,8 @@ from otsu_cli.methods.window import Window, window_option
 from otsu_cli.options import choice, number, option
 from otsu_cli.stats.greys import Greys
 from otsu_cli.stats.strips import map_strips, rows_for
-from otsu_cli.stats.windows import CACHED_PIXELS, Windows, WindowStats
+from otsu_cli.stats.window_sums import CACHED_PIXELS
+from otsu_cli.stats.windows import Windows, WindowStats
 
 
 class LocalMethod(Method):

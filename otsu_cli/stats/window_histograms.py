@@ -7,7 +7,7 @@ import numpy as np
 
 from otsu_cli.arrays import Array, BoolArray, FloatArray, IntArray
 from otsu_cli.stats.greys import Greys
-from otsu_cli.stats.windows import mirrored
+from otsu_cli.stats.window_sums import mirrored
 
 WINDOWS_AT_ONCE = 10_000
 """Fewer would leave threads waiting for the GIL, and more would leave the processor's cache."""

@@ -1,8 +1,7 @@
-"""The mean and deviation of the window around every pixel, at a cost that ignores its size."""
+"""The mean, the deviation and the lightest grey of the window around every pixel."""
 
 import threading
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from itertools import repeat
 from typing import TypeVar
 
@@ -12,62 +11,37 @@ from otsu_cli.arrays import Array, FloatArray, IntArray
 from otsu_cli.stats.extremes import window_maxima
 from otsu_cli.stats.greys import Greys
 from otsu_cli.stats.strips import map_strips, rows_for
+from otsu_cli.stats.window_sums import Strips, sum_type, window_sums
 
 T = TypeVar("T")
 
-CACHED_PIXELS = 1 << 17
-"""A strip this large stays in the processor's cache; in smaller ones, threads wait for the GIL."""
 
-
-def mirrored(length: int, side: int) -> IntArray:
-    """The indices of an axis, padded for a centred window by mirroring about the edge pixels."""
-    return np.pad(np.arange(length), side // 2, mode="reflect")
-
-
-def window_sums(
-    page: Array, size: tuple[int, int], band: slice, power: int = 1
-) -> Iterator[tuple[slice, IntArray]]:
-    """The exact sum of `page ** power` over each window in a band of rows, a strip at a time."""
-    (width, height), columns = size, page.shape[1]
-    top = 1 if page.dtype == bool else int(np.iinfo(page.dtype).max)
-    # Running totals may wrap around: the differences that we take of them stay right.
-    dtype: type[np.integer] = np.int32 if top**power * width * height < 1 << 31 else np.int64
-    # Sums start from the window before the first, whose extra row and column cancel. Rows are an
-    # odd number of cache lines long, or those of a column would push each other out of the cache.
-    down = np.append(0, mirrored(len(page), height))[band.start : band.stop + height]
-    left, length = width // 2 + 1, 16 * ((columns + width + 15) // 16 | 1)
-    padded = np.pad(page[down], ((0, 0), (left, length - left - columns)), mode="reflect")
-    rows = rows_for(length, CACHED_PIXELS)
-
-    def terms(start: int, stop: int) -> Array:
-        """As 64-bit numbers: two small columns are summed as one, and their carries cancel."""
-        values = padded[start:stop].astype(dtype)
-        return (values if power == 1 else np.square(values, out=values)).view(np.int64)
-
-    above = sum(terms(at, min(at + rows, height)).sum(axis=0) for at in range(0, height, rows))
-    for start in range(0, len(down) - height, rows):
-        stop = min(start + rows, len(down) - height)
-        sums, scratch = terms(start + height, stop + height), terms(start, stop)
-        sums -= scratch
-        sums[0] += above
-        above = np.cumsum(sums, axis=0, out=scratch)[-1].copy()
-        # The strip as one long row, which NumPy takes faster than parts of many.
-        totals, windows = scratch.view(dtype).ravel(), sums.view(dtype)
-        np.cumsum(totals, out=totals)
-        np.subtract(totals[width:], totals[:-width], out=windows.ravel()[:-width])
-        yield slice(band.start + start, band.start + stop), windows[:, :columns]
-
-
-@dataclass(frozen=True)
 class WindowStats:
     """The windows of a strip of pixels. Greys are in levels above the grey scale's black."""
 
     mean: FloatArray
-    deviation: FloatArray
     count: IntArray | int
     """The pixels in each window that are not missing; 1 where all are."""
-    rows: slice
-    page: "Windows"
+
+    def __init__(
+        self, page: "Windows", strip: tuple[slice, IntArray, IntArray | int], squares: Strips
+    ) -> None:
+        self.page, (self._rows, self._sums, self.count), self._squares = page, strip, squares
+        self._deviation: FloatArray | None = None
+        self._is_small = sum_type(page.greys.levels, page.size, power=2) == np.int32
+        self.mean = self._sums.astype(np.float32 if self._is_small else np.float64)
+        self.mean /= self.count
+        if page.greys.scale.black:
+            self.mean -= page.greys.scale.black
+
+    @property
+    def deviation(self) -> FloatArray:
+        """The standard deviation. The squares are summed only for a formula that asks for it."""
+        if self._deviation is None:
+            squares = next(sums for rows, sums in self._squares if rows == self._rows)
+            find = _small_deviation if self._is_small else _large_deviation
+            self._deviation = find(self._sums, squares, self.count)
+        return self._deviation
 
     @property
     def grey(self) -> FloatArray:
@@ -80,7 +54,7 @@ class WindowStats:
         return self._above_black(self.page.maxima)
 
     def _above_black(self, levels: Array) -> FloatArray:
-        return np.asarray(levels[self.rows] - self.mean.dtype.type(self.page.greys.scale.black))
+        return np.asarray(levels[self._rows] - self.mean.dtype.type(self.page.greys.scale.black))
 
     @property
     def half_scale(self) -> float:
@@ -116,10 +90,7 @@ class Windows:
 
         def on_band(band: slice) -> list[T]:
             squares = window_sums(self.greys.levels, self.size, band, power=2)
-            return [
-                work(rows, self._stats(rows, sums, next(squares)[1], count))
-                for rows, sums, count in self.sums(band)
-            ]
+            return [work(strip[0], WindowStats(self, strip, squares)) for strip in self.sums(band)]
 
         return [result for results in self.map_bands(on_band) for result in results]
 
@@ -144,25 +115,20 @@ class Windows:
                 self._maxima = window_maxima(self.greys, self.size)
         return self._maxima
 
-    def _stats(
-        self, rows: slice, sums: IntArray, squares: IntArray, count: IntArray | int
-    ) -> WindowStats:
-        if squares.dtype == np.int32:
-            # Sums this small are exact as doubles, and so is n·Σg² − (Σg)².
-            spread, total = squares.astype(np.float64), sums.astype(np.float64)
-            spread *= count
-            total *= total
-            spread -= total
-            mean: FloatArray = sums.astype(np.float32)
-            mean /= count
-            deviation: FloatArray = spread.astype(np.float32)
-            np.sqrt(deviation, out=deviation)
-            deviation /= count
-        else:
-            # Measured from the whole level below the mean, no digits cancel.
-            base, rest = np.divmod(sums.astype(np.int64), count)
-            variance = (squares - base * (sums + rest)) / count - (rest / count) ** 2
-            mean, deviation = sums / count, np.sqrt(variance)
-        if self.greys.scale.black:
-            mean -= self.greys.scale.black
-        return WindowStats(mean, deviation, count, rows, self)
+
+def _small_deviation(sums: IntArray, squares: IntArray, count: IntArray | int) -> FloatArray:
+    """For sums that are exact as doubles, as n·Σg² − (Σg)² then is."""
+    spread, total = squares.astype(np.float64), sums.astype(np.float64)
+    spread *= count
+    total *= total
+    spread -= total
+    deviation: FloatArray = spread.astype(np.float32)
+    np.sqrt(deviation, out=deviation)
+    deviation /= count
+    return deviation
+
+
+def _large_deviation(sums: IntArray, squares: IntArray, count: IntArray | int) -> FloatArray:
+    """Measured from the whole level below the mean, so that no digits cancel."""
+    base, rest = np.divmod(sums.astype(np.int64), count)
+    return np.asarray(np.sqrt((squares - base * (sums + rest)) / count - (rest / count) ** 2))

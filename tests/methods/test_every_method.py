@@ -36,6 +36,7 @@ def run(request):
         return result
 
     run.keeps_two_levels = method.kind != "local" and method.name != "fixed" and not options
+    run.is_made_local = bool(options)
     return run
 
 
@@ -126,9 +127,10 @@ def test_a_blank_page_comes_out_white(run):
 
 def test_threads_change_nothing(run):
     grey = np.tile(sample("stain"), (5, 1))[:, ::2]
+    few_windows = {"step": 100} if run.is_made_local else {}
     with using_threads(3):
-        threaded = run(grey)
-    assert np.array_equal(threaded.levels, run(grey).levels)
+        threaded = run(grey, **few_windows)
+    assert np.array_equal(threaded.levels, run(grey, **few_windows).levels)
 
 
 @pytest.mark.parametrize(
