@@ -13,10 +13,10 @@ TUNED_NU, TUNED_KAPPA, TUNED_PIXELS = 2**29.5, 2**22.25, 2**21
 
 @register("ght")
 class Ght(HistogramMethod):
-    """Handwriting, with the paper's tuning; spans otsu, kittler and percentile (Barron 2020).
+    """Handwriting; a blend of otsu, kittler and percentile (Barron 2020).
 
-    T maximises, summed over both classes, 2·(n + κω) ln n − n ln v − nσ²/v. A class has n pixels,
-    the share π, and v = (πντ² + nσ²)/(πν + n); class 1 has 1 − ω for ω.
+    T maximises, summed over both classes, 2·(n + κ·ω)·ln n − n·ln v − n·σ²/v. A class has n pixels,
+    the share p, and v = (p·ν·τ² + n·σ²)/(p·ν + n); class 1 has 1 − ω for ω.
     """
 
     bins = 256

@@ -52,7 +52,8 @@ class Surface:
     """Applies a threshold for each pixel, given strip by strip in levels above black."""
 
     def __init__(self, greys: Greys, offset: float) -> None:
-        self._greys, self._white = greys, np.empty(greys.levels.shape, bool)
+        self._greys = greys
+        self._white: BoolArray = np.empty(greys.levels.shape, bool)
         self._shift = greys.scale.black + greys.scale.levels_in(offset)
 
     def cut_windows(
@@ -64,7 +65,7 @@ class Surface:
 
     def cut_strips(self, threshold: Callable[[slice], FloatArray]) -> Outcome:
         """The page cut by a function of the rows."""
-        height, at_once = len(self._white), rows_for(self._white.shape[-1], CACHED_PIXELS)
+        height, at_once = len(self._white), rows_for(self._white.shape[1], CACHED_PIXELS)
         ranges = map_strips(lambda rows: self._cut(rows, threshold(rows)), height, at_once)
         return local_outcome(self._white, self._greys, np.array(ranges))
 

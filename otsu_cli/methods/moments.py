@@ -10,8 +10,8 @@ from otsu_cli.stats.histogram import between_ends, shares
 class Moments(HistogramMethod):
     """Soft or blurred edges; a little bolder than Otsu (Tsai 1985).
 
-    Two greys keep the page's first three moments if the share ½ + γ/(2√(4 + γ²)) is dark, where γ
-    is its skewness. T is the first level that reaches that share.
+    Two greys keep the page's first three moments if the share (1 + γ/√(4 + γ²))/2 is dark, where
+    γ is its skewness. T is the first level that reaches that share.
     """
 
     def pick(self, counts: IntArray) -> IntArray:

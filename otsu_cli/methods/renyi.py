@@ -16,7 +16,7 @@ class Renyi(HistogramMethod):
     """Small objects; a blend of kapur and yen (Sahoo, Wilkins and Yeager 1997).
 
     T is a weighted mean of the three thresholds that maximise the classes' Rényi entropies of the
-    orders ½, 1 (Kapur's) and 2 (Yen's).
+    orders 1/2, 1 (Kapur's) and 2 (Yen's).
     """
 
     bins = 256

@@ -7,6 +7,7 @@ from importlib import import_module
 import pytest
 
 from otsu_cli import binarize, methods
+from otsu_cli.display.text import in_ascii
 from otsu_cli.methods import catalogue, registry
 from otsu_cli.options import SWITCH
 from tests.support import Run, environment, page, save
@@ -61,3 +62,7 @@ def test_the_list_has_each_method_under_its_purpose():
         assert all(start < places[name] < lines.index("", start) for name in names)
     [record] = Run("methods", "IsoData", "--json").records
     assert (record["name"], record["aliases"]) == ("ridler", ["isodata"])
+
+
+def test_every_formula_can_be_shown_without_greek():
+    assert [m.name for m in registry.all_methods() if not in_ascii(m.__doc__).isascii()] == []
