@@ -151,3 +151,9 @@ def test_writing_in_any_class_but_its_grounds_is_kept():
 def test_small_print_that_is_all_there_is_no_loss(size):
     text = ink("the quick brown fox jumps over a lazy dog " * 3, SHAPE, size, rows=18)
     assert binarize(to_bytes(255 - 255 * text)).warnings == []
+
+
+def test_one_pale_ornament_beside_kept_text_is_no_loss():
+    ring = abs(np.hypot(DOWN - 335, ACROSS - 300) - 35) < 11
+    text = TEXT * (DOWN < 240)
+    assert not is_lost(scanned(228 - 190 * text - 40 * ring), text > 0.5)

@@ -53,24 +53,28 @@ def loses_writing(
     for mask in pictures, greys.missing:
         if mask is not None:
             ignored |= spread(pooled(mask, side, np.maximum), np.maximum, 2)
-    for grey in _channels(greys, side):
+    for grey, least_clarity in _channels(greys, side):
         view = View(grey, darkest, lightest, ignored)
         for each, thinnest in (view, 0), (view.reduced(LARGE), LARGE_STROKE):
-            if (marks := _marks_in_doubt(each)) and _are_lost(marks, thinnest, in_black):
+            marks = _marks_in_doubt(each)
+            if marks and _are_lost(marks[marks.clarity > least_clarity], thinnest, in_black):
                 return True
     return False
 
 
-def _channels(greys: Greys, side: int) -> Iterator[ByteArray]:
-    """The reduced greys; then red and blue, since green is much like grey."""
+def _channels(greys: Greys, side: int) -> Iterator[tuple[ByteArray, float]]:
+    """The reduced greys, then red and blue, each with the clarity that a mark needs there.
+
+    Green is much like grey. In one colour the writing may be as pale as its show-through.
+    """
     small = _reduced(greys.levels, side)
     if small.itemsize > 1:  # A deep page may use little of its scale.
         low, high = map(int, greys.occupied[[0, -1]])
         small = ((small.clip(low) - low) * np.float32(255 / max(high - low, 255))).astype(np.uint8)
-    yield small
+    yield small, 0
     if greys.colour is not None:
-        yield _reduced(greys.colour[..., 0], side)
-        yield _reduced(greys.colour[..., 2], side)
+        yield _reduced(greys.colour[..., 0], side), CLEAR
+        yield _reduced(greys.colour[..., 2], side), CLEAR
 
 
 def _reduced(page: Array, side: int) -> Array:
@@ -107,6 +111,8 @@ def _marks_in_doubt(view: View) -> Marks | None:
 
 def _are_lost(marks: Marks, thinnest: float, in_black: bool) -> bool:
     """Whether a good share of the writing is gone, or enough letters that lie in rows."""
+    if not marks:
+        return False
     marks = _against_strong_writing(marks)
     # A felt pen's redaction lets the text show dimly, and is rightly black all the same.
     excused = _is_background(marks) | marks.drowned & ((marks.depth < PALE) | (not in_black))
@@ -117,8 +123,9 @@ def _are_lost(marks: Marks, thinnest: float, in_black: bool) -> bool:
     lengths = np.minimum(marks.outline, LONGEST_LETTER) * sure
     count = np.count_nonzero(lost & sure)
     # A few blots are no writing; but a few large letters, or a page number, may be all there is.
-    enough = count >= 4 or (lost.all() and (marks.clarity > CLEAR).any())
-    if enough and lengths[lost].sum() > max(MOST_LOST_SHARE, 1 / (count + 1)) * lengths.sum():
+    only = not thinnest and lost.all() and (marks.clarity > CLEAR).any()
+    most = max(MOST_LOST_SHARE, 1 / (count + 1)) * lengths.sum()
+    if (count >= 4 or only) and lengths[lost].sum() > most:
         return True
 
     is_letter = marks.winding >= LETTER_WINDING

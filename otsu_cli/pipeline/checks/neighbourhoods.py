@@ -142,4 +142,4 @@ def _joined(count: int, ones: IntArray, others: IntArray) -> IntArray:
 def _ranges(firsts: IntArray, lengths: IntArray) -> IntArray:
     """Ranges of whole numbers, one after another."""
     offsets = np.repeat(firsts - np.cumsum(lengths) + lengths, lengths)
-    return offsets + np.arange(len(offsets))
+    return np.asarray(offsets + np.arange(len(offsets)))
