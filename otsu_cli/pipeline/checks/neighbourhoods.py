@@ -136,10 +136,10 @@ def _joined(count: int, ones: IntArray, others: IntArray) -> IntArray:
         ones, others = roots[ones], roots[others]
         apart = ones != others
         ones, others = ones[apart], others[apart]
-    return (np.cumsum(roots == np.arange(count)) - 1)[roots]
+    return np.asarray(np.cumsum(roots == np.arange(count))[roots] - 1)
 
 
 def _ranges(firsts: IntArray, lengths: IntArray) -> IntArray:
     """Ranges of whole numbers, one after another."""
     offsets = np.repeat(firsts - np.cumsum(lengths) + lengths, lengths)
-    return np.asarray(offsets + np.arange(len(offsets)))
+    return offsets + np.arange(len(offsets))
