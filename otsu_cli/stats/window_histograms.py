@@ -9,7 +9,7 @@ from otsu_cli.arrays import Array, BoolArray, FloatArray, IntArray
 from otsu_cli.stats.greys import Greys
 from otsu_cli.stats.window_sums import mirrored
 
-WINDOWS_AT_ONCE = 10_000
+WINDOWS_AT_ONCE = 5000
 """Fewer would leave threads waiting for the GIL, and more would leave the processor's cache."""
 BLOCK = 16
 """Histograms are *folded*: indexed by level % BLOCK, by window, and by level // BLOCK."""
