@@ -10,6 +10,7 @@ from otsu_cli import OtsuError, binarize, score
 from otsu_cli.methods.base import HistogramMethod
 from otsu_cli.methods.registry import all_methods
 from otsu_cli.methods.window import Window
+from otsu_cli.stats import window_histograms
 from tests.methods import definitions
 from tests.support import ink, noise, page, sample, small_pages, to_bytes
 
@@ -60,7 +61,8 @@ def test_the_sliding_window_is_exact(grey, width, height):
     assert np.array_equal(result.white, grey > definitions.sliding(grey, width, height))
 
 
-def test_the_sliding_window_is_exact_across_runs_and_strips():
+def test_the_sliding_window_is_exact_across_runs_and_strips(monkeypatch):
+    monkeypatch.setattr(window_histograms, "WINDOWS_AT_ONCE", 300)
     for shape in (2, 700), (600, 2):
         grey = to_bytes(128 + noise(shape, 3))
         result = binarize(grey, "local-otsu", window=3, step=1, guard=0, blank="keep")
