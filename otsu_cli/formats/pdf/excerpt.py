@@ -11,7 +11,7 @@ from otsu_cli.arrays import Array as Samples
 from otsu_cli.formats.pdf import streams
 from otsu_cli.formats.pdf.drawn import MUCH, Picture
 from otsu_cli.formats.pdf.images import bits_of, components_of, size_of, space_of
-from otsu_cli.formats.pdf.objects import inherited, new_pdf
+from otsu_cli.formats.pdf.objects import brought, inherited, new_pdf
 
 _DEVICE_SPACES = {1: Name.DeviceGray, 3: Name.DeviceRGB, 4: Name.DeviceCMYK}
 
@@ -23,13 +23,7 @@ def saved(pdf: Pdf) -> bytes:
     return file.getvalue()
 
 
-def brought(target: Pdf, source: Pdf, value: Object) -> Object:
-    """A copy in another PDF, with all that it refers to."""
-    return target.copy_foreign(value if value.is_indirect else source.make_indirect(value.copy()))
-
-
 def of_images(
-    source: Pdf,
     size: tuple[int, int],
     content: bytes,
     images: Sequence[Object],
@@ -42,7 +36,7 @@ def of_images(
     page.Contents = pdf.make_stream(content)
     names = Dictionary({f"/I{at}": image for at, image in enumerate(images)})
     resources = Dictionary(XObject=names, ColorSpace=Dictionary(dict(spaces)))
-    page.Resources = brought(pdf, source, resources)
+    page.Resources = brought(pdf, resources)
     return pdf
 
 
@@ -53,11 +47,11 @@ def of_page(source: Pdf, page: Object) -> Pdf:
     del copy.obj.MediaBox
     keys = "/MediaBox", "/CropBox", "/Rotate", "/Resources", "/Contents", "/Group", "/Annots"
     own = {key: value for key in keys if (value := inherited(page, key)) is not None}
-    for key, value in brought(pdf, source, Dictionary(own)).items():
+    for key, value in brought(pdf, Dictionary(own)).items():
         copy.obj[key] = value
     for key in "/OCProperties", "/AcroForm":
         if isinstance(value := source.Root.get(key), Dictionary):
-            pdf.Root[key] = brought(pdf, source, value)
+            pdf.Root[key] = brought(pdf, value)
     pdf.remove_unreferenced_resources()
     return pdf
 

@@ -131,3 +131,18 @@ def _detached(value: Object | None, depth: int) -> Object | None:
         return Dictionary({key: item for key, item in copies.items() if item is not None})
     with pikepdf.explicit_conversion():
         return Object.parse(value.unparse(resolved=True))
+
+
+def brought(target: Pdf, value: Object) -> Object:
+    """A copy in another PDF, with all that it refers to.
+
+    Making it indirect first would be shorter, but for that qpdf parses all of its file.
+    """
+    if value.is_indirect:
+        return target.copy_foreign(value)
+    if isinstance(value, Array):
+        return Array([None if item is None else brought(target, item) for item in value.as_list()])
+    if isinstance(value, Dictionary):
+        items = ((key, item) for key, item in value.items() if item is not None)
+        return Dictionary({key: brought(target, item) for key, item in items})
+    return value

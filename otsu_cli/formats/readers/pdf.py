@@ -104,7 +104,7 @@ class PdfDocument(Document):
         studied, options = self._study(index), self._options
         contents, grid = studied.contents, studied.grid
         damage.check_data(contents.needed, options.max_pixels)
-        drawing.check_masks(self._pdf, contents.needed)
+        drawing.check_masks(contents.needed)
         drawn = None
         if deep := excerpt.deep_images(contents.pictures, contents.box.area):
             bytewise = excerpt.bytewise(excerpt.of_page(self._pdf, studied.page), deep)
@@ -128,7 +128,7 @@ class PdfDocument(Document):
             page = page_at(self._pdf, self._index(number))
             contents, sheet = contents_of(self._pdf, page), Sheet.of(page)
             found = find_scan(contents, sheet.unit)
-            scan = PageScan(self._pdf, page, found, self._options) if found else None
+            scan = PageScan(page, found, self._options) if found else None
             return scan, self._parts.of(page)
 
     def _drawable_page(self, index: int) -> pdfium.PdfPage:

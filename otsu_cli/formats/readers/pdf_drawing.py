@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
-from pikepdf import Matrix, Object, Pdf
+from pikepdf import Matrix, Object
 
 from otsu_cli.arrays import Array
 from otsu_cli.errors import InputError
@@ -73,12 +73,12 @@ def draw_deep(
     return gathered(grid.height, [samples], options)
 
 
-def check_masks(source: Pdf, images: Sequence[Object]) -> None:
+def check_masks(images: Sequence[Object]) -> None:
     """pdfium does not list masks, so it is shown them as images."""
     codecs = streams.JPEG, streams.JPX, streams.JBIG2
     if masks := [m for image in images for m in masks_of(image) if streams.codec_of(m) in codecs]:
         content = b"".join(b"/I%d Do\n" % at for at in range(len(masks)))
-        with only_page(excerpt.saved(excerpt.of_images(source, (1, 1), content, masks))) as page:
+        with only_page(excerpt.saved(excerpt.of_images((1, 1), content, masks))) as page:
             _check_images(page, 0)
 
 

@@ -25,8 +25,8 @@ from otsu_cli.page import Page
 class PageScan:
     """All of the scan is read, also what the page crops away, and turned as the page is shown."""
 
-    def __init__(self, pdf: Pdf, page: Object, scan: Scan, options: ReadOptions) -> None:
-        self._pdf, self._scan, self._options = pdf, scan, options
+    def __init__(self, page: Object, scan: Scan, options: ReadOptions) -> None:
+        self._scan, self._options = scan, options
         self._images = [part.image for part in scan.parts]
         self.is_bilevel = scan.is_bilevel
         self.is_alone = scan.is_alone and not annotations(page)
@@ -69,7 +69,7 @@ class PageScan:
         with decoding(options.max_pixels):
             self.check_size()
             damage.check_data(self._images, options.max_pixels)
-            drawing.check_masks(self._pdf, self._images)
+            drawing.check_masks(self._images)
             if len(self._images) == 1 and not has_holes(self._images[0]):
                 grid = Grid.for_image(*self._size, Matrix(), self._images[0], turned=False)
             if deep := excerpt.deep_images(scan.parts, max(part.seen.area for part in scan.parts)):
@@ -108,4 +108,4 @@ class PageScan:
             # Rounded, so that a scan that pages share gives the same bytes wherever it lies.
             matrix = [round(value, 4) + 0.0 for value in (state.matrix @ to_pixels).shorthand]
             lines.append(b"%b cm /I%d Do Q" % (operands(matrix), at))
-        return excerpt.of_images(self._pdf, self._size, b"\n".join(lines), self._images, spaces)
+        return excerpt.of_images(self._size, b"\n".join(lines), self._images, spaces)
