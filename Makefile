@@ -47,6 +47,7 @@ clean: ## Remove the environments, the caches and the demo's results
 
 PACKAGES = '.[$*]'
 .venv-demo/ready: PACKAGES = .
+.venv-test/ready: PACKAGES = '.[test,ocr]'
 .venv-oldest/ready: PACKAGES = '.[test]' \
 	$(shell sed -nE 's/^ *"(numpy|pillow)>=([0-9.]+)",/\1==\2/p' pyproject.toml)
 

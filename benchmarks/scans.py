@@ -1,10 +1,12 @@
 """The inputs of speed.py: python scans.py FOLDER [SCAN.jpg]"""
 
+import io
 import shutil
 import sys
 from pathlib import Path
 
 import numpy as np
+import pikepdf
 from PIL import Image, ImageDraw, ImageFont
 
 A4, DPI = (2480, 3508), (300, 300)
@@ -24,6 +26,21 @@ def draw_scan() -> Image.Image:
     return Image.fromarray(colours.clip(0, 255).astype(np.uint8))
 
 
+def save_book(scan: Image.Image, pages: int, path: Path) -> None:
+    """Each page's JPEG has a comment of its own, or `--scans-only` would do the scan only once."""
+    scan.save(one := io.BytesIO(), "PDF", resolution=DPI[0])
+    book = pikepdf.new()
+    book.docinfo.Title = "A book"
+    for number in range(pages):
+        with pikepdf.open(one) as copy:
+            [image] = copy.pages[0].get_images().values()
+            jpeg = image.read_raw_bytes()
+            comment = b"\xff\xfe\0\6%04d" % number
+            image.write(jpeg[:2] + comment + jpeg[2:], filter=pikepdf.Name.DCTDecode)
+            book.pages.append(copy.pages[0])
+    book.save(path)
+
+
 def main(folder: Path, given: str | None = None) -> None:
     if given:
         shutil.copy(given, folder / "a4.jpg")
@@ -41,8 +58,7 @@ def main(folder: Path, given: str | None = None) -> None:
     Image.fromarray(deep.astype(np.uint16)).save(folder / "deep.tif")
     Image.fromarray(grey[:16, :16]).save(folder / "tiny.png")
     for pages in 20, 200:
-        more = [scan] * (pages - 1)
-        scan.save(folder / f"{pages}.pdf", save_all=True, append_images=more, resolution=DPI[0])
+        save_book(scan, pages, folder / f"{pages}.pdf")
 
 
 if __name__ == "__main__":

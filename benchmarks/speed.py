@@ -32,7 +32,6 @@ ALONE = [
     ("A4 page, 16 bits", "deep.tif", "multi-otsu --classes 16"),
     *(("10 times the pixels", "tenfold.jpg", method) for method in ("otsu", "niblack", "auto")),
     *(("grey, 104 million pixels", "huge.png", method) for method in ("otsu", "niblack")),
-    *((f"PDF of {pages} pages", f"{pages}.pdf", "otsu") for pages in (20, 200)),
 ]
 PREPARING = ["-m sauvola", "--deskew", "--scale auto", "--scale 2", "--blank drop", "--paper a4"]
 
@@ -125,6 +124,23 @@ def alone(rounds: int) -> None:
         row(what, f"`{method}`", f"{cost.seconds:.2f}", round(cost.megabytes))
 
 
+def pdfs(rounds: int) -> None:
+    """200 pages may take 11 times the time of 20 and 1.5 times the memory, both ways.
+
+    `--scans-only` may take 1.3 times the default's time.
+    """
+    heading("PDF", "pages", "s", "peak, MB", "time to 20 pages", "memory to 20", "time to default")
+    cases = [(way, pages) for way in ("", "--scans-only") for pages in (20, 200)]
+    commands = [[*OTSU, f"{pages}.pdf", *way.split()] for way, pages in cases]
+    costs = dict(zip(cases, in_turns(rounds, *commands), strict=True))
+    for (way, pages), cost in costs.items():
+        short, default = costs[way, 20], costs["", pages]
+        growth = cost.seconds / short.seconds, cost.megabytes / short.megabytes
+        ratios = [f"{each:.2f}" for each in (*growth, cost.seconds / default.seconds)]
+        name = f"`{way}`" if way else "default"
+        row(name, pages, f"{cost.seconds:.2f}", round(cost.megabytes), *ratios)
+
+
 def preparing(rounds: int) -> None:
     """On an A4 page that is 2 degrees askew, beside the plain run."""
     heading("option", "s", "added, s", "peak, MB")
@@ -145,6 +161,7 @@ def main() -> None:
         subprocess.run([sys.executable, str(HERE / "scans.py"), ".", *given], check=True)
         races(arguments.rounds)
         alone(arguments.rounds)
+        pdfs(arguments.rounds)
         preparing(arguments.rounds)
 
 

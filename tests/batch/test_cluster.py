@@ -17,6 +17,7 @@ from otsu_cli.batch.tasks import Task
 from otsu_cli.errors import OtsuError
 from otsu_cli.formats.source import Source
 from otsu_cli.pipeline.settings import Settings
+from tests.pdf.documents import scans, store
 from tests.support import COMMAND, Run, environment, files_below, page, sample, save, save_pages
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -59,7 +60,8 @@ def test_a_cluster_gives_what_a_local_run_gives_though_a_worker_is_killed(here, 
         shutil.copy("in/0.png", f"in/{index}.png")
     save_pages("in/book.tif", [page(seed) for seed in range(9)])
     (here / "in/cut.png").write_bytes((here / "in/0.png").read_bytes()[:900])
-    arguments = ["in", "-o", "out", "-m", "local-otsu", "--json", "-q"]
+    store(scans(5), "in/scans.pdf")
+    arguments = ["in", "-o", "out", "-m", "local-otsu", "--scans-only", "--json", "-q"]
     local = Run(*arguments)
     os.rename("out", "local")
 
