@@ -35,6 +35,9 @@ CONTENDERS: dict[str, Callable[[Path], np.ndarray]] = {
     "`sauvola -k 0.1`": lambda path: binarize(path, method="sauvola", k=0.1).white,
     "doxapy ISauvola": lambda path: doxa("ISAUVOLA", grey(path)) > 0,
     "`auto`": lambda path: binarize(path, method="auto").white,
+    "`auto --scale auto --deskew`": lambda path: (
+        binarize(path, method="auto", scale="auto", deskew=True).white
+    ),
 }
 
 
