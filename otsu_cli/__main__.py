@@ -9,7 +9,7 @@ from otsu_cli.stopping import on_signals
 
 def main() -> None:
     """Run the command line and exit with its code."""
-    # We spread the work ourselves, and OpenBLAS's idle threads cost start-up time and address space.
+    # We spread the work ourselves; OpenBLAS's idle threads cost start-up time and address space.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # While modules load there is nothing to clean up, and a traceback would help nobody.
     on_signals(lambda number, _: os._exit(128 + number))

@@ -98,7 +98,8 @@ class Fax:
 
     def _ink(self, image: Image.Image) -> BoolArray:
         """What the codes call black."""
-        return np.asarray(image).astype(bool) ^ (self.layout.colours == Colours.MIN_IS_WHITE)
+        is_set = np.asarray(image).astype(bool)
+        return ~is_set if self.layout.colours == Colours.MIN_IS_WHITE else is_set
 
 
 def _cut(image: Image.Image, heights: list[int]) -> list[Image.Image]:
