@@ -271,6 +271,38 @@ def test_pages_that_are_left_out_take_their_pictures_and_fields_along():
         assert "/OpenAction" not in result.Root
 
 
+@pytest.mark.parametrize("sharer", ["annotation", "fields", "pattern", "font", "bare form"])
+@pytest.mark.parametrize("pages", ["1-2", "2"])
+def test_the_old_picture_is_gone_whatever_else_lists_it(sharer, pages):
+    pdf, over, logo = scans(2), "", "q 8 0 0 8 70 0 cm /L#6fgo Do Q"
+    listed = {f"/S{at}": each.Resources.XObject.Scan for at, each in enumerate(pdf.pages)}
+    listed["/Logo"] = pdf_image(pdf, np.zeros((2, 2), np.uint8))
+    shared = pdf.make_indirect(Dictionary(XObject=Dictionary(listed)))
+    form = pdf.make_stream(logo.encode(), Subtype=Name.Form, BBox=[0, 0, *SIZE], Resources=shared)
+    if sharer == "annotation":
+        annotate(pdf, 1, Name.Stamp, (0, 0, *SIZE), AP=Dictionary(N=form))
+    elif sharer == "fields":
+        pdf.Root.AcroForm, over = Dictionary(Fields=[], DR=shared), logo
+    elif sharer == "pattern":
+        form.PatternType, form.PaintType, form.TilingType = 1, 1, 1
+        form.XStep, form.YStep = SIZE
+        shared.Pattern, over = Dictionary(P=form), "/Pattern cs /P scn 0 0 80 30 re f"
+    elif sharer == "font":
+        font = Dictionary(Subtype=Name.Type3, FontMatrix=[1, 0, 0, 1, 0, 0], FontBBox=form.BBox)
+        font.CharProcs = Dictionary(a=pdf.make_stream(f"80 0 d0 {logo}".encode()))
+        font.Encoding, font.Resources = Dictionary(Differences=[97, Name.a]), shared
+        shared.Font, over = Dictionary(T=pdf.make_indirect(font)), "BT /T 1 Tf (a) Tj ET"
+    else:
+        del form.Resources
+        shared.XObject.Form, over = form, "/Form Do"
+    for at, sheet in enumerate(pdf.pages):
+        content = f"{DRAW.replace('/Scan', f'/S{at}')} {over}"
+        sheet.Resources, sheet.Contents = shared, pdf.make_stream(content.encode())
+    run = replaced(pdf, "--pages", pages)
+    assert images_in("out.pdf") == [(2, 2, 8)] + ONE_BIT * len(run.status)
+    assert not look("out.pdf", len(run.status) - 1)[-12:-4, -16:-8].any()
+
+
 def test_several_pdfs_bring_their_fields_and_attachments():
     for name in "a.pdf", "b.pdf":
         add_field(pdf := scans(), 0, "name", V=name)

@@ -12,6 +12,7 @@ from otsu_cli.formats.pdf.objects import brought, entry, text_of, tree_items
 from otsu_cli.formats.pdf.pruning import keep_only
 from otsu_cli.formats.pdf.seal import save_sealed
 from otsu_cli.formats.pdf.swapping import Swapper
+from otsu_cli.formats.pdf.sweeping import sweep
 from otsu_cli.formats.writers.pdf import STAMP_KEY
 
 
@@ -52,6 +53,8 @@ def _replace_scans(pdf: Pdf, origin: Origin, pictures: Pdf) -> list[Label | None
         if is_changed:  # Any page may list the old pictures, and would keep them in the file.
             page.remove_unreferenced_resources()
         page.obj[STAMP_KEY] = String(leaf.stamp)
+    if is_changed:
+        sweep(pdf)
     return labels
 
 
