@@ -191,6 +191,13 @@ def test_a_page_without_a_scan_is_kept(content):
     assert Path("out.pdf").stat().st_size < Path("in.pdf").stat().st_size + 1000
 
 
+@pytest.mark.parametrize(("letters", "status"), [(300, "ok"), (301, "kept")])
+def test_a_stamp_is_measured_in_letters_also_where_each_takes_two_bytes(letters, status):
+    pdf = one_page(f"{DRAW} BT /F 1 Tf 2 2 Td <{'0041' * letters}> Tj ET")
+    pdf.pages[0].Resources.Font.F = Dictionary(Subtype=Name.Type0, Encoding=Name("/Identity-H"))
+    assert replaced(pdf).status == [status]
+
+
 def test_a_hidden_image_stays_hidden():
     pdf = one_page(f"{DRAW} /OC /Off BDC 80 0 0 30 0 0 cm /Cover Do EMC")
     layer = pdf.make_indirect(Dictionary(Type=Name.OCG, Name="cover"))

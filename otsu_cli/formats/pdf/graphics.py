@@ -16,7 +16,7 @@ _FILLING = {b"f", b"F", b"f*"}
 _ENDING = _FILLING | {b"n", b"S", b"s", b"B", b"B*", b"b", b"b*"}
 _SHOWING = {b"Tj", b"TJ", b"'", b'"'}
 _WITHOUT_INTEREST = set(
-    b"w J j M d ri i h ET Tc Tw Tz TL Tf Ts T* d0 d1 CS SC SCN G RG K MP DP BX EX".split()
+    b"w J j M d ri i h ET Tc Tw Tz TL Ts T* d0 d1 CS SC SCN G RG K MP DP BX EX".split()
 )
 _INVISIBLE_TEXT = (3, 7)
 
@@ -43,6 +43,8 @@ class State(NamedTuple):
     blends: frozenset[str] = frozenset()
     """What else lets the page shine through."""
     text_mode: int = 0
+    letter_bytes: int = 1
+    """How many the font takes for each letter."""
 
     @property
     def is_opaque(self) -> bool:
@@ -116,6 +118,9 @@ class Graphics:
                 return self._with_settings(self.resources.get("/ExtGState", name))
             case b"Tr", [mode]:
                 return state._replace(text_mode=int(mode))
+            case b"Tf", [_, _]:
+                kind = entry(self.resources.get("/Font", operands[0]), "/Subtype")
+                return state._replace(letter_bytes=2 if kind == Name.Type0 else 1)
             case b"BT", _:
                 self._line = Matrix()
             case b"Tm", [a, b, c, d, e, f]:
@@ -164,7 +169,8 @@ class Graphics:
         if state.text_mode in _INVISIBLE_TEXT or (state.text_mode == 0 and state.opacity <= 0):
             return None
         strings = [each for last in operands[-1:] for each in listed(last)]
-        letters = sum(len(bytes(each)) for each in strings if isinstance(each, String))
+        length = sum(len(bytes(each)) for each in strings if isinstance(each, String))
+        letters = -(-length // state.letter_bytes)
         origin = (self._line @ state.matrix).transform((0, 0))
         return Mark("text", state, letters, origin) if letters else None
 
