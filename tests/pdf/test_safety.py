@@ -6,13 +6,26 @@ from pathlib import Path
 
 import pikepdf
 import pytest
-from pikepdf import Name
+from pikepdf import Dictionary, Name
 
+from otsu_cli import binarize
 from otsu_cli.batch import run as batch_run
 from otsu_cli.formats.pdf import assembly
 from otsu_cli.formats.stamp import read_stamps
-from tests.pdf.documents import otsu, scans, set_outline, store, viewed
-from tests.support import environment, files_below, save
+from tests.formats.making import pdf_image
+from tests.pdf.documents import (
+    DRAW,
+    SIZE,
+    annotate,
+    links_of,
+    look,
+    otsu,
+    scans,
+    set_outline,
+    store,
+    viewed,
+)
+from tests.support import environment, files_below, page, save
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -104,6 +117,27 @@ def test_an_image_past_the_limit_is_refused(arguments, dry):
     run = otsu(*arguments, "--max-pixels", "500000", *dry)
     assert run.status == ["failed", "failed"]
     assert "900 x 900 pixels" in run.error[1]
+
+
+@pytest.mark.parametrize("depth", [8, 16])
+def test_names_that_are_not_utf_8_are_no_damage(arguments, depth):
+    def named(holder, value):
+        holder[pikepdf.Object.parse(b"/#82#a0")] = value
+        return holder
+
+    pdf, grey = scans(2), page().astype(f">u{depth // 8}")
+    image = named(pdf_image(pdf, grey, BitsPerComponent=depth), 1)
+    content = DRAW.replace("Scan", "#82#a0").encode()
+    form = named(pdf.make_stream(content, Subtype=Name.Form, BBox=[0, 0, *SIZE]), 1)
+    form.Resources = Dictionary(XObject=named(Dictionary(), image))
+    pdf.pages[0].Resources.XObject = named(Dictionary(), form)
+    pdf.pages[0].Contents.write(b"/#82#a0 Do")
+    pdf.Root.Dests = named(Dictionary(), [pdf.pages[0].obj, Name.Fit])
+    annotate(pdf, 0, Name.Link, BS=named(Dictionary(), 1), Dest=pikepdf.Object.parse(b"/#82#a0"))
+    store(pdf)
+    assert otsu(*arguments, "--pages", "1").status == ["ok"]
+    assert (look("out.pdf")[..., 0] > 127).tolist() == binarize(grey).white.tolist()
+    assert [target for _, target in links_of("out.pdf", 0)] == [(0, None)]
 
 
 def test_an_input_in_memory_is_sent_only_so_often():

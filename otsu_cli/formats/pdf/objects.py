@@ -1,7 +1,7 @@
 """Open a PDF, and read its objects, any of which may be missing or of the wrong type."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import BinaryIO
 
 import pikepdf
@@ -127,8 +127,7 @@ def _detached(value: Object | None, depth: int) -> Object | None:
     if isinstance(value, Array):
         return Array([_detached(item, depth - 1) for item in value.as_list()])
     if isinstance(value, Dictionary):
-        copies = {key: _detached(item, depth - 1) for key, item in value.items()}
-        return Dictionary({key: item for key, item in copies.items() if item is not None})
+        return _with_each(value, lambda item: _detached(item, depth - 1))
     with pikepdf.explicit_conversion():
         return Object.parse(value.unparse(resolved=True))
 
@@ -143,6 +142,14 @@ def brought(target: Pdf, value: Object) -> Object:
     if isinstance(value, Array):
         return Array([None if item is None else brought(target, item) for item in value.as_list()])
     if isinstance(value, Dictionary):
-        items = ((key, item) for key, item in value.items() if item is not None)
-        return Dictionary({key: brought(target, item) for key, item in items})
+        return _with_each(value, lambda item: brought(target, item))
     return value
+
+
+def _with_each(source: Object, change: Callable[[Object], Object | None]) -> Object:
+    """Key by key: pikepdf's constructor refuses one that is not UTF-8, such as a Shift JIS name."""
+    result = Dictionary()
+    for key, item in source.items():
+        if item is not None and (changed := change(item)) is not None:
+            result[key] = changed
+    return result

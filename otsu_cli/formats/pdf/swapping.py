@@ -1,6 +1,6 @@
 """Put a new picture in the place of a page's scan, and leave all else as it is."""
 
-from collections.abc import Iterable
+from collections.abc import Container
 from itertools import count
 from typing import NamedTuple
 
@@ -93,9 +93,9 @@ def _is_tagged(thing: Object) -> bool:
     return "/StructParent" in thing or "/StructParents" in thing
 
 
-def _copy(source: Object, target: Object, keys: Iterable[str]) -> None:
-    for key in keys:
-        if (value := source.get(key)) is not None:
+def _copy(source: Object, target: Object, keys: Container[str]) -> None:
+    for key, value in source.items():  # `get` would refuse a key that is not UTF-8.
+        if key in keys and value is not None:
             target[key] = value
 
 
