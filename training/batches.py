@@ -23,7 +23,7 @@ USES = 12
 """How many crops a page gives, on average."""
 POOL = 2500
 FIRST_POOL = 200
-REAL_SHARE = 0.36
+REAL_SHARE = 0.4
 FAR_SHARE = 0.1
 
 

@@ -6,9 +6,11 @@ from torch import Tensor
 from training.pages.example import CARE
 from training.pages.sheet import INK, PICTURE
 
-SHARES = torch.tensor([1.0, 0.25, 0.5])[:, None, None, None]
-"""Of ink, marks and light letters in the cross-entropy."""
+SHARES = torch.tensor([1.0, 0.5])[:, None, None, None]
+"""Of ink and light letters in the cross-entropy."""
 PICTURE_SHARE = 0.5
+PICTURE_WEIGHT = 2.0
+"""A cell of a picture counts so many times more, since pictures are rare."""
 DICE = 0.5
 DICE_PIXELS = 150
 """Added to both sides of Dice's ratio, so that a speck on a blank crop is no total loss."""
@@ -34,5 +36,7 @@ def slopes_of_loss(
     by_chance = (both / either - 2 * ink).mul_(weight).mul_(DICE / len(maps) / either)
     slopes[:, INK] += by_chance.mul_(found).mul_(1 - found)
 
-    picture_slopes = (picture.sigmoid() - truth[:, PICTURE, 0]) * (PICTURE_SHARE / picture.numel())
+    pictured = truth[:, PICTURE, 0].float()
+    picture_slopes = (picture.sigmoid() - pictured) * (1 + (PICTURE_WEIGHT - 1) * pictured)
+    picture_slopes *= PICTURE_SHARE / picture.numel()
     return (slopes, picture_slopes), float(1 - (both / either).mean())

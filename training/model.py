@@ -12,8 +12,8 @@ from otsu_cli.methods.auto.inputs import PIXEL_PLANES, PLANES
 
 WIDTHS = 16, 32, 48, 64, 80
 """Channels at each level. The first level has one place for each cell of 2 x 2 pixels."""
-PIXEL_MAPS = 3
-"""Ink, marks and light letters. Each has a gain and four offsets a cell."""
+PIXEL_MAPS = 2
+"""Ink and light letters. Each has a gain and four offsets a cell."""
 
 
 class Network(nn.Module):

@@ -11,7 +11,7 @@ from training.pages import figures
 from training.pages.dice import Dice, blurred, widest
 from training.pages.materials import Materials
 from training.pages.pictures import flat_colours, photograph, shaded_bodies
-from training.pages.sheet import INK, LIGHT, LUMA, MARKS, PICTURE, Sheet, ink_depths, outline_of
+from training.pages.sheet import INK, LIGHT, LUMA, PICTURE, Sheet, ink_depths, outline_of
 from training.pages.writing import writing
 
 
@@ -62,23 +62,31 @@ def line_art(sheet: Sheet, style: Style) -> None:
 
 
 def tinted(sheet: Sheet, style: Style) -> None:
-    """Dark writing on a tint, on tinted rows or on a dot screen."""
+    """Dark writing on a tint, or on tinted rows."""
     dice, cover = style.dice, np.ones(sheet.shape, np.float32)
     depths = ink_depths(dice, dice.between(0.06, 0.75))
     depths *= min(1, 0.58 / float(LUMA @ depths + 0.01))
-    if style.size > 14 and dice.chance(0.5):
-        cover, depths = figures.dot_screen(dice, sheet.shape), style.depths * dice.between(0.4, 1)
-        sheet.care[MARKS] = 0
     if dice.chance(0.3):
         pitch = max(style.size, 6) * dice.between(2.4, 5)
         cover *= figures.stripes(len(cover), pitch, pitch / 2, dice.between(0, pitch))[:, None]
-        sheet.care[MARKS] = 0
     sheet.darken(cover, depths)
     if dice.chance(0.3):
         tone = ink_depths(dice, dice.between(0.1, 0.3))
         sheet.darken((dice.slope(sheet.shape) > 0).astype(np.float32), tone)
     words = style.words(sheet) * _inset(sheet, dice.whole(0, style.size))
     sheet.write(dice, words, np.maximum(style.depths, dice.between(0.4, 0.95)), style.size)
+
+
+def screened(sheet: Sheet, style: Style) -> None:
+    """Writing on a dot screen, which may reach far beyond it."""
+    dice, size = style.dice, max(style.size, 16)
+    dots = figures.dot_screen(dice, sheet.shape, size) * _inset(sheet, dice.pick([0, 0, 20]))
+    sheet.darken(dots, style.depths * dice.between(0.4, 1))
+    words = writing(dice, style.materials, sheet.shape, size)
+    if dice.chance(0.5):
+        words = words * (dice.slope(sheet.shape) > 0)
+    sheet.write(dice, words, np.maximum(style.depths, dice.between(0.4, 0.95)), size)
+    sheet.stress(dots, 2)
 
 
 def reversed_panel(sheet: Sheet, style: Style) -> None:
@@ -130,7 +138,7 @@ def picture(sheet: Sheet, style: Style) -> None:
     sheet.rgb *= 1 + blurred(cover, 0.6) * (rgb - 1)
     sheet.truth[PICTURE] = cover
     sheet.truth[INK] = cover * (np.tensordot(LUMA, rgb, 1) < 0.4)
-    sheet.care[[INK, MARKS]] *= 1 - 0.95 * cover
+    sheet.care[INK] *= 1 - 0.95 * cover
     sheet.care[LIGHT] *= 1 - 0.7 * cover
     if style.size > 9 and dice.chance(0.3):
         _caption(_somewhere(sheet, dice, style.size * dice.between(2, 5), width * 0.8), style)
@@ -170,10 +178,11 @@ BLOCKS: dict[Block, float] = {
     table: 6,
     music: 3,
     line_art: 8,
-    tinted: 11,
+    tinted: 7,
+    screened: 7,
     reversed_panel: 9,
-    redacted: 1.5,
-    picture: 7,
+    redacted: 2,
+    picture: 8,
     empty: 4,
 }
 """Each kind, and its odds."""

@@ -8,7 +8,7 @@ from training.pages import blocks, camera, figures, wear
 from training.pages.dice import Dice, step
 from training.pages.example import Example
 from training.pages.materials import Materials
-from training.pages.sheet import INK, LIGHT, MARKS, PICTURE, SIDE, Sheet, ink_depths
+from training.pages.sheet import INK, LIGHT, PICTURE, SIDE, Sheet, ink_depths
 
 SIZES = {(7, 12): 12.0, (12, 24): 37, (24, 52): 38, (52, 110): 10, (110, 260): 3}
 """Ranges of font sizes in pixels, and their odds."""
@@ -49,7 +49,7 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         if dice.chance(0.3):
             back *= step(dice.slope(sheet.shape), 10)
         wear.show_through(sheet, dice, back, depths * min(1, 1.5 * palest / depth), size)
-    if not has_panel and dice.chance(0.2):
+    if not has_panel and dice.chance(0.24):
         wear.ruling(sheet, dice, size, min(depth, 1.8 * palest))
     if not has_panel and palest > 0.4 and size < 60 and dice.chance(0.1):
         wear.highlighter(sheet, dice, size)
@@ -59,12 +59,12 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         wear.creases(sheet, dice, palest)
     if dice.chance(0.5):
         camera.bend(sheet, dice)
-    if dice.chance(0.45 if far or blank else 0.18):
+    if dice.chance(0.45 if far or blank else 0.22):
         wear.desk(sheet, dice, materials)
     if dice.chance(0.33):
         camera.light(sheet, dice, palest)
     if size < 7:
-        sheet.care[[INK, MARKS, LIGHT]] *= 0.1
+        sheet.care[[INK, LIGHT]] *= 0.1
     rgb = camera.photographed(sheet, dice, smallest, palest)
     return Example.of(dice, sheet, rgb, size, elsewhere * 0.85)
 

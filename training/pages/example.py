@@ -8,7 +8,7 @@ import numpy as np
 
 from otsu_cli.arrays import Array, BoolArray, ByteArray, FloatArray
 from training.pages.dice import Dice, blurred, resized, widest
-from training.pages.sheet import INK, LIGHT, LUMA, MARKS, Sheet
+from training.pages.sheet import INK, LIGHT, LUMA, Sheet
 
 CARE = 100
 """How much an ordinary pixel counts."""
@@ -23,7 +23,7 @@ class Example:
     rgb: ByteArray
     """Rows by columns by RGB."""
     truth: ByteArray
-    """Each of the four truths, as 0 or 1."""
+    """Each of the three truths, as 0 or 1."""
     care: ByteArray
     """How much each counts."""
     window: int
@@ -39,11 +39,9 @@ class Example:
         """Settle the truths of a sheet that looks like `rgb` and has print of this size."""
         window = max(41, int(size * dice.between(0.3, 0.7)) | 1)
         truth, care = (sheet.truth > 0.5).astype(np.uint8), sheet.care
-        truth[MARKS] |= truth[INK]
-        care[MARKS] = np.where(truth[INK], care[INK], np.minimum(care[MARKS], care[INK]))
         # What is too wide for the window looks like a margin; only the whole page can tell.
         wide = cv2.morphologyEx(truth[INK], cv2.MORPH_OPEN, np.ones((window + 4,) * 2, np.uint8))
-        care[[INK, MARKS]] *= 1 - widest(wide, 3)
+        care[INK] *= 1 - widest(wide, 3)
 
         for how, weight in (cv2.MORPH_TOPHAT, HAIRLINE), (cv2.MORPH_BLACKHAT, GAP):
             thin = cv2.morphologyEx(truth[INK], how, np.ones((3, 3), np.uint8))

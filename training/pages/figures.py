@@ -112,11 +112,13 @@ def hatching(dice: Dice, shape: Shape, size: float) -> FloatArray:
     return ((np.sin(phase * (2 * np.pi / pitch)) + swell) * pitch / 5 + 0.5).clip(0, 1)
 
 
-def dot_screen(dice: Dice, shape: Shape) -> FloatArray:
-    """The dots with which a press or a laser printer makes a tint."""
-    pitch = dice.pick([dice.whole(3, 7), dice.between(2.5, 8)])
-    angle = dice.pick([0, np.pi / 4, np.pi / 4, dice.between(0, 1.5)])
-    down, across = np.indices(shape[:2], np.float32) * np.float32(2 * np.pi / pitch)
+def dot_screen(dice: Dice, shape: Shape, size: float) -> FloatArray:
+    """The dots with which a press or a laser printer makes a tint, under print of a size."""
+    coarsest = min(3 + size / 8, 9)
+    pitch = dice.pick([dice.whole(3, coarsest), dice.between(2.5, coarsest)])
+    angle = dice.pick([0, 0, np.pi / 4, np.pi / 4, dice.between(0, 1.5)])
+    down, across = np.indices(shape[:2], np.float32) + dice.pick([0, 0.5])
+    down, across = (each * np.float32(2 * np.pi / pitch) for each in (down, across))
     cos, sin = float(np.cos(angle)), float(np.sin(angle))
     waves = np.cos(across * cos + down * sin) + np.cos(down * cos - across * sin)
-    return ((waves - dice.between(0.3, 1.4)) * pitch / 5 + 0.5).clip(0, 1)
+    return ((waves - dice.between(0.3, 1.4)) * pitch / dice.scale(2, 5) + 0.5).clip(0, 1)

@@ -21,12 +21,13 @@ def photograph(dice: Dice, materials: Materials, shape: Shape) -> FloatArray:
     if dice.chance(0.4):
         rgb = rgb[dice.generator.permutation(3)]
     grey = np.tensordot(LUMA, rgb, 1)
-    rgb = grey + (rgb - grey) * dice.pick([0, 0.4, 0.7, 1])
-    if dice.chance(0.25):  # Washes of colour, with pen lines.
+    rgb = grey + (rgb - grey) * dice.pick([0, 0.4, 0.7, 1, 1.5])
+    if dice.chance(0.3):  # Washes of colour, with pen lines.
         edges = cv2.Canny((blurred(grey, 1) * 255).astype(np.uint8), 30, 70) / np.float32(255)
-        rgb = rgb ** dice.between(0.3, 0.7) * (1 - blurred(edges, 0.6) * dice.between(0.3, 1))
+        rgb = rgb.clip(0.02) ** dice.between(0.3, 0.7)
+        rgb *= 1 - blurred(edges, 0.6) * dice.between(0.3, 1.5)
     elif dice.chance(0.12):
-        rgb = rgb * (1.15 - dot_screen(dice, shape) * dice.between(0.2, 0.6))
+        rgb = rgb * (1.15 - dot_screen(dice, shape, 24) * dice.between(0.2, 0.6))
     return np.asarray(rgb.clip(0, 1) ** dice.scale(0.6, 1.3), np.float32)
 
 

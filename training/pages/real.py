@@ -7,7 +7,7 @@ from training.pages import blocks, camera, wear
 from training.pages.dice import Dice, resized, widest
 from training.pages.example import Example
 from training.pages.materials import Materials, RealPage
-from training.pages.sheet import INK, LIGHT, MARKS, SIDE, Sheet, ink_depths
+from training.pages.sheet import INK, LIGHT, SIDE, Sheet, ink_depths
 
 SIZE = 36
 """About the size of a font whose strokes are like those of the real pages."""
@@ -20,9 +20,8 @@ def real_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
     factor = dice.scale(0.15, 0.5) if far else dice.pick([1, dice.scale(0.45, 1.5)])
     sheet = _part_of(page, dice, factor)
     depth, size = _ink_depth(page), SIZE * factor
-    sheet.care[MARKS] = widest(sheet.truth[INK], 5) > 0.5  # Its other marks are not labelled.
     if far:
-        sheet.care[[INK, MARKS, LIGHT]] *= 0.1
+        sheet.care[[INK, LIGHT]] *= 0.1
 
     if dice.chance(0.2):
         paper = np.percentile(sheet.rgb[:, ::8, ::8], 80, axis=(1, 2), keepdims=True)

@@ -9,8 +9,8 @@ import numpy as np
 from otsu_cli.arrays import Array, FloatArray
 from training.pages.dice import Dice, Shape, blurred, widest
 
-INK, MARKS, LIGHT, PICTURE = range(4)
-"""The truths: what is black; what only `--faint keep` keeps too; light letters; pictures."""
+INK, LIGHT, PICTURE = range(3)
+"""The truths: what is black, light letters, and pictures."""
 SIDE = 384
 LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
@@ -27,7 +27,7 @@ class Sheet:
 
     @classmethod
     def of(cls, rgb: FloatArray) -> Self:
-        shape = 4, *rgb.shape[1:]
+        shape = 3, *rgb.shape[1:]
         return cls(rgb, np.zeros(shape, np.float32), np.ones(shape, np.float32))
 
     @property
@@ -55,6 +55,10 @@ class Sheet:
     def label(self, truth: int, where: Array) -> None:
         np.maximum(self.truth[truth], where, out=self.truth[truth])
 
+    def stress(self, where: Array, weight: float) -> None:
+        """Let it count so many times more that some paper, which looks like ink, is none."""
+        self.care[INK][(where > 0.3) & (widest(self.truth[INK], 3) < 0.1)] *= weight
+
     def write(self, dice: Dice, cover: FloatArray, depths: Array, size: float) -> None:
         """Put ink on the sheet, with the flaws of a pen or a press. Its truth has none."""
         truth = outline_of(cover)
@@ -69,6 +73,10 @@ class Sheet:
             patches = dice.noise(self.shape, patch / stretch, stretch)
             least = min(max(dice.between(0.15, 0.6), 0.17 / deep), 1)
             cover = cover * (0.75 + patches * dice.between(0.1, 0.45)).clip(least, 1)
+        elif deep > 0.4 and dice.chance(0.15):  # Keys that struck unevenly.
+            count, marks = cv2.connectedComponents((cover > 0.15).astype(np.uint8))
+            strikes = dice.generator.uniform(size=count) ** dice.between(0.2, 0.8)
+            cover = cover * strikes.clip(max(0.25, 0.2 / deep)).astype(np.float32)[marks]
         if size > 13 and dice.chance(0.28):  # A carbon copy, or ink that ran.
             cover = blurred(cover, min(size * dice.between(0.015, 0.055), 3))
         if size > 18 and dice.chance(0.1):  # Ink that bled a halo into the paper.

@@ -5,11 +5,10 @@ import numpy as np
 
 from otsu_cli.arrays import FloatArray
 from training.pages import figures
-from training.pages.dice import Dice, blurred, resized, step, widest
+from training.pages.dice import Dice, blurred, resized, step
 from training.pages.materials import Materials
 from training.pages.pictures import photograph
-from training.pages.sheet import INK, LIGHT, LUMA, MARKS, PICTURE, SIDE, Sheet, ink_depths
-from training.pages.sheet import outline_of as outline
+from training.pages.sheet import INK, LUMA, SIDE, Sheet, ink_depths
 from training.pages.writing import writing
 
 SHAPE = SIDE, SIDE
@@ -36,9 +35,7 @@ def real_paper(dice: Dice, materials: Materials, depth: float) -> Sheet:
     deepest = 1 - float(np.percentile(clutter[::3, ::3], 0.5))
     clutter = 1 - (1 - clutter) * min(1, depth * dice.between(0.15, 0.45) / (deepest + 0.001))
     ground = (ground / ground.max()) ** dice.between(0.4, 1) * dice.between(0.7, 1)
-    sheet = Sheet.of(np.moveaxis(ground * clutter, 2, 0).copy())
-    sheet.care[MARKS] = widest(1 - clutter[..., 2], 5) < 0.05
-    return sheet
+    return Sheet.of(np.moveaxis(ground * clutter, 2, 0).copy())
 
 
 def ruling(sheet: Sheet, dice: Dice, size: float, depth: float) -> None:
@@ -51,7 +48,7 @@ def ruling(sheet: Sheet, dice: Dice, size: float, depth: float) -> None:
     hue = np.array(dice.pick([*blues, (1, 0.3, 0.7), (0.1, 0.9, 0.7), (0.8, 0.8, 0.8)]))
     depths = (hue + dice.colour(0, 0.1)) * depth * dice.between(0.1, 0.4 + 0.3 * np.ptp(hue))
     sheet.darken(blurred(cover, dice.between(0, 1)), depths)
-    _faint_marks(sheet, cover, float(depths.max()))
+    sheet.stress(cover, 1.7)
 
 
 def show_through(
@@ -64,17 +61,10 @@ def show_through(
         soft = soft * (0.8 + 0.3 * dice.clouds(sheet.shape, dice.scale(4, 60))).clip(0, 1.2)
     tint = (depths + depths.mean()) / 2 * dice.pick([1, np.array([0.75, 0.9, 1])])
     sheet.darken(soft, tint * share)
-    _faint_marks(sheet, cover, float(tint.max() * share * soft.max()))
 
 
 def back_page(dice: Dice, materials: Materials, size: float) -> FloatArray:
     return np.ascontiguousarray(writing(dice, materials, SHAPE, size)[:, ::-1])
-
-
-def _faint_marks(sheet: Sheet, cover: FloatArray, depth: float) -> None:
-    sheet.label(MARKS, outline(cover))
-    if depth < 0.06:
-        sheet.care[MARKS] *= widest(cover, 3) < 0.1
 
 
 def highlighter(sheet: Sheet, dice: Dice, size: float) -> None:
@@ -88,7 +78,6 @@ def highlighter(sheet: Sheet, dice: Dice, size: float) -> None:
     streaks = 1 - dice.noise(SHAPE, 4, 15).clip(0, 2) * dice.between(0, 0.15)
     depths = np.array(dice.pick(hues)) * dice.between(0.35, 0.85)
     sheet.darken(blurred(cover, dice.between(0, 1.5)) * streaks, depths)
-    sheet.care[MARKS] *= 1 - cover
 
 
 def stains(sheet: Sheet, dice: Dice, depth: float) -> None:
@@ -100,7 +89,6 @@ def stains(sheet: Sheet, dice: Dice, depth: float) -> None:
         cover = cover * 0.6 + np.exp(-((field / dice.between(0.05, 0.2)) ** 2)) * 0.4
     hue = np.array(dice.pick([(0.5, 0.75, 1), (0.75, 0.9, 1), (1, 1, 1)]))
     sheet.darken(cover, hue * dice.between(0.1, 0.6) * depth)
-    sheet.care[MARKS] *= cover < 0.1
 
 
 def creases(sheet: Sheet, dice: Dice, depth: float) -> None:
@@ -110,7 +98,6 @@ def creases(sheet: Sheet, dice: Dice, depth: float) -> None:
         side = step(distance, dice.scale(1, 6)) * np.exp(-np.abs(distance) / dice.scale(4, 150))
         line = np.exp(-((distance / dice.between(0.8, 2.5)) ** 2)) * dice.between(-0.5, 1)
         sheet.rgb *= 1 - (side + line * 0.6) * depth * dice.between(0.05, 0.3)
-        sheet.care[MARKS] *= np.abs(distance) > 6
 
 
 def desk(sheet: Sheet, dice: Dice, materials: Materials) -> None:
@@ -136,13 +123,15 @@ def desk(sheet: Sheet, dice: Dice, materials: Materials) -> None:
         things = np.tensordot(LUMA, photograph(dice, materials, SHAPE), 1)
         surface = surface * (0.6 + 0.6 * blurred(things, dice.between(2, 6)))
     if dice.chance(0.35):
-        surface = np.where(beyond < dice.scale(8, 120), _leaves(sheet, dice, beyond), surface)
+        surface = np.where(beyond < dice.scale(8, 200), _leaves(sheet, dice, beyond), surface)
     if dice.chance(0.5):  # The shadow that the sheet casts.
         surface = surface * (1 - dice.between(0.2, 0.7) * (1 - step(beyond, dice.scale(3, 20))))
+    if dice.chance(0.5):  # The sensor's noise, which is all that a black margin shows.
+        grain = dice.noise(SHAPE, dice.pick([1, 1, 2])) * dice.scale(0.003, 0.02)
+        surface = (surface + grain).clip(0)
     sheet.paint(step(beyond, dice.scale(0.8, 5)), surface)
     sheet.truth[:, beyond > -1] = 0
-    sheet.care[[INK, LIGHT, PICTURE]] = np.where(beyond > -1, 1, sheet.care[[INK, LIGHT, PICTURE]])
-    sheet.care[MARKS] *= beyond < -4
+    sheet.care[:, beyond > -1] = 1.5
 
 
 def _leaves(sheet: Sheet, dice: Dice, beyond: FloatArray) -> FloatArray:
@@ -151,5 +140,6 @@ def _leaves(sheet: Sheet, dice: Dice, beyond: FloatArray) -> FloatArray:
     place = ((beyond + wander) / dice.scale(1, 5)).clip(0, SIDE - 1)
     streaks = np.interp(place, np.arange(SIDE), dice.noise((1, SIDE))[0]).astype(np.float32)
     streaks = streaks * (1 + 0.4 * dice.noise(SHAPE, 25)) + 0.3 * dice.noise(SHAPE, 2)
-    colour = sheet.rgb.mean((1, 2)) * dice.between(0.4, 1) * (1 - ink_depths(dice, 0.3))
-    return colour[:, None, None] * (1 + streaks * dice.between(0.04, 0.25)).clip(0.1, 1.3)
+    dye = ink_depths(dice, dice.pick([0.3, 0.3, dice.between(0.3, 0.85)]))
+    colour = sheet.rgb.mean((1, 2)) * dice.between(0.3, 1) * (1 - dye)
+    return colour[:, None, None] * (1 + streaks * dice.between(0.04, 0.3)).clip(0.1, 1.6)

@@ -4,11 +4,29 @@ import numpy as np
 
 from otsu_cli.arrays import BoolArray, ByteArray
 from otsu_cli.methods.auto import filters
-from otsu_cli.methods.auto.inputs import FLOOR, Inputs
+from otsu_cli.methods.auto.inputs import FLOOR, Inputs, paper_of
+from otsu_cli.methods.auto.scale import Scale
 from otsu_cli.stats.strips import map_strips, rows_for
 
 DARK_SHARE = 0.6
 """Dark writing is at least this deep, beside the page's strongest."""
+GRAINS, LEAST_DEPTH = 3, 0.03
+"""A mark stands clear of the paper by so many times its grain, plus this share of its grey."""
+
+
+def keep_faint(ink: BoolArray, grey: ByteArray, scale: Scale) -> None:
+    """Add every narrow mark that stands clear of the paper, cut at half of its depth."""
+    soft, paper = filters.soften(grey), paper_of(grey, scale.widest_stroke)
+    depth = np.subtract(paper, np.minimum(soft, paper, out=soft), out=soft)
+    grain = max(float(np.median(filters.sample(depth))), 1)
+    reach = max(1, round(scale.edge_width))
+
+    def add(rows: slice) -> None:
+        deepest = filters.extreme(filters.padded(depth, rows, reach), 2 * reach + 1, np.maximum)
+        clear = GRAINS * grain + np.float32(LEAST_DEPTH) * paper[rows]
+        ink[rows] |= depth[rows] > np.maximum(clear, deepest // 2)
+
+    map_strips(add, len(ink), rows_for(ink.shape[1], filters.STRIP_PIXELS))
 
 
 def drop_faint(ink: BoolArray, inputs: Inputs, reduction: int) -> None:

@@ -26,6 +26,13 @@ LIMIT = 4
 """No input lies further from 0."""
 
 
+def paper_of(page: ByteArray, side: int) -> ByteArray:
+    """The page with all marks filled in that are narrower than `side`."""
+    paper = filters.close(filters.soften(page), side)  # Blurred, or it would ride on the noise.
+    # The blur spills light over the edge of a margin or a band, which would look like a line.
+    return np.minimum(paper, filters.close(page, side), out=paper)
+
+
 @dataclass(frozen=True, eq=False)
 class Inputs:
     """A page, and what is measured of it in cells."""
@@ -46,8 +53,7 @@ class Inputs:
         cells = [filters.shrink(grey, 2)]
         if colour is not None:
             cells += [each.copy() for each in np.moveaxis(colour, 2, 0)]
-        # Softened, or the paper would ride on the noise.
-        papers = [filters.close(filters.soften(each), filters.odd(window / 2)) for each in cells]
+        papers = [paper_of(each, filters.odd(window / 2)) for each in cells]
         deepest = np.zeros_like(cells[0])
         for each, paper in zip(cells, papers, strict=True):
             np.maximum(deepest, paper - np.minimum(each, paper), out=deepest)

@@ -6,8 +6,9 @@ that ground and has its colour. Sizes are pixels of the reduced page that this i
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray, ByteArray, IntArray
+from otsu_cli.arrays import BoolArray, ByteArray
 from otsu_cli.methods.auto import filters
+from otsu_cli.methods.auto.margins import sheet_grey, surround_the_sheet
 from otsu_cli.methods.auto.shapes import Shapes
 
 WORD_GAP = 11
@@ -17,6 +18,8 @@ TOLERANCE = 0.4
 """A panel's colour varies by less than this share of its letters' contrast."""
 EVEN_SHARE = 0.6
 """So much of the ground beside the letters is that even; a photograph is not."""
+GLEAM = 0.6
+"""At the page's edge, marks under this share of the paper's grey are a desk's grain."""
 MOST_COLOURS = 24
 """Each costs a pass over the page."""
 DARK_WRITING = 0.5
@@ -24,8 +27,13 @@ LEAST_GROUND = 80
 """On a panel lighter than this, marks under that share of its grey are writing too."""
 
 
-def panel_greys(channels: list[ByteArray], letters: BoolArray) -> tuple[ByteArray, ByteArray]:
-    """The greys from which, and up to which, each place is a panel's ground; 0 outside panels."""
+def panel_greys(
+    channels: list[ByteArray], letters: BoolArray, margins: bool
+) -> tuple[ByteArray, ByteArray]:
+    """The greys from which, and up to which, each place is a panel's ground; 0 outside panels.
+
+    With `margins`, a margin that carries letters is a panel too.
+    """
     grey = channels[0]
     floors, cuts = np.zeros_like(grey), np.zeros_like(grey)
     if np.count_nonzero(letters) < WORD_AREA:
@@ -49,7 +57,13 @@ def panel_greys(channels: list[ByteArray], letters: BoolArray) -> tuple[ByteArra
             words.labels.take(beside)
         ]
         if done.any():
-            panel = _joined(alike | fringe, beside[done & alike.take(beside)])
+            # Rules and letters that touch a panel must not lead further.
+            shapes = Shapes(filters.dilate(filters.erode(alike | fringe, 5), 5))
+            keep = shapes.total(beside[done & alike.take(beside)]) > 0
+            if not margins:
+                keep &= ~surround_the_sheet(shapes)
+                keep &= shapes.enclosed() | (lightest > GLEAM * sheet_grey(grey))
+            panel = keep[shapes.labels] & shapes.mask
             cuts[filters.dilate(panel, 3)] = min(colour[0] + 1.25 * tolerance, 255)
             if colour[0] > LEAST_GROUND:
                 floors[filters.erode(filters.close(panel, WORD_GAP), 5)] = DARK_WRITING * colour[0]
@@ -59,11 +73,3 @@ def panel_greys(channels: list[ByteArray], letters: BoolArray) -> tuple[ByteArra
 
 def _near(channel: ByteArray, value: int, tolerance: float) -> BoolArray:
     return (channel > max(int(value - tolerance), -1)) & (channel < int(value + tolerance))
-
-
-def _joined(mask: BoolArray, seeds: IntArray) -> BoolArray:
-    """The regions that hold a seed. Rules and letters that touch them do not lead further."""
-    shapes = Shapes(filters.dilate(filters.erode(mask, 5), 5))
-    keep = shapes.total(seeds) > 0
-    keep[0] = False
-    return np.asarray(keep[shapes.labels])

@@ -43,6 +43,11 @@ class Scale(NamedTuple):
     """How many times smaller the network sees the page."""
 
     @property
+    def widest_stroke(self) -> int:
+        """Anything wider is a solid or a stain."""
+        return max(LEAST_WINDOW // 2 + 1, _window_for(self.stroke_width))
+
+    @property
     def window(self) -> int:
         """For the paper of the reduced page."""
         return max(LEAST_WINDOW, _window_for(self.stroke_width / self.reduction))

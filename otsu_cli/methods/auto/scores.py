@@ -6,6 +6,7 @@ import numpy as np
 
 from otsu_cli.arrays import ByteArray, FloatArray
 from otsu_cli.methods.auto import weights
+from otsu_cli.methods.auto.blas import one_blas_thread
 from otsu_cli.methods.auto.inputs import PIXEL_PLANES, Inputs
 from otsu_cli.methods.auto.network import REACH, UNIT, Network
 from otsu_cli.stats.strips import map_strips, thread_count
@@ -20,7 +21,7 @@ MOST_CELLS_ACROSS = 2_400
 EVEN, PER_LOGIT = 128, 8
 """A score is a byte: this where the network cannot tell, and so much more for each logit."""
 SURE = EVEN + 2 * PER_LOGIT
-INK, MARKS, LIGHT = range(3)
+INK, LIGHT = range(2)
 
 
 class Scores(NamedTuple):
@@ -33,8 +34,8 @@ class Scores(NamedTuple):
     """That a cell, and not a pixel, is in a picture."""
 
 
-def score_page(inputs: Inputs, all_marks: bool = False) -> Scores:
-    """Run the network. With `all_marks`, ruling and show-through count as ink."""
+def score_page(inputs: Inputs) -> Scores:
+    """Run the network."""
     layers, (height, width) = weights.load_layers(weights.FILE), inputs.nearby.shape
     ink, light = (np.empty(inputs.grey.shape, np.uint8) for _ in range(2))
     picture = np.empty((height, width), np.uint8)
@@ -45,8 +46,7 @@ def score_page(inputs: Inputs, all_marks: bool = False) -> Scores:
             return gain * depths + offsets
 
         rows = slice(top, top + len(head))
-        dark = np.maximum(logits(INK), logits(MARKS)) if all_marks else logits(INK)
-        for pixels, found in (ink, _as_bytes(dark)), (light, _as_bytes(logits(LIGHT))):
+        for pixels, found in (ink, _as_bytes(logits(INK))), (light, _as_bytes(logits(LIGHT))):
             for place in range(PIXEL_PLANES):
                 own = pixels[place // 2 :: 2, place % 2 :: 2][rows]
                 own[:] = found[: len(own), place, : own.shape[1]]
@@ -65,7 +65,8 @@ def score_page(inputs: Inputs, all_marks: bool = False) -> Scores:
             done += len(head)
 
     shares = max(1, min(thread_count(), height // LEAST_SHARE, MOST_CELLS_ACROSS // width))
-    map_strips(run, height, _whole_units(-(-height // shares)))
+    with one_blas_thread():
+        map_strips(run, height, _whole_units(-(-height // shares)))
     return Scores(ink, light, picture)
 
 

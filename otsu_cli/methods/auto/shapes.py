@@ -17,6 +17,12 @@ class Shapes:
         """Each shape's sum of the values at some flat indices, or its number of them."""
         return np.bincount(self.labels.ravel()[where], values, self.count + 1)
 
+    def boxes(self) -> list[tuple[slice, ...]]:
+        """The rows and columns of each shape, from label 1 on."""
+        from scipy.ndimage import find_objects
+
+        return find_objects(self.labels)
+
     def enclosed(self) -> BoolArray:
         """Which shapes stay clear of the page's edge."""
         labels, enclosed = self.labels, np.ones(self.count + 1, bool)

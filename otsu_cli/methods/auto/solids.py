@@ -8,6 +8,7 @@ import numpy as np
 
 from otsu_cli.arrays import BoolArray, ByteArray, IntArray
 from otsu_cli.methods.auto import filters
+from otsu_cli.methods.auto.margins import sheet_grey
 from otsu_cli.methods.auto.shapes import Shapes
 
 MAP_SIDE = 256
@@ -37,7 +38,7 @@ def solid_cuts(
     """
     small, cuts = filters.soften(small), np.zeros_like(small)
     # A shape that runs off the page has no paper all round it, so the page's lightest stands in.
-    lightest = np.full_like(small, np.percentile(filters.sample(paper), 90))
+    lightest = np.full_like(small, sheet_grey(paper))
     for around, within_sheet in (_paper_around(paper), True), (lightest, False):
         limit = (around * np.float32(np.clip(darkness, *DARKNESS))).astype(np.uint8)
         dark = small < limit

@@ -9,7 +9,7 @@ from otsu_cli.methods.auto.inputs import Inputs
 from otsu_cli.methods.auto.polarity import has_light_ink
 from otsu_cli.methods.auto.scale import Scale, measure_scale, noise_of
 from otsu_cli.methods.auto.scores import score_page
-from otsu_cli.methods.auto.wide import fill_wide_shapes
+from otsu_cli.methods.auto.wide import settle_wide_shapes
 from otsu_cli.methods.base import Outcome
 
 
@@ -23,14 +23,16 @@ def binarize(
         grey = ~grey
     scale = measure_scale(grey)
     inputs = _inputs(grey, colour, scale, light_ink)
-    scores = score_page(inputs, all_marks=faint == "keep")
+    scores = score_page(inputs)
     found = pictures.find_pictures(far, scores, grey.shape)
 
     ink = cut_ink(scores.ink, inputs, grey, scale.reduction)
     if faint == "drop":
         adjust.drop_faint(ink, inputs, scale.reduction)
-    fill_wide_shapes(ink, grey, scores.light, inputs, scale, margins=light_ink)
+    settle_wide_shapes(ink, grey, scores.light, inputs, scale, margins=light_ink)
     del scores, inputs
+    if faint == "keep":
+        adjust.keep_faint(ink, grey, scale)
     if offset:
         ink = adjust.move_outlines(ink, grey, offset, max(2, round(scale.edge_width)))
 

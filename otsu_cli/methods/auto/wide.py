@@ -1,10 +1,11 @@
-"""Add what is too wide for the network to judge: panels and solids."""
+"""Settle what is too wide for the network to judge: margins, panels and solids."""
 
 import numpy as np
 
 from otsu_cli.arrays import BoolArray, ByteArray
 from otsu_cli.methods.auto import filters
-from otsu_cli.methods.auto.inputs import Inputs
+from otsu_cli.methods.auto.inputs import Inputs, paper_of
+from otsu_cli.methods.auto.margins import bare_margin
 from otsu_cli.methods.auto.panels import panel_greys
 from otsu_cli.methods.auto.scale import Scale
 from otsu_cli.methods.auto.scores import EVEN, SURE
@@ -15,25 +16,29 @@ SEARCH_PIXELS = 1 << 19
 """They are large, so they are looked for on a page reduced to about this size."""
 
 
-def fill_wide_shapes(
+def settle_wide_shapes(
     ink: BoolArray, grey: ByteArray, light: ByteArray, inputs: Inputs, scale: Scale, margins: bool
 ) -> None:
-    """Add them to `ink`, but for the letters in `light`. With `margins`, sharp margins too."""
+    """Change `ink`, but spare the letters in `light`. With `margins`, sharp margins are ink."""
     step = filters.factor_for(inputs.nearby, SEARCH_PIXELS)
     factor = 2 * step * scale.reduction
     channels = [filters.shrink(each, step) for each in inputs.cells]
-    floors, cuts = panel_greys(channels, filters.greatest_in_squares(light, 2 * step) >= SURE)
+    letters = filters.greatest_in_squares(light, 2 * step) >= SURE
+    floors, cuts = panel_greys(channels, letters, margins)
     paper, reach = inputs.papers[0][::step, ::step], max(2, round(scale.edge_width / factor))
-    solids = solid_cuts(channels[0], paper, scale.ink_level / 255, reach, margins)
+    without_strokes = paper_of(channels[0], filters.odd(max(3, scale.widest_stroke / factor)))
+    solids = solid_cuts(channels[0], without_strokes, scale.ink_level / 255, reach, margins)
     np.maximum(cuts, solids, out=cuts)
-    if not cuts.any():
-        return
-    light = filters.enlarge(light, scale.reduction, grey.shape)
+    bare = bare_margin(paper, filters.greatest_in_squares(inputs.nearby, step)) & (not margins)
+    if cuts.any():
+        light = filters.enlarge(light, scale.reduction, grey.shape)
 
     def paint(places: slice) -> None:
+        rows = slice(factor * places.start, factor * places.stop)
+        part = grey[rows]
+        if bare[places].any():
+            ink[rows] &= filters.repeat(~bare[places], factor, part.shape)
         if cuts[places].any():
-            rows = slice(factor * places.start, factor * places.stop)
-            part = grey[rows]
             floor, cut = (
                 filters.repeat(each[places], factor, part.shape) for each in (floors, cuts)
             )

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from otsu_cli import OtsuError, binarize
 from otsu_cli.methods.auto import scores, weights
+from otsu_cli.methods.auto.blas import one_blas_thread
 from otsu_cli.methods.auto.inputs import PLANES, Inputs
 from otsu_cli.methods.auto.network import LEVELS, REACH, UNIT, Network
 from otsu_cli.stats.strips import using_threads
@@ -61,7 +63,7 @@ def test_a_pixels_score_is_its_depth_times_a_gain_plus_an_offset():
     found = scores.score_page(inputs)
     for row, column in np.ndindex(91, 123):
         place, cell = 2 * (row % 2) + column % 2, (row // 2, column // 2)
-        for score, first in (found.ink, 0), (found.light, 10):
+        for score, first in (found.ink, 0), (found.light, 5):
             logit = head[first, *cell] * planes[place, *cell] + head[first + 1 + place, *cell]
             assert abs(score[row, column] - np.clip(128 + 8 * logit, 0, 255)) < 1.01
 
@@ -81,6 +83,19 @@ def test_threads_leave_no_seam():
     alone = scores.score_page(inputs)
     with using_threads(3):
         assert all(map(np.array_equal, scores.score_page(inputs), alone))
+
+
+def test_the_matrix_library_has_one_thread_meanwhile_and_its_own_after(monkeypatch):
+    def threads():
+        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS", raising=False)
+    first, second = one_blas_thread(), one_blas_thread()
+    with threadpool_limits(2):
+        first.__enter__(), second.__enter__(), first.__exit__(None, None, None)
+        assert threads() <= {1}
+        second.__exit__(None, None, None)
+        assert threads() <= {2}
 
 
 def test_the_weights_are_small():
