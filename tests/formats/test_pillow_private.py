@@ -45,6 +45,14 @@ def test_a_jpeg_is_opened_without_reading_its_exif():
     assert "dpi" not in pillow_private.open_jpeg(io.BytesIO(data)).info
 
 
+def test_greys_are_decoded_into_our_own_array():
+    data = saved(RGB[..., 0], "JPEG")
+    greys = pillow_private.decoded_greys(image := opened(data))
+    assert_array_equal(greys, np.asarray(opened(data)))
+    greys[0, 0] ^= 255
+    assert image.getpixel((0, 0)) == greys[0, 0]
+
+
 def test_a_jpegs_channels_have_names():
     assert pillow_private.component_names(opened(saved(RGB, "JPEG"))) == b"\1\2\3"
     assert pillow_private.component_names(opened(saved(RGB, "JPEG", keep_rgb=True))) == b"RGB"

@@ -60,6 +60,15 @@ def test_pencil_is_lost_only_by_the_method_that_loses_it():
     assert binarize(pencil).warnings == []
 
 
+@pytest.mark.parametrize("top", range(2440, 2449, 2))
+def test_the_loss_of_a_few_pale_words_on_an_a4_page_is_seen_wherever_they_lie(top):
+    page = np.tile(scanned(228.0 - 190 * TEXT), (9, 4))
+    page[2400:] = np.tile(scanned(np.full(SHAPE, 228.0)), (3, 4))
+    assert not is_lost(page, page < 130)
+    page[top : top + 70, 300:900] = scanned(228.0 - 75 * ink("paid on Tuesday", (70, 600), 38))
+    assert is_lost(page, page < 130)
+
+
 @pytest.mark.parametrize("factor", [3, 6])
 def test_a_finer_scan_gets_the_same_verdict(factor):
     image = Image.fromarray(LOSSES["paragraph"])

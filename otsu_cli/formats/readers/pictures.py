@@ -19,7 +19,7 @@ from otsu_cli.formats.document import Document, ReadOptions
 from otsu_cli.formats.geometry import CENTIMETRE, INCH, exif_geometry, stated_dpi, upright
 from otsu_cli.formats.guard import check_size
 from otsu_cli.formats.pixels import gathered
-from otsu_cli.formats.readers.pillow_private import component_names, open_jpeg
+from otsu_cli.formats.readers.pillow_private import component_names, decoded_greys, open_jpeg
 from otsu_cli.page import Dpi, Page
 
 _JFIF_UNITS = {1: INCH, 2: CENTIMETRE}
@@ -98,6 +98,9 @@ class Picture(Document):
 class Jpeg(Picture):
     def _read(self, index: int) -> Page:
         return replace(super()._read(index), is_jpeg=True)
+
+    def _decode(self, image: Image.Image) -> Page:
+        return Page(decoded_greys(image)) if image.mode == "L" else super()._decode(image)
 
     def _identify(self, stream: BinaryIO) -> Image.Image:
         try:

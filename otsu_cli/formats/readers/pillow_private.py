@@ -2,7 +2,10 @@
 
 from typing import IO, Any
 
+import numpy as np
 from PIL import Image, ImageFile, _imaging
+
+from otsu_cli.arrays import ByteArray
 
 
 def core_library() -> str:
@@ -30,6 +33,14 @@ def open_jpeg(stream: IO[bytes]) -> Image.Image:
             """Left out: it imports the TIFF plugin, for a value that we do not use."""
 
     return WithoutExif(stream)
+
+
+def decoded_greys(image: Image.Image) -> ByteArray:
+    """Decode an image of mode L straight into an array, which saves a copy and half the memory."""
+    greys = np.zeros((image.height, image.width), np.uint8)
+    image.im = memory = Image.frombuffer("L", image.size, greys).im
+    image.load()
+    return greys if image.im is memory else np.array(image)
 
 
 def component_names(jpeg: Any) -> bytes:

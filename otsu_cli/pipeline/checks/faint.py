@@ -5,7 +5,7 @@ method. The page is reduced first, which is quick and averages out grain and dot
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 
@@ -21,6 +21,10 @@ PIXELS = 1_300_000
 """The most that are looked at in one go. An A4 page comes to 100 dpi."""
 MOST_REDUCTION = 4
 """Beyond this, print would blur away."""
+GLANCE = 3
+"""A large page is first tried on one reduced row in so many, which still crosses each letter."""
+STRAY = 3
+"""Lost pixels in a cell of those rows that call for no closer look."""
 LARGE = 4
 """How much further the page is reduced to find large writing."""
 LARGE_STROKE = 1.3
@@ -29,6 +33,8 @@ PALE, DARK = 0.3, 0.5
 """Depths, over that of the page's strong writing."""
 DIM, CLEAR, VERY_CLEAR = 5.5, 8, 15
 """Steps of a mark's clarity."""
+SHARP = 0.9
+"""Of the strong writing's sharpness. Show-through has less."""
 LETTER_WINDING = 1.2
 LONGEST_LETTER = 100
 """In pixels of outline. No mark weighs more, so that a drawing does not outweigh the text."""
@@ -48,33 +54,53 @@ def loses_writing(
     side = min(MOST_REDUCTION, math.ceil(math.sqrt(classes.size / PIXELS)))
     if min(classes.shape) < CELL * side:
         return False
+    if side >= GLANCE and len(classes) >= CELL * GLANCE * side:
+        glances = _views(greys, classes, pictures, side, GLANCE)
+        if all(_is_all_shown(view) for view, _, _ in glances):
+            return False
+    for view, least_clarity, thinnest in _views(greys, classes, pictures, side, 1):
+        marks = _marks_in_doubt(view)
+        if marks and _are_lost(marks[marks.clarity > least_clarity], thinnest, in_black):
+            return True
+    return False
+
+
+def _views(
+    greys: Greys, classes: ByteArray, pictures: BoolArray | None, side: int, every: int
+) -> Iterator[tuple[View, float, float]]:
+    """Each channel at two sizes, with the clarity and the stroke that a mark needs there."""
+
+    def rows(page: Array) -> Array:
+        if every == 1:
+            return page
+        runs = page[: len(page) - len(page) % (every * side)]
+        return runs.reshape(-1, every * side, page.shape[1])[:, :side].reshape(-1, page.shape[1])
+
+    classes = rows(classes)
     darkest, lightest = _joined(classes, side, np.minimum), _joined(classes, side, np.maximum)
     ignored = np.zeros(darkest.shape, bool)
     for mask in pictures, greys.missing:
         if mask is not None:
-            ignored |= spread(pooled(mask, side, np.maximum), np.maximum, 2)
-    for grey, least_clarity in _channels(greys, side):
+            ignored |= spread(pooled(rows(mask), side, np.maximum), np.maximum, 2)
+    for grey, least_clarity in _channels(greys, lambda page: _reduced(rows(page), side)):
         view = View(grey, darkest, lightest, ignored)
-        for each, thinnest in (view, 0), (view.reduced(LARGE), LARGE_STROKE):
-            marks = _marks_in_doubt(each)
-            if marks and _are_lost(marks[marks.clarity > least_clarity], thinnest, in_black):
-                return True
-    return False
+        yield view, least_clarity, 0
+        yield view.reduced(LARGE), least_clarity, LARGE_STROKE
 
 
-def _channels(greys: Greys, side: int) -> Iterator[tuple[ByteArray, float]]:
+def _channels(greys: Greys, reduce: Callable[[Array], Array]) -> Iterator[tuple[ByteArray, float]]:
     """The reduced greys, then red and blue, each with the clarity that a mark needs there.
 
     Green is much like grey. In one colour the writing may be as pale as its show-through.
     """
-    small = _reduced(greys.levels, side)
+    small = reduce(greys.levels)
     if small.itemsize > 1:  # A deep page may use little of its scale.
         low, high = map(int, greys.occupied[[0, -1]])
         small = ((small.clip(low) - low) * np.float32(255 / max(high - low, 255))).astype(np.uint8)
     yield small, 0
     if greys.colour is not None:
-        yield _reduced(greys.colour[..., 0], side), CLEAR
-        yield _reduced(greys.colour[..., 2], side), CLEAR
+        yield reduce(greys.colour[..., 0]), CLEAR
+        yield reduce(greys.colour[..., 2]), CLEAR
 
 
 def _reduced(page: Array, side: int) -> Array:
@@ -92,17 +118,26 @@ def _joined(page: Array, side: int, join: np.ufunc) -> Array:
     return np.asarray(join(pairs[:, 1:], pairs[:, :-1]))
 
 
-def _marks_in_doubt(view: View) -> Marks | None:
-    """All marks; or None, which is the common and quick case, if none can be lost."""
+def _bands(view: View) -> range:
+    """The first row of each part that is looked at in one go."""
     height, width = view.grey.shape
     if min(height, width) < CELL:
-        return None
-    rows = CELL * math.ceil(PIXELS / width / CELL)
-    tops = range(0, height - CELL + 1, rows)
+        return range(0)
+    return range(0, height - CELL + 1, CELL * math.ceil(PIXELS / width / CELL))
+
+
+def _is_all_shown(view: View) -> bool:
+    tops = _bands(view)
+    return all(Relief.of(view.band(top, tops.step)).lost().max() <= STRAY for top in tops)
+
+
+def _marks_in_doubt(view: View) -> Marks | None:
+    """All marks; or None, which is the common and quick case, if none can be lost."""
+    tops = _bands(view)
 
     @lru_cache(1)  # Most pages are one band, and a huge one should not hold all of its own.
     def relief(top: int) -> Relief:
-        return Relief.of(view.band(top, rows))
+        return Relief.of(view.band(top, tops.step))
 
     if all(relief(top).is_all_shown() for top in tops):
         return None
@@ -132,8 +167,9 @@ def _are_lost(marks: Marks, thinnest: float, in_black: bool) -> bool:
     letters, lost = marks[is_letter], lost & is_letter
     dim = (marks.depth < PALE) & (marks.clarity < DIM)
     plain = _in_rows(marks[lost & ~dim], letters)
+    surely_ink = (plain.depth > DARK) | (plain.clarity > VERY_CLEAR) & (plain.sharpness > SHARP)
     return bool(
-        np.count_nonzero((plain.depth > DARK) & (plain.shown < 0.2)) >= FEWEST_DARK
+        np.count_nonzero(surely_ink & (plain.shown < 0.2)) >= FEWEST_DARK
         or len(plain) >= FEWEST_PALE
         or len(_in_rows(marks[lost & (marks.fill > 0.25)], letters)) >= FEWEST_DIM
     )

@@ -76,11 +76,14 @@ class Relief:
         floor = smoothed(spread(averaged(depth, CELL), np.minimum, 2), 1)
         return cls(ground, depth, floor, _strokes(depth, floor) & ~view.ignored, shown, drowned)
 
+    def lost(self) -> ByteArray:
+        """For each cell, how many pixels of its strokes the result does not show."""
+        return pooled((self.strokes & ~self.shown).view(np.uint8), CELL, np.add)
+
     def is_all_shown(self) -> bool:
         """Whether every cell keeps most of its strokes, so that no letter can be gone."""
-        lost = pooled((self.strokes & ~self.shown).view(np.uint8), CELL, np.add)
         strokes = pooled(self.strokes.view(np.uint8), CELL, np.add)
-        return not np.any(lost > strokes // 2 + 2)
+        return not np.any(self.lost() > strokes // 2 + 2)
 
     def without_ruling(self) -> "Relief":
         """Less the long lines, which would join the letters that they cross."""
