@@ -1,5 +1,6 @@
 """A page is drawn with all its detail, the same each time, or not at all."""
 
+import io
 import zlib
 
 import numpy as np
@@ -13,6 +14,9 @@ from otsu_cli.errors import InputError
 from otsu_cli.formats.pdf import instructions
 from otsu_cli.formats.pdf.objects import page_at
 from otsu_cli.formats.readers import pdf_drawing
+from otsu_cli.formats.readers.pdf import PdfDocument
+from otsu_cli.formats.reading import ReadOptions
+from otsu_cli.formats.source import Source
 from tests.formats.making import (
     GREY,
     RGB,
@@ -258,3 +262,30 @@ def test_a_page_is_found_in_any_tree():
 
     pdf.Root.Pages = node(7, pages[0], node(4, node(3, *pages[1:4]), pages[4]), node(2, *pages[5:]))
     assert [page_at(pdf, index).objgen for index in range(7)] == [each.objgen for each in pages]
+
+
+@pytest.mark.parametrize("depth", [8, 16])
+def test_a_page_is_read_without_a_look_at_the_others(depth):
+    """Or the time of a long document would grow with the square of its length."""
+
+    class Counting(io.BytesIO):
+        reads = 0
+
+        def readinto(self, buffer):
+            Counting.reads += 1
+            return super().readinto(buffer)
+
+    def reads_for(pages):
+        pdf, grey = pikepdf.new(), GREY.astype(f">u{depth // 8}")
+        for _ in range(pages):
+            image = pdf_image(pdf, grey, BitsPerComponent=depth)
+            add_page(pdf, "20 0 0 12 0 0 cm /Scan Do", (20, 12), {"Scan": image})
+        source = Source(None, data := pdf_bytes(pdf))
+        with PdfDocument(source, Counting(data), ReadOptions()) as document:
+            scan, _ = document.scan(2)
+            Counting.reads = 0
+            scan.read()
+            document.read(2)
+        return Counting.reads
+
+    assert 0 < reads_for(300) <= 2 * reads_for(3)

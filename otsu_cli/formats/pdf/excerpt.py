@@ -9,9 +9,10 @@ from PIL import Image
 
 from otsu_cli.arrays import Array as Samples
 from otsu_cli.formats.pdf import streams
+from otsu_cli.formats.pdf.copying import Copies
 from otsu_cli.formats.pdf.drawn import MUCH, Picture
 from otsu_cli.formats.pdf.images import bits_of, components_of, size_of, space_of
-from otsu_cli.formats.pdf.objects import brought, inherited, new_pdf
+from otsu_cli.formats.pdf.objects import inherited
 
 _DEVICE_SPACES = {1: Name.DeviceGray, 3: Name.DeviceRGB, 4: Name.DeviceCMYK}
 
@@ -28,32 +29,32 @@ def of_images(
     content: bytes,
     images: Sequence[Object],
     spaces: Sequence[tuple[str, Object]] = (),
-) -> Pdf:
+) -> Copies:
     """A page whose content knows the images as `/I0`, `/I1` and so on."""
-    pdf = new_pdf()
-    page = pdf.add_blank_page().obj
+    copies = Copies()
+    page = copies.pdf.add_blank_page().obj
     page.MediaBox = Array([0, 0, *size])
-    page.Contents = pdf.make_stream(content)
+    page.Contents = copies.pdf.make_stream(content)
     names = Dictionary({f"/I{at}": image for at, image in enumerate(images)})
     resources = Dictionary(XObject=names, ColorSpace=Dictionary(dict(spaces)))
-    page.Resources = brought(pdf, resources)
-    return pdf
+    page.Resources = copies.of(resources)
+    return copies
 
 
-def of_page(source: Pdf, page: Object) -> Pdf:
+def of_page(source: Pdf, page: Object) -> Copies:
     """The page, with all that its look depends on."""
-    pdf = new_pdf()
-    copy = pdf.add_blank_page()
+    copies = Copies()
+    copy = copies.pdf.add_blank_page()
     del copy.obj.MediaBox
     keys = "/MediaBox", "/CropBox", "/Rotate", "/Resources", "/Contents", "/Group", "/Annots"
     own = {key: value for key in keys if (value := inherited(page, key)) is not None}
-    for key, value in brought(pdf, Dictionary(own)).items():
+    for key, value in copies.of(Dictionary(own)).items():
         copy.obj[key] = value
     for key in "/OCProperties", "/AcroForm":
         if isinstance(value := source.Root.get(key), Dictionary):
-            pdf.Root[key] = brought(pdf, value)
-    pdf.remove_unreferenced_resources()
-    return pdf
+            copies.pdf.Root[key] = copies.of(value)
+    copies.pdf.remove_unreferenced_resources()
+    return copies
 
 
 def _is_deep(image: Object) -> bool:
@@ -72,18 +73,18 @@ def deep_images(pictures: Sequence[Picture], area: float) -> list[Object]:
     return list({each.image.objgen: each.image for each in deep}.values())
 
 
-def bytewise(pdf: Pdf, images: Sequence[Object]) -> Iterator[bytes]:
+def bytewise(excerpt: Copies, images: Sequence[Object]) -> Iterator[bytes]:
     """An excerpt twice: with the upper bytes of these images of its source, and with the lower.
 
     What a page shows is linear in them, so the two drawings are the bytes of a 16-bit one.
     """
-    deep = [(pdf.copy_foreign(image), _samples(image)) for image in images]
+    deep = [(excerpt.of(image), _samples(image)) for image in images]
     for byte in 0, 1:
         for image, samples in deep:
             image.write(samples[..., byte].tobytes())
             # A colour profile is not linear.
             image.BitsPerComponent, image.ColorSpace = 8, _DEVICE_SPACES[samples.shape[1]]
-        yield saved(pdf)
+        yield saved(excerpt.pdf)
 
 
 def _samples(image: Object) -> Samples:

@@ -8,7 +8,7 @@ from pikepdf import Dictionary, Name, NameTree, Pdf, String
 from otsu_cli.errors import InputError
 from otsu_cli.formats.pdf.labels import Label, read_labels, write_labels
 from otsu_cli.formats.pdf.leaves import Origin
-from otsu_cli.formats.pdf.objects import brought, entry, text_of, tree_items
+from otsu_cli.formats.pdf.objects import entry, text_of, tree_items
 from otsu_cli.formats.pdf.pruning import keep_only
 from otsu_cli.formats.pdf.seal import save_sealed
 from otsu_cli.formats.pdf.swapping import Swapper
@@ -72,4 +72,4 @@ def _bring_attachments(result: Pdf, pdf: Pdf) -> None:
         tree, name = NameTree(files), text_of(key)
         while name in tree:
             name += "+"
-        tree[name] = brought(result, file)
+        tree[name] = result.copy_foreign(pdf.make_indirect(file))

@@ -1,7 +1,7 @@
 """Open a PDF, and read its objects, any of which may be missing or of the wrong type."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
 import pikepdf
@@ -127,29 +127,15 @@ def _detached(value: Object | None, depth: int) -> Object | None:
     if isinstance(value, Array):
         return Array([_detached(item, depth - 1) for item in value.as_list()])
     if isinstance(value, Dictionary):
-        return _with_each(value, lambda item: _detached(item, depth - 1))
+        copy = Dictionary()  # Its constructor refuses a key that is not UTF-8, as in Shift JIS.
+        for key, item in value.items():
+            if (own := _detached(item, depth - 1)) is not None:
+                copy[key] = own
+        return copy
+    return scalar_copy(value)
+
+
+def scalar_copy(value: Object) -> Object:
+    """A number, name or string that belongs to no PDF."""
     with pikepdf.explicit_conversion():
         return Object.parse(value.unparse(resolved=True))
-
-
-def brought(target: Pdf, value: Object) -> Object:
-    """A copy in another PDF, with all that it refers to.
-
-    Making it indirect first would be shorter, but for that qpdf parses all of its file.
-    """
-    if value.is_indirect:
-        return target.copy_foreign(value)
-    if isinstance(value, Array):
-        return Array([None if item is None else brought(target, item) for item in value.as_list()])
-    if isinstance(value, Dictionary):
-        return _with_each(value, lambda item: brought(target, item))
-    return value
-
-
-def _with_each(source: Object, change: Callable[[Object], Object | None]) -> Object:
-    """Key by key: pikepdf's constructor refuses one that is not UTF-8, such as a Shift JIS name."""
-    result = Dictionary()
-    for key, item in source.items():
-        if item is not None and (changed := change(item)) is not None:
-            result[key] = changed
-    return result

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import pikepdf
 from pikepdf import Array, Name, Object, StreamDecodeLevel
 
-from otsu_cli.formats.pdf.objects import entry, listed, new_pdf
+from otsu_cli.formats.pdf.copying import Copies
+from otsu_cli.formats.pdf.objects import entry, listed
 
 FLATE, FAX, JBIG2 = Name.FlateDecode, Name.CCITTFaxDecode, Name.JBIG2Decode
 JPEG, JPX = Name.DCTDecode, Name.JPXDecode
@@ -39,8 +40,8 @@ def decoded(stream: Object) -> bytes | None:
             return stream.read_bytes(StreamDecodeLevel.specialized)
         if len(filters := filters_of(stream)) == 1:
             return stream.read_raw_bytes()
-        with new_pdf() as scratch:
-            outer = scratch.copy_foreign(stream)
+        with (copies := Copies()).pdf:
+            outer = copies.of(stream)
             outer.Filter = Array(filters[:-1])
             if isinstance(settings := outer.get("/DecodeParms"), Array) and len(settings):
                 del settings[-1]

@@ -78,7 +78,7 @@ def check_masks(images: Sequence[Object]) -> None:
     codecs = streams.JPEG, streams.JPX, streams.JBIG2
     if masks := [m for image in images for m in masks_of(image) if streams.codec_of(m) in codecs]:
         content = b"".join(b"/I%d Do\n" % at for at in range(len(masks)))
-        with only_page(excerpt.saved(excerpt.of_images((1, 1), content, masks))) as page:
+        with only_page(excerpt.saved(excerpt.of_images((1, 1), content, masks).pdf)) as page:
             _check_images(page, 0)
 
 

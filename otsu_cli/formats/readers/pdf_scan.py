@@ -6,12 +6,13 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from pikepdf import Matrix, Object, Pdf
+from pikepdf import Matrix, Object
 
 from otsu_cli.arrays import Array
 from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.guard import check_size, decoding
 from otsu_cli.formats.pdf import damage, excerpt
+from otsu_cli.formats.pdf.copying import Copies
 from otsu_cli.formats.pdf.images import has_holes, is_stencil
 from otsu_cli.formats.pdf.objects import annotations
 from otsu_cli.formats.pdf.scan import Scan
@@ -90,9 +91,9 @@ class PageScan:
 
     @cached_property
     def _saved(self) -> bytes:
-        return excerpt.saved(self._excerpt())
+        return excerpt.saved(self._excerpt().pdf)
 
-    def _excerpt(self) -> Pdf:
+    def _excerpt(self) -> Copies:
         """A page of one unit for each pixel, which shows the parts."""
         scan, lines, spaces = self._scan, list[bytes](), list[tuple[str, Object]]()
         to_pixels = scan.frame.inverse() @ Matrix().scaled(*self._size)
