@@ -310,6 +310,21 @@ def test_the_old_picture_is_gone_whatever_else_lists_it(sharer, pages):
     assert not look("out.pdf", len(run.status) - 1)[-12:-4, -16:-8].any()
 
 
+def test_resources_that_all_pages_share_stay_shared():
+    """A copy for each page would take time and room by the square of their number."""
+    pdf = scans(3)
+    listed = {f"/S{at}": each.Resources.XObject.Scan for at, each in enumerate(pdf.pages)}
+    shared = pdf.make_indirect(Dictionary(XObject=Dictionary(listed)))
+    for at, sheet in enumerate(pdf.pages):
+        sheet.Resources = shared
+        sheet.Contents.write(DRAW.replace("/Scan", f"/S{at}").encode())
+    replaced(pdf)
+    assert images_in("out.pdf") == ONE_BIT * 3
+    with pikepdf.open("out.pdf") as result:
+        assert len({each.Resources.objgen for each in result.pages} - {(0, 0)}) == 1
+    assert all(np.mean((look("out.pdf", at)[..., 0] > 127) == WHITE) > 0.99 for at in range(3))
+
+
 def test_several_pdfs_bring_their_fields_and_attachments():
     for name in "a.pdf", "b.pdf":
         add_field(pdf := scans(), 0, "name", V=name)

@@ -46,14 +46,12 @@ def _replace_scans(pdf: Pdf, origin: Origin, pictures: Pdf) -> list[Label | None
     labels = read_labels(pdf, origin.numbers)
     if is_pruned := len(origin.leaves) < origin.page_count:
         keep_only(pdf, set(origin.numbers))
-    swapper, is_changed = Swapper(pdf), is_pruned or any(leaf.swap for leaf in origin.leaves)
+    swapper = Swapper(pdf)
     for page, leaf in zip(list(pdf.pages), origin.leaves, strict=True):
         if leaf.swap and leaf.picture is not None:
             swapper.swap(page.obj, leaf.swap, pictures.pages[leaf.picture].Resources.XObject.Scan)
-        if is_changed:  # Any page may list the old pictures, and would keep them in the file.
-            page.remove_unreferenced_resources()
         page.obj[STAMP_KEY] = String(leaf.stamp)
-    if is_changed:
+    if is_pruned or any(leaf.swap for leaf in origin.leaves):
         sweep(pdf)
     return labels
 

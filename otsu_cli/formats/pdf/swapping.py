@@ -26,11 +26,15 @@ class Swap(NamedTuple):
 
 
 class Swapper:
-    """The changes to one PDF. What other pages may share is copied, not changed."""
+    """The changes to one PDF. Content that other pages may share is copied, not changed.
+
+    Tables of resources only gain names: one may list the scans of all pages. See `sweeping`.
+    """
 
     def __init__(self, pdf: Pdf) -> None:
         self._pdf = pdf
         self._stored: dict[str, Object] = {}
+        self._names = (Name(f"/Otsu{number}") for number in count())
 
     def swap(self, page: Object, swap: Swap, picture: Object) -> None:
         """`picture` is an image in another PDF."""
@@ -38,12 +42,11 @@ class Swapper:
         page.Contents = self._pdf.make_stream(self._rewritten(page, Resources.of(page), ()))
 
     def _rewritten(self, holder: Object, resources: Resources, outer: Address) -> bytes:
-        """The content of a page or a form, which is given resources of its own to go with it."""
+        """The content of a page or a form, whose resources get the names that it needs."""
         swap, depth = self._swap, len(outer)
         ways = [each for each in (*swap.parts, swap.place) if each[:depth] == outer]
         instructions = parse(data_of(holder))[0]
-        table = resources.table("/XObject")
-        names = Dictionary() if table is None else table.copy()
+        names = _table_for(holder, resources)
         pieces, done = [], 0
         for index in sorted({each[depth] for each in ways if len(each) > depth}):
             address, instruction = (*outer, index), instructions[index]
@@ -52,17 +55,14 @@ class Swapper:
             done = index + 1
             if address == swap.place:
                 picture = self._stored_for(old if address in swap.parts else None)
-                pieces.append(b"q %b cm %b Do Q" % (swap.matrix, _added(names, picture)))
+                pieces.append(b"q %b cm %b Do Q" % (swap.matrix, self._added(names, picture)))
             if address in swap.parts:
                 continue
             if old is not None and any(each[: depth + 1] == address != each for each in ways):
-                pieces.append(_added(names, self._form(old, resources, address)) + b" Do")
+                pieces.append(self._added(names, self._form(old, resources, address)) + b" Do")
             else:
                 done = index
         pieces.append(pikepdf.unparse_content_stream(instructions[done:]))
-        scope = next((each for each in resources.scopes if isinstance(each, Dictionary)), None)
-        holder.Resources = Dictionary() if scope is None else scope.copy()
-        holder.Resources.XObject = names
         return b"\n".join(pieces)
 
     def _form(self, old: Object, resources: Resources, address: Address) -> Object:
@@ -87,6 +87,22 @@ class Swapper:
             self._stored[self._swap.key] = new
         return self._stored[self._swap.key]
 
+    def _added(self, names: Object, thing: Object) -> bytes:
+        name = next(each for each in self._names if each not in names)
+        names[name] = thing
+        return name.unparse()
+
+
+def _table_for(holder: Object, resources: Resources) -> Object:
+    """The images and forms that it can draw. What it had only borrowed becomes its own."""
+    if not isinstance(holder.get("/Resources"), Dictionary):
+        scope = next((each for each in resources.scopes if isinstance(each, Dictionary)), None)
+        holder.Resources = Dictionary() if scope is None else scope.copy()
+    if not isinstance(holder.Resources.get("/XObject"), Dictionary):
+        table = resources.table("/XObject")
+        holder.Resources.XObject = Dictionary() if table is None else table.copy()
+    return holder.Resources.XObject
+
 
 def _is_tagged(thing: Object) -> bool:
     """Then the document's tags point to it, so it is drawn only once and must stay that object."""
@@ -104,9 +120,3 @@ def _drawn_by(instruction: Instruction, resources: Resources) -> Object | None:
         return None
     thing = resources.get("/XObject", list(instruction.operands)[-1])
     return thing if isinstance(thing, Stream) else None
-
-
-def _added(names: Object, thing: Object) -> bytes:
-    name = next(each for number in count() if (each := Name(f"/Otsu{number}")) not in names)
-    names[name] = thing
-    return name.unparse()

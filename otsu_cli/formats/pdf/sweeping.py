@@ -1,7 +1,7 @@
 """Take out of a PDF the pictures that nothing draws any more.
 
-A picture stays in the file while any table of resources lists it. qpdf tidies those of pages, but
-annotations, fields, patterns and fonts may share them, and an old form may have none of its own.
+A picture stays in the file while any table of resources lists it. qpdf would tidy only those of
+pages, but annotations, fields, patterns and fonts may share them.
 """
 
 import re
@@ -14,7 +14,7 @@ from otsu_cli.formats.pdf.instructions import data_of
 from otsu_cli.formats.pdf.objects import Id, entry, inherited
 
 _TABLES = "/XObject", "/Pattern"
-_NAME = re.compile(rb"/[^\0\s/\[\]<>(){}%]*")
+_USE = re.compile(rb"(/[^\0\s/\[\]<>(){}%]++)(?:[\0\s]|%[^\r\n]*+)++(?:Do|scn|SCN)")
 _ESCAPE = re.compile(rb"#([0-9a-fA-F]{2})")
 
 
@@ -91,7 +91,7 @@ def _contents_of(node: Object) -> Iterator[Object]:
 
 
 def _names_in(data: bytes) -> set[str]:
-    """Whatever looks like one: a name too many does no harm, and this cannot lose its way."""
-    spelt = set(_NAME.findall(data)) - {b"/"}
+    """Those that it draws. A parser could lose its way in damage, and miss one."""
+    spelt = set(_USE.findall(data))
     names = (_ESCAPE.sub(lambda code: bytes([int(code[1], 16)]), each) for each in spelt)
     return {each.decode(errors="surrogateescape") for each in names}
