@@ -41,11 +41,15 @@ CONTENDERS: dict[str, Callable[[Path], np.ndarray]] = {
 }
 
 
-def read_text(pixels: np.ndarray, one_block: bool) -> str:
+# Tesseract's layout analysis would tear a receipt's prices from its items.
+OPTIONS = {"receipts": ["--psm", "6"], "typescripts": ["-l", "fra"]}
+
+
+def read_text(pixels: np.ndarray, options: list[str]) -> str:
     with tempfile.TemporaryDirectory() as folder:
         image = Path(folder, "page.png")
         Image.fromarray(pixels).save(image, compress_level=1)
-        command = ["tesseract", image, "-", "--dpi", "300", "--psm", "6" if one_block else "3"]
+        command = ["tesseract", image, "-", "--dpi", "300", *options]
         # The pool already fills the cores.
         environment = os.environ | {"OMP_THREAD_LIMIT": "1"}
         done = subprocess.run(command, capture_output=True, check=True, env=environment)
@@ -60,9 +64,8 @@ def word_f1(found: str, wanted: str) -> float:
 
 def score_page(image: Path) -> list[float]:
     wanted = image.with_suffix(".txt").read_text(encoding="utf-8")
-    # Tesseract's layout analysis would tear a receipt's prices from its items.
-    one_block = image.parent.name == "receipts"
-    return [word_f1(read_text(run(image), one_block), wanted) for run in CONTENDERS.values()]
+    options = OPTIONS.get(image.parent.name, [])
+    return [word_f1(read_text(run(image), options), wanted) for run in CONTENDERS.values()]
 
 
 def find_sets(root: Path) -> dict[str, list[Path]]:

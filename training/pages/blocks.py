@@ -92,14 +92,14 @@ def screened(sheet: Sheet, style: Style) -> None:
 def reversed_panel(sheet: Sheet, style: Style) -> None:
     """Light letters on a dark or mid-tone panel, or on a bar one line high."""
     dice = style.dice
-    if dice.chance(0.45):
-        sheet = _somewhere(sheet, dice, style.size * dice.between(1.7, 3), dice.scale(80, 900))
+    cover = style.words(sheet) * _inset(sheet, dice.whole(2, 2 + style.size / 3))
+    if is_bar := dice.chance(0.5):
+        sheet, cover = _one_line(sheet, cover, style)
     ground = 1 - ink_depths(dice, dice.between(0.4, 0.98))
     ground *= min(1, 0.68 / float(LUMA @ ground))
     lightest = dice.colour(0.6, 1.05) if dice.chance(0.25) else np.ones(3, np.float32)
     letters = np.maximum(ground + (lightest - ground) * dice.pick([1, 1, 1, 0.6, 0.35]), 0)
     letters += max(0, 0.16 - float(LUMA @ (letters - ground)))
-    cover = style.words(sheet) * _inset(sheet, dice.whole(2, 2 + style.size / 3))
     if dice.chance(0.25):
         cover = np.maximum(cover, figures.table(dice, sheet.shape, style.size * 1.5))
     shading = 1 + dice.slope(sheet.shape) * dice.pick([0, 0, 0.001])
@@ -107,8 +107,25 @@ def reversed_panel(sheet: Sheet, style: Style) -> None:
         plane *= dark * shading * (1 - cover) + light * cover
     sheet.truth[LIGHT] = outline_of(cover)
     sheet.truth[INK] = 1 - sheet.truth[LIGHT]
+    sheet.care[LIGHT] = 1 + 1.5 * sheet.truth[LIGHT]  # They are rare, and lead to the whole panel.
     if LUMA @ ground > 0.3:  # Far from its letters, such a panel could as well be a tint.
-        sheet.care[INK] *= widest(cover, 41) > 0.3
+        sheet.care[INK] *= widest(cover, 121 if is_bar else 41) > 0.3
+
+
+def _one_line(sheet: Sheet, words: FloatArray, style: Style) -> tuple[Sheet, FloatArray]:
+    """A bar that just holds a line of the words, as over a table, with text below it."""
+    dice, size = style.dice, style.size
+    written = np.flatnonzero(words.max(axis=1) > 0.3)
+    lines = np.split(written, np.flatnonzero(np.diff(written) > 1) + 1)
+    if not (line := lines[len(lines) // 3]).size:
+        return sheet, words
+    room = int(1 + size * dice.scale(0.05, 0.8))
+    rows = slice(max(line[0] - room, 0), line[-1] + 1 + room)
+    cover = np.zeros_like(words)
+    cover[line] = words[line] * (dice.noise((1, words.shape[1]), 1, size * 5) > dice.pick([0, -3]))
+    if len(words) - rows.stop > 16 and dice.chance(0.6):
+        dice.pick([text, table])(sheet.part(slice(rows.stop, None), slice(None)), style)
+    return sheet.part(rows, slice(None)), cover[rows]
 
 
 def redacted(sheet: Sheet, style: Style) -> None:

@@ -61,7 +61,7 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         camera.bend(sheet, dice)
     if dice.chance(0.45 if far or blank else 0.22):
         wear.desk(sheet, dice, materials)
-    if dice.chance(0.33):
+    if dice.chance(0.5 if has_panel else 0.33):
         camera.light(sheet, dice, palest)
     if size < 7:
         sheet.care[[INK, LIGHT]] *= 0.1

@@ -9,10 +9,12 @@ from otsu_cli.arrays import BoolArray, ByteArray
 from otsu_cli.methods.auto import filters
 from otsu_cli.methods.auto.shapes import Shapes
 
-DARK = 0.35
-"""A margin is darker than this share of the sheet's paper."""
+DARK, BLACK = 0.5, 0.3
+"""A margin is darker than these shares of the sheet's paper."""
 LEAST_DEPTH = 0.04
-"""Nobody reads a mark there that is less deep than this share of the sheet's paper."""
+"""In a black one, nobody reads a mark that is less deep than this share of that paper."""
+BLOT, AROUND_BLOT = 0.72, 0.5
+"""No writing covers the first share of a square that is wider than its strokes."""
 PANEL_FILL = 0.6
 """A panel fills so much of its box; a desk bends round the sheet."""
 
@@ -22,14 +24,32 @@ def sheet_grey(paper: ByteArray) -> float:
     return float(np.percentile(filters.sample(paper), 90))
 
 
-def bare_margin(paper: ByteArray, nearby: ByteArray) -> BoolArray:
-    """The places of a dark margin that show only noise. Writing in a shadow is not among them."""
-    sheet = sheet_grey(paper)
-    dark = paper < DARK * sheet
-    if not dark.any():
-        return dark
-    shapes = Shapes(dark)
-    return np.asarray(dark & ~shapes.enclosed()[shapes.labels] & (nearby < LEAST_DEPTH * sheet))
+def unwritten_margin(
+    grey: ByteArray, nearby: ByteArray, inked: BoolArray, letters: BoolArray, side: int
+) -> BoolArray:
+    """The places of a dark margin that hold only noise or blots. Writing in a shadow is neither.
+
+    `inked` is what the network took for ink, and no stroke is `side` wide.
+    """
+    sheet, grey = sheet_grey(grey), filters.soften(grey, 2)
+    margin = _from_the_edge(grey < DARK * sheet)
+    if not margin.any():
+        return margin
+    share = filters.local_mean(inked * np.uint8(255), side)
+    blots = _from_the_edge(margin & (share > 255 * AROUND_BLOT), share > 255 * BLOT)
+    blots = filters.dilate(blots, side) & filters.dilate(margin, 3) & ~filters.dilate(letters, side)
+    return np.asarray(blots | margin & (grey < BLACK * sheet) & (nearby < LEAST_DEPTH * sheet))
+
+
+def _from_the_edge(mask: BoolArray, mostly: BoolArray | None = None) -> BoolArray:
+    """The regions that run off the page, and of which over half is `mostly`."""
+    if not (mask[[0, -1]].any() or mask[:, [0, -1]].any()):
+        return np.zeros_like(mask)
+    shapes, inside = Shapes(mask), np.flatnonzero(mask)
+    keep = ~shapes.enclosed()
+    if mostly is not None:
+        keep &= 2 * shapes.total(inside, mostly.take(inside)) > shapes.total(inside)
+    return np.asarray(mask & keep[shapes.labels])
 
 
 def surround_the_sheet(shapes: Shapes) -> BoolArray:

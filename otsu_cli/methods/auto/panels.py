@@ -8,18 +8,18 @@ import numpy as np
 
 from otsu_cli.arrays import BoolArray, ByteArray
 from otsu_cli.methods.auto import filters
-from otsu_cli.methods.auto.margins import sheet_grey, surround_the_sheet
+from otsu_cli.methods.auto.margins import surround_the_sheet
 from otsu_cli.methods.auto.shapes import Shapes
 
 WORD_GAP = 11
 WORD_AREA = 25
 """Letters at most so far apart, that touch so many pixels in all, are more than dust or glare."""
+STREAK = 0.3
+"""Wood grain and a book's leaves have under so many edges across for each edge along them."""
 TOLERANCE = 0.4
 """A panel's colour varies by less than this share of its letters' contrast."""
 EVEN_SHARE = 0.6
 """So much of the ground beside the letters is that even; a photograph is not."""
-GLEAM = 0.6
-"""At the page's edge, marks under this share of the paper's grey are a desk's grain."""
 MOST_COLOURS = 24
 """Each costs a pass over the page."""
 DARK_WRITING = 0.5
@@ -27,22 +27,35 @@ LEAST_GROUND = 80
 """On a panel lighter than this, marks under that share of its grey are writing too."""
 
 
+def light_letters(marks: BoolArray, factor: int) -> BoolArray:
+    """On a page so many times smaller, those light marks that form words."""
+    small = filters.greatest_in_squares(marks, factor)
+    if np.count_nonzero(small) < WORD_AREA:
+        return np.zeros_like(small)
+    words, inside = Shapes(filters.dilate(small, WORD_GAP)), np.flatnonzero(small)
+    rim = filters.outline(marks)
+    rows, columns = np.divmod(rim, marks.shape[1])
+    places = rows // factor * small.shape[1] + columns // factor
+    left, _, above, _ = ~filters.cross(marks, rim, 1)
+    edges = words.total(places, left), words.total(places, above)
+    streaks = np.minimum(*edges) < STREAK * np.maximum(*edges)
+    return np.asarray(small & ((words.total(inside) >= WORD_AREA) & ~streaks)[words.labels])
+
+
 def panel_greys(
-    channels: list[ByteArray], letters: BoolArray, margins: bool
+    channels: list[ByteArray], letters: BoolArray, inked: BoolArray, margins: bool
 ) -> tuple[ByteArray, ByteArray]:
     """The greys from which, and up to which, each place is a panel's ground; 0 outside panels.
 
-    With `margins`, a margin that carries letters is a panel too.
+    `inked` is what the network took for ink. With `margins`, a margin can be a panel too.
     """
     grey = channels[0]
     floors, cuts = np.zeros_like(grey), np.zeros_like(grey)
-    if np.count_nonzero(letters) < WORD_AREA:
+    if not letters.any():
         return floors, cuts
     words, inside = Shapes(filters.dilate(letters, WORD_GAP)), np.flatnonzero(letters)
-    areas = words.total(inside)
     fringe = filters.dilate(letters, 3)
-    beside = np.flatnonzero(filters.dilate(letters, 5) & ~fringe)
-    beside = beside[areas[words.labels.take(beside)] >= WORD_AREA]
+    beside = np.flatnonzero(filters.dilate(letters, 5) & ~fringe & inked)
     for _ in range(MOST_COLOURS):
         if not beside.size:
             break
@@ -58,11 +71,10 @@ def panel_greys(
         ]
         if done.any():
             # Rules and letters that touch a panel must not lead further.
-            shapes = Shapes(filters.dilate(filters.erode(alike | fringe, 5), 5))
+            shapes = Shapes(filters.dilate(filters.erode(alike | fringe, 3), 3))
             keep = shapes.total(beside[done & alike.take(beside)]) > 0
             if not margins:
                 keep &= ~surround_the_sheet(shapes)
-                keep &= shapes.enclosed() | (lightest > GLEAM * sheet_grey(grey))
             panel = keep[shapes.labels] & shapes.mask
             cuts[filters.dilate(panel, 3)] = min(colour[0] + 1.25 * tolerance, 255)
             if colour[0] > LEAST_GROUND:

@@ -16,11 +16,13 @@ from otsu_cli.methods.auto.shapes import Shapes
 
 FAR_PIXELS = 300_000
 """The size of the far view."""
-SURE_SHARE = 0.3
+POSSIBLE, LIKELY, CERTAIN = (EVEN + int(logits * PER_LOGIT) for logits in (0, 1.5, 3))
+SHARE = 0.25
+"""So much of a picture is likely one; or certainly, if it runs off the page as a desk does."""
 LEAST_CELLS = 120
-"""A picture is so large in the far view, and the network is sure of this share of it."""
-RECTANGLE_SHARE = 0.72
-"""A picture that fills so much of its box is all of it. A disc fills 0.79, but no corner."""
+"""Of the far view."""
+WRITING_UNDER = EVEN - PER_LOGIT // 2
+"""Marks that look so little like a picture stay crisp, even within one."""
 
 
 def far_view(grey: ByteArray, colour: ByteArray | None) -> ByteArray:
@@ -34,31 +36,28 @@ def find_pictures(far: ByteArray, near: Scores, shape: tuple[int, ...]) -> BoolA
     """The pixels of the page's pictures, but for the writing on them; None if it has none."""
     close_up = _resized(near.picture, far.shape)
     both = (far.astype(np.uint16) + close_up) // 2
-    if both.max() < SURE:
+    if np.count_nonzero(both >= LIKELY) < SHARE * LEAST_CELLS:
         return None
-    shapes = Shapes(filters.close(np.maximum(both, far) >= EVEN, 3))
+    shapes = Shapes(both >= POSSIBLE)
     inside = np.flatnonzero(shapes.mask)
-    area = shapes.total(inside)
-    keep = (area >= LEAST_CELLS) & (
-        shapes.total(inside, both.take(inside) >= SURE) > SURE_SHARE * area
-    )
+    area, needed = shapes.total(inside), np.where(shapes.enclosed(), LIKELY, CERTAIN)
+    sure = shapes.total(inside, both.take(inside) >= needed[shapes.labels.take(inside)])
+    keep = (area >= LEAST_CELLS) & (sure > SHARE * area)
     if not keep.any():
         return None
     region = _completed(keep[shapes.labels])
     pictures = _resized(filters.dilate(region, 3) * np.uint8(255), shape) > 127
     marks = np.maximum(*(filters.greatest_in_squares(each, 2) for each in (near.ink, near.light)))
-    writing = filters.dilate(marks >= SURE, 5) & (near.picture < EVEN - PER_LOGIT)
+    writing = filters.dilate(marks >= SURE, 5) & (near.picture < WRITING_UNDER)
     pictures &= _resized(writing * np.uint8(255), shape) < 128
     return pictures
 
 
 def _completed(region: BoolArray) -> BoolArray:
     """Give each picture its smooth parts: whatever has the picture on two opposite sides."""
-    from scipy.ndimage import find_objects
-
-    labels, whole = Shapes(region).labels, np.zeros_like(region)
-    for number, box in enumerate(find_objects(labels), 1):
-        own = labels[box] == number
+    shapes, whole = Shapes(region), np.zeros_like(region)
+    for number, box in enumerate(shapes.boxes(), 1):
+        own = shapes.labels[box] == number
         for axis in 0, 1:
             before = np.maximum.accumulate(own, axis)
             whole[box] |= before & np.flip(np.maximum.accumulate(np.flip(own, axis), axis), axis)

@@ -5,8 +5,8 @@ import numpy as np
 from otsu_cli.arrays import BoolArray, ByteArray
 from otsu_cli.methods.auto import filters
 from otsu_cli.methods.auto.inputs import Inputs, paper_of
-from otsu_cli.methods.auto.margins import bare_margin
-from otsu_cli.methods.auto.panels import panel_greys
+from otsu_cli.methods.auto.margins import unwritten_margin
+from otsu_cli.methods.auto.panels import light_letters, panel_greys
 from otsu_cli.methods.auto.scale import Scale
 from otsu_cli.methods.auto.scores import EVEN, SURE
 from otsu_cli.methods.auto.solids import solid_cuts
@@ -23,13 +23,13 @@ def settle_wide_shapes(
     step = filters.factor_for(inputs.nearby, SEARCH_PIXELS)
     factor = 2 * step * scale.reduction
     channels = [filters.shrink(each, step) for each in inputs.cells]
-    letters = filters.greatest_in_squares(light, 2 * step) >= SURE
-    floors, cuts = panel_greys(channels, letters, margins)
-    paper, reach = inputs.papers[0][::step, ::step], max(2, round(scale.edge_width / factor))
-    without_strokes = paper_of(channels[0], filters.odd(max(3, scale.widest_stroke / factor)))
-    solids = solid_cuts(channels[0], without_strokes, scale.ink_level / 255, reach, margins)
-    np.maximum(cuts, solids, out=cuts)
-    bare = bare_margin(paper, filters.greatest_in_squares(inputs.nearby, step)) & (not margins)
+    letters, inked = light_letters(light >= SURE, 2 * step), ink[::factor, ::factor]
+    floors, cuts = panel_greys(channels, letters, inked, margins)
+    small, side = channels[0], filters.odd(max(3, scale.widest_stroke / factor))
+    reach, darkness = max(2, round(scale.edge_width / factor)), scale.ink_level / 255
+    np.maximum(cuts, solid_cuts(small, paper_of(small, side), darkness, reach, margins), out=cuts)
+    nearby = filters.greatest_in_squares(inputs.nearby, step)
+    bare = unwritten_margin(small, nearby, inked, letters, side) & (not margins)
     if cuts.any():
         light = filters.enlarge(light, scale.reduction, grey.shape)
 

@@ -165,6 +165,24 @@ def test_solids_stay_solid(shape, ink):
     assert agreement(found[165:], BODY[165:]) > 94
 
 
+def test_the_leaves_of_a_book_leave_no_black_band():
+    leaves = 60 + 25 * ndimage.gaussian_filter1d(noise((SHAPE[0], 1), 1), 0.7, axis=0)
+    found = black(scan(np.where(ROWS < 110, leaves, printed(BODY)), 2))
+    assert found[:110].mean() < 0.15
+    assert agreement(found[130:], BODY[130:]) > 94
+
+
+def test_light_letters_on_the_desk_do_not_make_a_frame_of_it():
+    desk, label = ~box(20, 300, 20, 500), letters("Shelf 12", 40, 312)
+    found = black(scan(printed(desk & ~label | text(range(40, 250, 45)))))
+    assert found[desk & (COLUMNS > 280)].mean() < 0.01
+
+
+def test_writing_beside_a_solid_in_a_deep_shadow_stays():
+    found = black(scan(printed(BODY | box(90, 170, 340, 450)) * shadow(0.75), 1))
+    assert (found & BODY).sum() > 0.98 * BODY.sum()
+
+
 def test_a_shape_alone_on_a_page_stays():
     shape = box(80, 280, 150, 380)
     assert agreement(black(scan(printed(shape))), shape) > 99

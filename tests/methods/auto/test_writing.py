@@ -86,6 +86,12 @@ def test_a_panel_with_light_letters_is_black_all_over(colour):
     assert agreement(found[165:], BODY[165:]) > 94
 
 
+def test_the_thin_bar_over_a_table_is_black_from_end_to_end():
+    bar, words = box(40, 72, 20, 500), letters("From", 26, 40, 22) | letters("Date", 260, 40, 22)
+    found = ink_of(scan(tinted(BODY, (30, 30, 30), on=tinted(bar & ~words, (110, 170, 70)))))
+    assert agreement(found[42:70, 22:498], ~words[42:70, 22:498]) > 85
+
+
 def test_dark_writing_on_such_a_panel_can_still_be_read():
     light, dark = letters("Booking 3456 confirmed", 40, 35), letters("Quay 17 of barley", 40, 105)
     page = printed(dark | BODY, 10, on=printed(box(20, 160, 20, 500) & ~light, ink=125))
