@@ -49,9 +49,11 @@ def _decoded(name: bytes) -> str:
 
 def _meant_by(line: bytes) -> str:
     """The first reading of a line that names a file; if none does, the line less its padding."""
+    missing = set[str]()  # Most readings are alike, and a look at a network drive is slow.
     for name in _readings(line):
-        if os.path.lexists(name):
+        if name not in missing and os.path.lexists(name):
             return name
+        missing.add(name)
     return _unpadded(_decoded(line))
 
 
