@@ -92,7 +92,7 @@ def screened(sheet: Sheet, style: Style) -> None:
 def reversed_panel(sheet: Sheet, style: Style) -> None:
     """Light letters on a dark or mid-tone panel, or on a bar one line high."""
     dice = style.dice
-    cover = style.words(sheet) * _inset(sheet, dice.whole(2, 2 + style.size / 3))
+    cover: FloatArray = style.words(sheet) * _inset(sheet, dice.whole(2, 2 + style.size / 3))
     if is_bar := dice.chance(0.5):
         sheet, cover = _one_line(sheet, cover, style)
     ground = 1 - ink_depths(dice, dice.between(0.4, 0.98))

@@ -26,7 +26,7 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
     else:
         sheet = wear.plain_paper(dice, palest)
 
-    blank = dice.chance(0.06)
+    blank = dice.chance(0.08)
     parts = (
         [] if blank else list(_parts(sheet, dice, dice.pick([2, 3] if far else [0, 1, 1, 2, 2])))
     )

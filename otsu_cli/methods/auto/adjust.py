@@ -10,7 +10,7 @@ from otsu_cli.stats.strips import map_strips, rows_for
 
 DARK_SHARE = 0.6
 """Dark writing is at least this deep, beside the page's strongest."""
-GRAINS, LEAST_DEPTH = 3, 0.03
+GRAINS, LEAST_DEPTH = 4, 0.03
 """A mark stands clear of the paper by so many times its grain, plus this share of its grey."""
 
 
@@ -18,7 +18,7 @@ def keep_faint(ink: BoolArray, grey: ByteArray, scale: Scale) -> None:
     """Add every narrow mark that stands clear of the paper, cut at half of its depth."""
     soft, paper = filters.soften(grey), paper_of(grey, scale.widest_stroke)
     depth = np.subtract(paper, np.minimum(soft, paper, out=soft), out=soft)
-    grain = max(float(np.median(filters.sample(depth))), 1)
+    grain = max(float(np.percentile(filters.sample(depth), 25)), 1)
     reach = max(1, round(scale.edge_width))
 
     def add(rows: slice) -> None:

@@ -94,5 +94,6 @@ class Inputs:
         planes[10] = grey / 128 - 1
         share = np.log(nearby / light)
         planes[11] = share / 2 + 1
-        planes[12] = (share - np.float32(np.log(self.strongest + 0.02))) / 2 + 0.5
+        # A page number alone is too little for a percentile, and yet is the strongest writing.
+        planes[12] = np.minimum(share - np.float32(np.log(self.strongest + 0.02)), 0.2) / 2 + 0.5
         return planes.clip(-LIMIT, LIMIT, out=planes).swapaxes(0, 1)

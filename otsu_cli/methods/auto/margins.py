@@ -56,4 +56,5 @@ def surround_the_sheet(shapes: Shapes) -> BoolArray:
     """Which shapes run off the page on all sides, or bend round something."""
     boxes = np.array([0, *(shapes.labels[box].size for box in shapes.boxes())])
     areas = shapes.total(np.flatnonzero(shapes.mask))
-    return ~shapes.enclosed() & ((boxes == shapes.mask.size) | (areas < PANEL_FILL * boxes))
+    round_about = (boxes == shapes.mask.size) | (areas < PANEL_FILL * boxes)
+    return np.asarray(round_about & ~shapes.enclosed())
