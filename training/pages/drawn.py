@@ -12,6 +12,7 @@ from training.pages.sheet import INK, LIGHT, PICTURE, SIDE, Sheet, ink_depths
 
 SIZES = {(7, 12): 12.0, (12, 24): 37, (24, 52): 38, (52, 110): 10, (110, 260): 3}
 """Ranges of font sizes in pixels, and their odds."""
+SHOW_THROUGH = {"written": 0.3, "bare": 0.75, "blank": 0}
 FAR_BLOCKS = blocks.BLOCKS | {blocks.picture: 45}
 
 
@@ -26,10 +27,10 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
     else:
         sheet = wear.plain_paper(dice, palest)
 
-    blank = dice.chance(0.08)
-    parts = (
-        [] if blank else list(_parts(sheet, dice, dice.pick([2, 3] if far else [0, 1, 1, 2, 2])))
-    )
+    # A bare part is of a page that has its writing elsewhere; a blank page has none.
+    kind = dice.weighted({"written": 85, "bare": 10 * (depth > 0.3), "blank": 6})
+    cuts = dice.pick([2, 3] if far else [0, 1, 1, 2, 2])
+    parts = list(_parts(sheet, dice, cuts)) if kind == "written" else []
     smallest = size
     for number, part in enumerate(parts):
         style = blocks.Style(dice, materials, size, depths)
@@ -43,12 +44,13 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         sheet.write(dice, figures.scribbles(dice, sheet.shape, size), ink, size)
 
     has_panel = bool(sheet.truth[[LIGHT, PICTURE]].any())
-    elsewhere = dice.between(depth, 1) if dice.chance(0.25) else depth * (not blank)
-    if parts and not has_panel and depth > 0.3 and dice.chance(0.3):
+    elsewhere = dice.between(depth, 1) if dice.chance(0.25) else depth * (kind != "blank")
+    if not has_panel and depth > 0.3 and dice.chance(SHOW_THROUGH[kind]):
         back = wear.back_page(dice, materials, size * dice.between(0.85, 1.15))
         if dice.chance(0.3):
             back *= step(dice.slope(sheet.shape), 10)
-        wear.show_through(sheet, dice, back, depths * min(1, 1.5 * palest / depth), size)
+        strength = min(1, 1.5 * palest / depth) if parts else 0.6
+        wear.show_through(sheet, dice, back, depths * strength, size)
     if not has_panel and dice.chance(0.24):
         wear.ruling(sheet, dice, size, min(depth, 1.8 * palest))
     if not has_panel and palest > 0.4 and size < 60 and dice.chance(0.1):
@@ -59,7 +61,7 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         wear.creases(sheet, dice, palest)
     if dice.chance(0.5):
         camera.bend(sheet, dice)
-    if dice.chance(0.45 if far or blank else 0.22):
+    if dice.chance(0.45 if far or not parts else 0.22):
         wear.desk(sheet, dice, materials)
     if dice.chance(0.5 if has_panel else 0.33):
         camera.light(sheet, dice, palest)

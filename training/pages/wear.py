@@ -61,6 +61,7 @@ def show_through(
         soft = soft * (0.8 + 0.3 * dice.clouds(sheet.shape, dice.scale(4, 60))).clip(0, 1.2)
     tint = (depths + depths.mean()) / 2 * dice.pick([1, np.array([0.75, 0.9, 1])])
     sheet.darken(soft, tint * share)
+    sheet.stress(cover, 1.6 if share < 0.22 else 1)
 
 
 def back_page(dice: Dice, materials: Materials, size: float) -> FloatArray:
@@ -118,6 +119,8 @@ def desk(sheet: Sheet, dice: Dice, materials: Materials) -> None:
     stretch = dice.pick([1, 1, 6, 15, 40])
     grains = (dice.noise(SHAPE, dice.scale(low, 4 * low), stretch) for low in (1, 3, 8))
     wood = np.sum([each * dice.between(0, 1) for each in grains], 0) * dice.scale(0.005, 0.16)
+    if dice.chance(0.2):  # Stone or felt, with darker flecks.
+        wood -= (dice.noise(SHAPE, dice.scale(2, 8)) - 1).clip(0, 2) * dice.between(0.03, 0.2)
     surface = colour[:, None, None] * (1 + (wood.T if dice.chance(0.5) else wood))
     if dice.chance(0.12):  # Things on the desk, out of focus.
         things = np.tensordot(LUMA, photograph(dice, materials, SHAPE), 1)
