@@ -49,6 +49,8 @@ def method_page(method: dict[str, Any]) -> Group:
 
 def _with_default(name: str, option: dict[str, Any]) -> str:
     default = option["default"]
+    if default is None and option["takes"].startswith("one of "):  # Without it, none of them.
+        return f"[{flag_of(name)}]"
     if default is None:
         return f"{flag_of(name)} ({'needed' if option['required'] else 'by the page'})"
     return flag_of(name) if default is False else f"{flag_of(name)} {shown(default)}"

@@ -27,6 +27,7 @@ from otsu_cli.methods.catalogue import OPTIONS
 from otsu_cli.methods.registry import all_methods, find_method, option_names
 from otsu_cli.options import flag_of
 from otsu_cli.page_ranges import PageRanges
+from otsu_cli.pipeline.prepare import prepare
 from otsu_cli.pipeline.process import process
 from otsu_cli.pipeline.result import facts_of, greys_of
 from otsu_cli.pipeline.settings import Settings
@@ -144,7 +145,9 @@ class Comparison:
         check_replaceable(path, force=force, inputs={each.file for each in self._inputs})
 
     def _write_sheet(self, path: str, trials: list[Trial], force: bool) -> None:
-        given = [Panel("input", "", Greys.of(self._page.grey).as_bytes())]
+        done = next((trial.entry.settings for trial in trials if trial.panel), None)
+        page = prepare(self._page, done).page if done else self._page  # Enlarged and turned alike.
+        given = [Panel("input", "", Greys.of(page.grey).as_bytes())]
         if self._truth is not None:
             given.append(Panel("truth", "", np.where(self._truth, np.uint8(0), np.uint8(255))))
         sheet = draw_sheet(given, _sections(trials))
