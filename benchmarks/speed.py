@@ -31,7 +31,7 @@ ALONE = [
     ("A4 page", "a4.jpg", "multi-otsu --classes 16"),
     ("A4 page, 16 bits", "deep.tif", "multi-otsu --classes 16"),
     *(("10 times the pixels", "tenfold.jpg", method) for method in ("otsu", "niblack", "auto")),
-    *(("grey, 104 million pixels", "huge.png", method) for method in ("otsu", "niblack")),
+    *(("grey, 104 million pixels", "huge.png", method) for method in ("otsu", "niblack", "auto")),
 ]
 PREPARING = ["-m sauvola", "--deskew", "--scale auto", "--scale 2", "--blank drop", "--paper a4"]
 

@@ -11,6 +11,7 @@ from contextlib import closing, contextmanager
 import numpy as np
 import pytest
 from distributed import Client
+from scipy import ndimage
 
 from otsu_cli.batch import cluster
 from otsu_cli.batch.tasks import Task
@@ -80,6 +81,18 @@ def test_a_cluster_gives_what_a_local_run_gives_though_a_worker_is_killed(here, 
             unseen = Run("/proc/self/cwd/in/0.png", "-o", "x.png", "--scheduler", address)
             assert (unseen.code, len(unseen.err.splitlines())) == (1, 1)
             assert "cannot see" in unseen.err
+
+
+def test_a_cluster_prepares_pages_as_a_local_run_does(here, tmp_path_factory):
+    crooked = ndimage.rotate(sample("clean"), 3, mode="nearest")
+    save_pages("in.tif", [crooked, np.full_like(crooked, 230), sample("stain")])
+    options = "in.tif -m auto --deskew --scale 1.5 --blank drop --paper a5 --json -q -o out/a.pdf"
+    local = Run(*options.split())
+    assert local.column("status") == ["ok", "dropped", "ok"]
+    os.rename("out", "local")
+    with running_cluster(tmp_path_factory.mktemp("elsewhere"), 1) as (address, *_):
+        assert Run(*options.split(), "--scheduler", address).out == local.out
+    assert contents(here, "out") == contents(here, "local")
 
 
 def test_a_worker_with_another_revision_of_the_method_is_refused(here, monkeypatch, request):
