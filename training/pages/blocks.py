@@ -161,6 +161,22 @@ def picture(sheet: Sheet, style: Style) -> None:
         _caption(_somewhere(sheet, dice, style.size * dice.between(2, 5), width * 0.8), style)
 
 
+def backdrop(sheet: Sheet, style: Style) -> None:
+    """Dark writing over a pale photograph, as on a letterhead."""
+    dice, size = style.dice, max(style.size, 9)
+    if min(sheet.shape) < 24:
+        return
+    depths = 1 - photograph(dice, style.materials, sheet.shape)
+    if dice.chance(0.5):
+        depths = np.tensordot(LUMA, depths, 1)
+    depths = depths * dice.between(0.2, 0.5)
+    sheet.rgb *= 1 - depths
+    words = writing(dice, style.materials, sheet.shape, size) * (dice.slope(sheet.shape) > 0)
+    sheet.write(dice, words, ink_depths(dice, dice.between(0.7, 0.97)), size)
+    if depths.std() > 0.07:  # Or it could as well be a stain.
+        sheet.truth[PICTURE] = widest(sheet.truth[INK], 9) < 0.5
+
+
 def _caption(sheet: Sheet, style: Style) -> None:
     words, dark = style.words(sheet), sheet.grey.mean() > 0.5
     letters = outline_of(words)
@@ -200,6 +216,7 @@ BLOCKS: dict[Block, float] = {
     reversed_panel: 9,
     redacted: 2,
     picture: 8,
+    backdrop: 2,
     empty: 4,
 }
 """Each kind, and its odds."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from training.pages import blocks, camera, figures, wear
+from training.pages.desk import desk
 from training.pages.dice import Dice, step
 from training.pages.example import Example
 from training.pages.materials import Materials
@@ -57,12 +58,14 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         wear.highlighter(sheet, dice, size)
     if dice.chance(0.15):
         wear.stains(sheet, dice, palest)
+    if not has_panel and dice.chance(0.12):
+        wear.dust(sheet, dice, size, depth)
     if dice.chance(0.1):
         wear.creases(sheet, dice, palest)
     if dice.chance(0.5):
         camera.bend(sheet, dice)
     if dice.chance(0.45 if far or not parts else 0.22):
-        wear.desk(sheet, dice, materials)
+        desk(sheet, dice, materials)
     if dice.chance(0.5 if has_panel else 0.33):
         camera.light(sheet, dice, palest)
     if size < 7:

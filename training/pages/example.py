@@ -14,6 +14,8 @@ CARE = 100
 """How much an ordinary pixel counts."""
 HAIRLINE, GAP = 2.5, 2.0
 """These count so many times more: a letter is told by its thin strokes and gaps, not its area."""
+DOT_AREA = 0.03
+"""A mark under this share of the font's square is a dot. It counts as much as a hairline."""
 LEAST_CONTRAST = 6
 """Greys. Ink that differs less from its ground has been wiped out by the camera."""
 
@@ -46,6 +48,8 @@ class Example:
         for how, weight in (cv2.MORPH_TOPHAT, HAIRLINE), (cv2.MORPH_BLACKHAT, GAP):
             thin = cv2.morphologyEx(truth[INK], how, np.ones((3, 3), np.uint8))
             care[INK] *= 1 + thin * (weight - 1)
+        _, marks, measures, _ = cv2.connectedComponentsWithStats(truth[INK])
+        care[INK][(measures[:, cv2.CC_STAT_AREA] < DOT_AREA * size**2)[marks]] *= HAIRLINE
 
         contrast, mixed = _contrast(rgb, truth[INK])
         most = np.maximum(np.maximum(contrast[..., 0], contrast[..., 1]), contrast[..., 2])

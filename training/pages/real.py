@@ -4,6 +4,7 @@ import numpy as np
 
 from otsu_cli.arrays import FloatArray
 from training.pages import blocks, camera, wear
+from training.pages.desk import desk
 from training.pages.dice import Dice, resized, widest
 from training.pages.example import Example
 from training.pages.materials import Materials, RealPage
@@ -41,7 +42,7 @@ def real_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
     if dice.chance(0.25):
         camera.bend(sheet, dice)
     if dice.chance(0.12):
-        wear.desk(sheet, dice, materials)
+        desk(sheet, dice, materials)
     if dice.chance(0.2):
         camera.light(sheet, dice, depth)
     if dice.chance(0.25):
