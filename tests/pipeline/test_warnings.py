@@ -120,6 +120,12 @@ def test_a_picture_or_a_panel_is_not_uneven_light(name):
     assert "uneven-light" in binarize(to_bytes(grey * shadow)).warnings
 
 
+def test_ink_as_sharp_as_its_pixels_is_not_uneven_light():
+    # Every edge lies between the samples, as many do on a PDF's layer of text.
+    large = (TEXT > 0.5).repeat(8, 0).repeat(8, 1)[:2048, :2048]
+    assert binarize(to_bytes(np.where(large, 38, 230 + noise(large.shape, 0.5)))).warnings == []
+
+
 def test_a_hard_edged_stain_over_text_is_uneven_light():
     stain = np.where(np.hypot(DOWN - 200, ACROSS - 300) < 110, 0.4, 1)
     grey = (228 - 190 * TEXT) * stain + noise(SHAPE, 2)

@@ -31,7 +31,8 @@ def drowned_in_shadow(greys: Greys, white: ByteArray) -> bool:
         np.abs(_blocks(greys.levels[1::stride, :-1:stride]) - tones),
         np.abs(_blocks(greys.levels[:-1:stride, 1::stride]) - tones),
     )
-    darkest, middle, lightest = np.sort(tones)[:, [1, BLOCK * BLOCK // 2, -2]].T
+    in_order = np.sort(tones)
+    darkest, middle, lightest = in_order[:, [1, BLOCK * BLOCK // 2, -2]].T
     contrast = _ranked(lightest, 0.9) - _ranked(darkest, 0.02)
     grain = _ranked(steps.mean(axis=1), 0.25)
     # Black all over, yet with marks darker than their ground: text in the shade.
@@ -40,6 +41,7 @@ def drowned_in_shadow(greys: Greys, white: ByteArray) -> bool:
     # Black meets white where there is no edge: the threshold runs through the paper itself.
     gentle = min(0.12 * contrast, 0.04 * contrast + 4 * grain)
     sliced = (np.abs(black_share - 0.5) < 0.35) & (steps.max(axis=1) < gentle)
+    sliced &= np.diff(in_order).max(axis=1) < 0.3 * contrast  # An edge can fall between samples.
     if (drowned | sliced).mean() < LEAST_SHARE:
         return False
     figures, outlined = printed_areas(samples.astype(np.float32), contrast, grain)
