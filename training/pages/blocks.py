@@ -105,6 +105,10 @@ def reversed_panel(sheet: Sheet, style: Style) -> None:
     shading = 1 + dice.slope(sheet.shape) * dice.pick([0, 0, 0.001])
     for plane, dark, light in zip(sheet.rgb, ground, letters, strict=True):
         plane *= dark * shading * (1 - cover) + light * cover
+    if dice.chance(0.35):  # In the frame of a table.
+        frame = 1 - _inset(sheet, dice.whole(1, 1 + style.size / 14))
+        sheet.darken(frame, np.full(3, 0.95))
+        cover = cover * (1 - frame)
     sheet.truth[LIGHT] = outline_of(cover)
     sheet.truth[INK] = 1 - sheet.truth[LIGHT]
     sheet.care[LIGHT] = 1 + 1.5 * sheet.truth[LIGHT]  # They are rare, and lead to the whole panel.
@@ -213,7 +217,7 @@ BLOCKS: dict[Block, float] = {
     line_art: 8,
     tinted: 7,
     screened: 7,
-    reversed_panel: 9,
+    reversed_panel: 12,
     redacted: 2,
     picture: 8,
     backdrop: 2,

@@ -35,7 +35,7 @@ def light(sheet: Sheet, dice: Dice, palest: float) -> None:
 def photographed(sheet: Sheet, dice: Dice, size: float, palest: float) -> ByteArray:
     """Rows by columns by RGB. The flaws leave print of this size and depth just legible."""
     rgb = np.ascontiguousarray(np.moveaxis(sheet.rgb, 0, 2))
-    if dice.chance(0.1):  # Made on a computer.
+    if dice.chance(0.12):  # Made on a computer.
         return _bytes(rgb)
     rgb = _focus(rgb, dice, size)
     least = min(1, 1.5 * LEGIBLE / palest / max(float(np.percentile(rgb[::8, ::8, 1], 35)), 0.01))
@@ -68,7 +68,7 @@ def photographed(sheet: Sheet, dice: Dice, size: float, palest: float) -> ByteAr
 
 def _focus(rgb: FloatArray, dice: Dice, size: float) -> FloatArray:
     most = float(np.clip(size * 0.075, 0.5, 3.2))
-    rgb = blurred(rgb, most * dice.between(0.05, 1) ** 1.5)
+    rgb = blurred(rgb, most * dice.between(0.05, 1.05) ** dice.pick([1.5, 1.5, 1.5, 0.4]))
     if dice.chance(0.15):  # One side is out of focus.
         rgb += step(dice.slope(rgb.shape), 150)[..., None] * (blurred(rgb, most * 0.8) - rgb)
     elif dice.chance(0.07):  # The hand shook.
