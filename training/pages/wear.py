@@ -58,7 +58,9 @@ def show_through(
     soft = blurred(cover, max(0.6, size * dice.between(0.015 + 0.08 * share, 0.1)))
     if dice.chance(0.4):
         soft = soft * (0.8 + 0.3 * dice.clouds(sheet.shape, dice.scale(4, 60))).clip(0, 1.2)
-    tint = (depths + depths.mean()) / 2 * dice.pick([1, np.array([0.75, 0.9, 1])])
+    # Ink that soaks through turns brown; the next leaf, seen through yellowed paper, looks blue.
+    cast = np.array(dice.pick([(0, 0, 0), (0.4, 0.15, 0), (0, 0.25, 0.7), dice.colour(0, 0.5)]))
+    tint = (depths + depths.mean()) / 2 * (1 - cast * dice.between(0.3, 1))
     sheet.darken(soft, tint * share)
     sheet.stress(cover, 1.6 if share < 0.22 else 1)
 
