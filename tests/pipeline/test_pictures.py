@@ -49,8 +49,11 @@ def test_dots_show_the_tones_and_the_text_stays_crisp(options):
     "options", [{"method": "otsu"}, {"method": "auto", "pictures": "threshold"}]
 )
 def test_threshold_makes_no_dots(options):
-    white = binarize(PAGE, **options).white[INNER]
-    assert (white[1:] != white[:-1]).mean() < 0.1
+    def changes(white):
+        return np.diff(white[INNER], axis=0).mean()
+
+    dots = binarize(PAGE, options["method"], pictures="dither").white
+    assert changes(binarize(PAGE, **options).white) < changes(dots) / 3
 
 
 def test_white_leaves_paper():
