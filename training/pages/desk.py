@@ -19,7 +19,8 @@ def desk(sheet: Sheet, dice: Dice, materials: Materials) -> None:
     count = dice.pick([1, 1, 1, 2, 2, 4])
     for number in dice.generator.permutation(4)[:count]:
         inward, along = sides[number]
-        edge = dice.pick([dice.scale, dice.between])(3, 360 if count == 1 else 130)
+        widest = 8 if dice.chance(0.15) else 360 if count == 1 else 130
+        edge = dice.pick([dice.scale, dice.between])(2.5, widest)
         edge += (along - SIDE / 2) * dice.between(-lean, lean)
         beyond = np.maximum(beyond, edge - inward)
     beyond += dice.clouds(SHAPE, 40) * dice.pick([0, 0, 0.5, 3])
@@ -29,6 +30,9 @@ def desk(sheet: Sheet, dice: Dice, materials: Materials) -> None:
     if dice.chance(0.12):  # Things on the desk, out of focus.
         things = np.tensordot(LUMA, photograph(dice, materials, SHAPE), 1)
         surface = surface * (0.6 + 0.6 * blurred(things, dice.between(2, 6)))
+    if dice.chance(0.2):  # Light crumbs and dust.
+        crumbs = step(dice.noise(SHAPE, dice.scale(3, 9)) - dice.between(2.3, 3.2), 0.3)
+        surface = surface + (1 - surface) * crumbs * dice.between(0.3, 0.9)
     if dice.chance(0.35):
         surface = np.where(beyond < dice.scale(8, 200), _leaves(sheet, dice, beyond), surface)
     if dice.chance(0.5):  # The shadow that the sheet casts.

@@ -8,14 +8,12 @@ import numpy as np
 
 from otsu_cli.arrays import Array, BoolArray, ByteArray, FloatArray
 from training.pages.dice import Dice, blurred, resized, widest
-from training.pages.sheet import INK, LIGHT, LUMA, Sheet
+from training.pages.sheet import DOT_AREA, INK, LIGHT, LUMA, Sheet
 
 CARE = 100
 """How much an ordinary pixel counts."""
 HAIRLINE, GAP = 2.5, 2.0
-"""These count so many times more: a letter is told by its thin strokes and gaps, not its area."""
-DOT_AREA = 0.03
-"""A mark under this share of the font's square is a dot. It counts as much as a hairline."""
+"""These count so many times more: a letter is told by hairlines, dots and gaps, not its area."""
 LEAST_CONTRAST = 6
 """Greys. Ink that differs less from its ground has been wiped out by the camera."""
 

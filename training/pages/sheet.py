@@ -12,6 +12,8 @@ from training.pages.dice import Dice, Shape, blurred, widest
 INK, LIGHT, PICTURE = range(3)
 """The truths: what is black, light letters, and pictures."""
 SIDE = 384
+DOT_AREA = 0.04
+"""A mark under this share of the font's square is a dot."""
 LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
 
@@ -77,6 +79,11 @@ class Sheet:
             count, marks = cv2.connectedComponents((cover > 0.15).astype(np.uint8))
             strikes = dice.generator.uniform(size=count) ** dice.between(0.2, 0.8)
             cover = cover * strikes.clip(max(0.25, 0.2 / deep)).astype(np.float32)[marks]
+        elif deep > 0.4 and size > 14 and dice.chance(0.4):  # Dots that took less ink than strokes.
+            _, marks, measures, _ = cv2.connectedComponentsWithStats((cover > 0.1).astype(np.uint8))
+            areas = measures[:, cv2.CC_STAT_AREA]
+            shares = dice.generator.uniform(max(0.2, 0.15 / deep), 0.6, len(areas))
+            cover = cover * np.where(areas < DOT_AREA * size**2, shares, 1).astype("f4")[marks]
         if size > 13 and dice.chance(0.28):  # A carbon copy, or ink that ran.
             cover = blurred(cover, min(size * dice.between(0.015, 0.055), 3))
         if size > 18 and dice.chance(0.1):  # Ink that bled a halo into the paper.
