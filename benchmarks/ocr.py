@@ -29,7 +29,7 @@ def grey(path: Path) -> np.ndarray:
 
 
 CONTENDERS: dict[str, Callable[[Path], np.ndarray]] = {
-    "no binarization": grey,
+    "no binarization": lambda path: np.asarray(Image.open(path).convert("RGB")),
     "`otsu`": lambda path: binarize(path, method="otsu").white,
     "`sauvola`": lambda path: binarize(path, method="sauvola").white,
     "`sauvola -k 0.1`": lambda path: binarize(path, method="sauvola", k=0.1).white,
