@@ -15,6 +15,8 @@ LEAST_DEPTH = 0.04
 """In a black one, nobody reads a mark that is less deep than this share of that paper."""
 BLOT, AROUND_BLOT = 0.72, 0.5
 """No writing covers the first share of a square that is wider than its strokes."""
+SLIVER_LENGTH = 9
+"""A sliver of margin is no wider than a stroke can be, and so many times as long."""
 PANEL_FILL = 0.6
 """A panel fills so much of its box; a desk bends round the sheet."""
 
@@ -39,6 +41,23 @@ def unwritten_margin(
     blots = _from_the_edge(margin & (share > 255 * AROUND_BLOT), share > 255 * BLOT)
     blots = filters.dilate(blots, side) & filters.dilate(margin, 3) & ~filters.dilate(letters, side)
     return np.asarray(blots | margin & (grey < BLACK * sheet) & (nearby < LEAST_DEPTH * sheet))
+
+
+def slivers(grey: ByteArray, inked: BoolArray, side: int) -> BoolArray:
+    """The thin strips of margin along the page's edges, of which the network leaves crumbs.
+
+    One that it took mostly for ink stays: it may be a rule, or the first bar of a barcode.
+    """
+    dark, length = grey < DARK * sheet_grey(grey), SLIVER_LENGTH * side
+    found = np.zeros_like(dark)
+    for turns in range(4):
+        edge, ink, strip = (np.rot90(each, turns)[: side + 1] for each in (dark, inked, found))
+        inward = np.logical_and.accumulate(edge)
+        thin = inward[:1] & ~inward[-1:]
+        inward &= filters.dilate(filters.erode(thin, length), length)
+        if 2 * np.count_nonzero(inward & ink) < np.count_nonzero(inward):
+            strip |= inward
+    return found
 
 
 def _from_the_edge(mask: BoolArray, mostly: BoolArray | None = None) -> BoolArray:

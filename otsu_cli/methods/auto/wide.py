@@ -5,7 +5,7 @@ import numpy as np
 from otsu_cli.arrays import BoolArray, ByteArray
 from otsu_cli.methods.auto import filters
 from otsu_cli.methods.auto.inputs import Inputs, paper_of
-from otsu_cli.methods.auto.margins import unwritten_margin
+from otsu_cli.methods.auto.margins import slivers, unwritten_margin
 from otsu_cli.methods.auto.panels import light_letters, panel_greys
 from otsu_cli.methods.auto.scale import Scale
 from otsu_cli.methods.auto.scores import EVEN, SURE
@@ -29,7 +29,8 @@ def settle_wide_shapes(
     reach, darkness = max(2, round(scale.edge_width / factor)), scale.ink_level / 255
     np.maximum(cuts, solid_cuts(small, paper_of(small, side), darkness, reach, margins), out=cuts)
     nearby = filters.greatest_in_squares(inputs.nearby, step)
-    bare = unwritten_margin(small, nearby, inked, letters, side) & (not margins)
+    bare = unwritten_margin(small, nearby, inked, letters, side) | slivers(small, inked, side)
+    bare &= not margins
     if cuts.any():
         light = filters.enlarge(light, scale.reduction, grey.shape)
 

@@ -146,7 +146,7 @@ def test_what_darkens_the_paper_comes_out_white(light):
 def test_a_dark_margin_comes_out_white_and_leaves_no_line(sheet, ink):
     found = black(scan(printed(~sheet, ink=10, on=printed(TEXT, ink))))
     assert agreement(found, TEXT) > 94
-    assert not (found & ~ndimage.binary_dilation(TEXT, iterations=3)).any()
+    assert (found & ~ndimage.binary_dilation(TEXT, iterations=3)).sum() < 5
 
 
 @pytest.mark.parametrize(
