@@ -37,6 +37,17 @@ def text(sheet: Sheet, style: Style) -> None:
     style.write(sheet, style.words(sheet))
 
 
+def two_inks(sheet: Sheet, style: Style) -> None:
+    """Lines that turn pale and soft partway, where they are most like show-through."""
+    dice, size, words = style.dice, style.size, style.words(sheet)
+    rows = dice.pick([1, 1, sheet.shape[0]])
+    pale = dice.noise((rows, sheet.shape[1]), size * dice.scale(2, 12)) > 0
+    share = max(dice.between(0.3, 0.65), min(0.2 / float(style.depths.max()), 1))
+    soft = blurred(words, max(min(size * dice.between(0.01, 0.05), 3), 0.3))
+    sheet.darken(np.where(pale, soft * share, words), style.depths)
+    sheet.label(INK, outline_of(words))
+
+
 def few_words(sheet: Sheet, style: Style) -> None:
     """A page number or a note, alone on the paper."""
     dice, size = style.dice, style.size
@@ -210,7 +221,8 @@ def _inset(sheet: Sheet, margin: int) -> FloatArray:
 
 Block = Callable[[Sheet, Style], None]
 BLOCKS: dict[Block, float] = {
-    text: 50,
+    text: 46,
+    two_inks: 7,
     few_words: 5,
     table: 6,
     music: 3,

@@ -27,6 +27,8 @@ WORDS = re.findall(r"[A-Za-z]+[,.:;]?", " ".join(topics.values()))
 CASES: list[Callable[[str], str]] = [str, str, str.title, str.upper]
 SIZE = 48
 """Lines are set once at this size, and then scaled, since setting them is slow."""
+PITCHES = {(0.55, 1.0): 10.0, (1.0, 1.5): 62, (1.5, 4.0): 28}
+"""From line to line, in font sizes, with the odds. Lines that run into each other are no tint."""
 LINES = 10
 """How many different lines a font has."""
 
@@ -61,7 +63,7 @@ def _lines(dice: Dice, font: str, kind: str, shape: Shape) -> ByteArray:
         part = _lines(dice, font, kind, (min(height, 1400), min(width, 1400)))
         return np.tile(part, (height // len(part) + 1, width // part.shape[1] + 1))[:height, :width]
     page = np.zeros((height + 4 * SIZE, width), np.uint8)
-    pitch = int(SIZE * (dice.between(1, 1.5) if dice.chance(0.7) else dice.between(1.5, 4)))
+    pitch = int(SIZE * dice.between(*dice.weighted(PITCHES)))
     ragged = dice.pick([0.1, 0.1, 0.5, 1])
     for top in range(dice.whole(SIZE, 2 * SIZE), height + 2 * SIZE, pitch):
         line = _line(font, kind, dice.whole(0, LINES - 1))
