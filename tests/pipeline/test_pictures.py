@@ -7,7 +7,19 @@ from scipy import ndimage
 from skimage import data
 
 from otsu_cli import binarize
-from tests.methods.auto.drawing import PAPER, TEXT, agreement, blurred, box, printed, scan, shadow
+from otsu_cli.methods.auto import pictures
+from otsu_cli.methods.auto.scores import Scores
+from tests.methods.auto.drawing import (
+    PAPER,
+    ROWS,
+    TEXT,
+    agreement,
+    blurred,
+    box,
+    printed,
+    scan,
+    shadow,
+)
 
 WORDS = np.tile(TEXT, (2, 2))
 PLACE = np.s_[60:320, 590:980]
@@ -71,3 +83,13 @@ def test_a_stain_a_shadow_and_a_tint_are_no_pictures():
     page = scan(printed(TEXT) * shadow(0.5, 30) * (1 - 0.4 * stain) * (1 - 0.3 * tint))
     plain = binarize(page, "auto", pictures="threshold").white
     assert np.array_equal(binarize(page, "auto").white, plain)
+
+
+@pytest.mark.parametrize(("slope", "is_picture"), [(0, False), (0.3, True)])
+def test_one_flat_colour_is_no_picture_however_sure_the_network_is(slope, is_picture):
+    patch = box(60, 260, 100, 400)
+    sure = patch * np.uint8(255)
+    far = pictures.FarView(scan(np.where(patch, 90 + slope * ROWS, PAPER), 1), sure)
+    nothing = np.zeros((720, 1040), np.uint8)
+    found = pictures.find_pictures(far, Scores(nothing, nothing, sure), nothing.shape)
+    assert (found is not None) == is_picture

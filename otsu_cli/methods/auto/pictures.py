@@ -4,6 +4,8 @@ Close up, a sky is like a shadow. So the network also looks at the page from afa
 picture whole, and both views must agree.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from PIL import Image
 
@@ -21,28 +23,38 @@ SHARE = 0.25
 """So much of a picture is likely one; or certainly, if it runs off the page as a desk does."""
 LEAST_CELLS = 120
 """Of the far view."""
+LEAST_SPREAD = 4
+"""The σ of a picture's greys. What varies less is a panel or a tint."""
 WRITING_UNDER = EVEN - PER_LOGIT // 2
 """Marks that look so little like a picture stay crisp, even within one."""
 
 
-def far_view(grey: ByteArray, colour: ByteArray | None) -> ByteArray:
-    """The scores of the reduced page's cells for being in a picture."""
+class FarView(NamedTuple):
+    """The cells of the reduced page."""
+
+    grey: ByteArray
+    picture: ByteArray
+    """Their scores for being in a picture."""
+
+
+def far_view(grey: ByteArray, colour: ByteArray | None) -> FarView:
     factor = filters.factor_for(grey, FAR_PIXELS)
     small = None if colour is None else filters.shrink(colour, 2 * factor)
-    return score_page(Inputs.of(filters.shrink(grey, factor), small, LEAST_WINDOW)).picture
+    inputs = Inputs.of(filters.shrink(grey, factor), small, LEAST_WINDOW)
+    return FarView(inputs.cells[0], score_page(inputs).picture)
 
 
-def find_pictures(far: ByteArray, near: Scores, shape: tuple[int, ...]) -> BoolArray | None:
+def find_pictures(far: FarView, near: Scores, shape: tuple[int, ...]) -> BoolArray | None:
     """The pixels of the page's pictures, but for the writing on them; None if it has none."""
-    close_up = _resized(near.picture, far.shape)
-    both = (far.astype(np.uint16) + close_up) // 2
+    close_up = _resized(near.picture, far.grey.shape)
+    both = (far.picture.astype(np.uint16) + close_up) // 2
     if np.count_nonzero(both >= LIKELY) < SHARE * LEAST_CELLS:
         return None
     shapes = Shapes(both >= POSSIBLE)
     inside = np.flatnonzero(shapes.mask)
     area, needed = shapes.total(inside), np.where(shapes.enclosed(), LIKELY, CERTAIN)
     sure = shapes.total(inside, both.take(inside) >= needed[shapes.labels.take(inside)])
-    keep = (area >= LEAST_CELLS) & (sure > SHARE * area)
+    keep = (area >= LEAST_CELLS) & (sure > SHARE * area) & _have_tones(shapes, far.grey)
     if not keep.any():
         return None
     region = _completed(keep[shapes.labels])
@@ -51,6 +63,14 @@ def find_pictures(far: ByteArray, near: Scores, shape: tuple[int, ...]) -> BoolA
     writing = filters.dilate(marks >= SURE, 5) & (near.picture < WRITING_UNDER)
     pictures &= _resized(writing * np.uint8(255), shape) < 128
     return pictures
+
+
+def _have_tones(shapes: Shapes, grey: ByteArray) -> BoolArray:
+    # Their rims are left out, which may lie on the paper.
+    hearts = np.flatnonzero(filters.erode(shapes.mask, 5))
+    greys, area = grey.take(hearts).astype(float), shapes.total(hearts).clip(1)
+    mean, mean_square = shapes.total(hearts, greys) / area, shapes.total(hearts, greys**2) / area
+    return np.asarray(mean_square - mean**2 >= LEAST_SPREAD**2)
 
 
 def _completed(region: BoolArray) -> BoolArray:
