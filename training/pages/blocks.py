@@ -12,7 +12,7 @@ from training.pages.dice import Dice, blurred, widest
 from training.pages.materials import Materials
 from training.pages.pictures import flat_colours, photograph, shaded_bodies
 from training.pages.sheet import INK, LIGHT, LUMA, PICTURE, Sheet, ink_depths, outline_of
-from training.pages.writing import writing
+from training.pages.writing import crowded_lines, writing
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,12 @@ def two_inks(sheet: Sheet, style: Style) -> None:
     soft = blurred(words, max(min(size * dice.between(0.01, 0.05), 3), 0.3))
     sheet.darken(np.where(pale, soft * share, words), style.depths)
     sheet.label(INK, outline_of(words))
+
+
+def crowded(sheet: Sheet, style: Style) -> None:
+    """So dense that it is much like a dot screen."""
+    size = int(np.clip(style.size * 0.7, 11, 22))
+    style.write(sheet, crowded_lines(style.dice, style.materials, sheet.shape, size))
 
 
 def few_words(sheet: Sheet, style: Style) -> None:
@@ -221,7 +227,8 @@ def _inset(sheet: Sheet, margin: int) -> FloatArray:
 
 Block = Callable[[Sheet, Style], None]
 BLOCKS: dict[Block, float] = {
-    text: 46,
+    text: 44,
+    crowded: 4,
     two_inks: 7,
     few_words: 5,
     table: 6,

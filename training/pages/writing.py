@@ -27,8 +27,8 @@ WORDS = re.findall(r"[A-Za-z]+[,.:;]?", " ".join(topics.values()))
 CASES: list[Callable[[str], str]] = [str, str, str.title, str.upper]
 SIZE = 48
 """Lines are set once at this size, and then scaled, since setting them is slow."""
-PITCHES = {(0.55, 1.0): 10.0, (1.0, 1.5): 62, (1.5, 4.0): 28}
-"""From line to line, in font sizes, with the odds. Lines that run into each other are no tint."""
+PITCHES = {(0.7, 1.0): 5.0, (1.0, 1.5): 67, (1.5, 4.0): 28}
+"""From line to line, in font sizes, with the odds."""
 LINES = 10
 """How many different lines a font has."""
 
@@ -55,6 +55,18 @@ def writing(dice: Dice, materials: Materials, shape: Shape, size: float) -> Floa
     if factor > 1.3:
         cover = ((blurred(cover, factor / 3) - 0.45) * factor + 0.5).clip(0, 1)
     return cover
+
+
+def crowded_lines(dice: Dice, materials: Materials, shape: Shape, size: int) -> FloatArray:
+    """Small print whose lines run into each other, from edge to edge."""
+    font, pitch = dice.pick(materials.fonts["print"]), round(size * dice.between(0.5, 0.9))
+    line = Image.new("L", (2 * shape[1], 2 * size))
+    ImageDraw.Draw(line).text((0, size), _words(dice, "print", 60), 255, _font(font, size), "ls")
+    page = np.zeros((shape[0] + 3 * size, shape[1]), np.uint8)
+    for top in range(0, shape[0] + size, pitch):
+        place = page[top : top + line.height]
+        np.maximum(place, dice.cut(np.asarray(line), place.shape), out=place)
+    return page[size : size + shape[0]].astype(np.float32) / 255
 
 
 def _lines(dice: Dice, font: str, kind: str, shape: Shape) -> ByteArray:
