@@ -22,6 +22,8 @@ EVEN, PER_LOGIT = 128, 8
 """A score is a byte: this where the network cannot tell, and so much more for each logit."""
 SURE = EVEN + 2 * PER_LOGIT
 INK, LIGHT = range(2)
+BENEFIT_OF_DOUBT = 2
+"""Logits added to the heart of a mark, and none to its edge: doubt keeps it, but no bolder."""
 
 
 class Scores(NamedTuple):
@@ -46,7 +48,8 @@ def score_page(inputs: Inputs) -> Scores:
             return gain * depths + offsets
 
         rows = slice(top, top + len(head))
-        for pixels, found in (ink, _as_bytes(logits(INK))), (light, _as_bytes(logits(LIGHT))):
+        inked = logits(INK) + BENEFIT_OF_DOUBT * depths.clip(0, 1)
+        for pixels, found in (ink, _as_bytes(inked)), (light, _as_bytes(logits(LIGHT))):
             for place in range(PIXEL_PLANES):
                 own = pixels[place // 2 :: 2, place % 2 :: 2][rows]
                 own[:] = found[: len(own), place, : own.shape[1]]

@@ -63,8 +63,10 @@ def test_a_pixels_score_is_its_depth_times_a_gain_plus_an_offset():
     found = scores.score_page(inputs)
     for row, column in np.ndindex(91, 123):
         place, cell = 2 * (row % 2) + column % 2, (row // 2, column // 2)
-        for score, first in (found.ink, 0), (found.light, 5):
-            logit = head[first, *cell] * planes[place, *cell] + head[first + 1 + place, *cell]
+        depth = planes[place, *cell]
+        for score, first, benefit in (found.ink, 0, 2), (found.light, 5, 0):
+            logit = head[first, *cell] * depth + head[first + 1 + place, *cell]
+            logit += benefit * min(max(depth, 0), 1)
             assert abs(score[row, column] - np.clip(128 + 8 * logit, 0, 255)) < 1.01
 
 

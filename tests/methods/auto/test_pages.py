@@ -98,7 +98,7 @@ def test_one_word_keeps_a_wide_footer_but_dust_does_not():
     word[360:, :520] = letters("H a r b o u r", 100, 100)
     dust[360:, 520:1040] = (ROWS % 90 < 5) & (COLUMNS % 90 < 5) & box(80, 300, 0, 520)
     assert agreement(black(scan(printed(body | footer & ~word)))[300:], ~word[300:]) > 90
-    assert not black(scan(printed(body | footer & ~dust)))[300:].any()
+    assert black(scan(printed(body | footer & ~dust)))[300:].sum() < dust.sum() / 10
 
 
 def test_a_ruled_form_that_touches_a_margin_does_not_keep_it():
