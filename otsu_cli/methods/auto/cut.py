@@ -8,7 +8,7 @@ from otsu_cli.methods.auto.inputs import FLOOR, Inputs
 from otsu_cli.methods.auto.scores import EVEN, PER_LOGIT
 from otsu_cli.stats.strips import map_strips, rows_for
 
-INK_FROM = EVEN - 2
+INK_FROM = EVEN - 4
 """A little under even: lost text is worse than a speck, and OCR prefers bold to broken."""
 EDGE_LOGITS = 4
 EDGE_DEPTH = 0.4

@@ -74,6 +74,12 @@ class Inputs:
         depths -= 1  # So that an edge lies near 0.
         return depths.clip(-LIMIT, LIMIT, out=depths).swapaxes(0, 1)
 
+    def deeper_in_colour(self, rows: slice) -> FloatArray:
+        """What some rows of cells would add to `depths` in their deepest channel."""
+        pairs = zip(self.papers, self.cells, strict=True)
+        depths = np.array([paper[rows].astype(np.int16) - each[rows] for paper, each in pairs])
+        return np.asarray(2 * (depths.max(axis=0) - depths[0]) / (self.nearby[rows] + FLOOR))
+
     def planes(self, rows: slice) -> FloatArray:
         """Some rows of cells, by planes, by columns."""
         grey, *colours = (each[rows].astype(np.float32) for each in self.cells)
