@@ -8,7 +8,7 @@ from skimage import data
 
 from otsu_cli import binarize
 from otsu_cli.methods.auto import pictures
-from otsu_cli.methods.auto.scores import Scores
+from otsu_cli.methods.auto.scores import EVEN, PER_LOGIT, Scores
 from tests.methods.auto.drawing import (
     PAPER,
     ROWS,
@@ -85,11 +85,20 @@ def test_a_stain_a_shadow_and_a_tint_are_no_pictures():
     assert np.array_equal(binarize(page, "auto").white, plain)
 
 
-@pytest.mark.parametrize(("slope", "is_picture"), [(0, False), (0.3, True)])
-def test_one_flat_colour_is_no_picture_however_sure_the_network_is(slope, is_picture):
-    patch = box(60, 260, 100, 400)
-    sure = patch * np.uint8(255)
-    far = pictures.FarView(scan(np.where(patch, 90 + slope * ROWS, PAPER), 1), sure)
+@pytest.mark.parametrize(
+    ("patch", "slope", "logits", "is_picture"),
+    [
+        pytest.param(box(60, 260, 100, 400), 0.3, 2, True, id="shaded"),
+        pytest.param(box(60, 260, 100, 400), 0, 9, False, id="one flat colour"),
+        pytest.param(box(0, 260, 0, 400), 0.3, 9, True, id="off the page"),
+        pytest.param(~box(0, 290, 0, 440), 0.3, 9, False, id="a desk round the sheet"),
+        pytest.param(box(60, 100, 100, 140), 1, 9, True, id="small and certain"),
+        pytest.param(box(60, 100, 100, 140), 1, 2, False, id="small and only likely"),
+    ],
+)
+def test_what_the_network_marks_must_look_like_a_picture(patch, slope, logits, is_picture):
+    marked = patch * np.uint8(EVEN + logits * PER_LOGIT)
+    far = pictures.FarView(scan(np.where(patch, 90 + slope * ROWS, PAPER), 1), marked)
     nothing = np.zeros((720, 1040), np.uint8)
-    found = pictures.find_pictures(far, Scores(nothing, nothing, sure), nothing.shape)
+    found = pictures.find_pictures(far, Scores(nothing, nothing, marked), nothing.shape)
     assert (found is not None) == is_picture

@@ -22,6 +22,10 @@ STRONGEST = 99
 """The percentile of the nearby depths that stands for the page's strongest writing."""
 FLOOR = np.float32(4)
 """Greys added to a divisor, or noise would be magnified without bound."""
+CLEAR = 0.2
+"""A mark this share below its paper stands clear of it, as tints and moiré do not."""
+MOST_FROM_COLOUR = 0.75
+"""Any more, and a highlighter's band would be the heart of a mark."""
 LIMIT = 4
 """No input lies further from 0."""
 
@@ -74,11 +78,14 @@ class Inputs:
         depths -= 1  # So that an edge lies near 0.
         return depths.clip(-LIMIT, LIMIT, out=depths).swapaxes(0, 1)
 
-    def deeper_in_colour(self, rows: slice) -> FloatArray:
-        """What some rows of cells would add to `depths` in their deepest channel."""
+    def hearts(self, rows: slice, depths: FloatArray) -> FloatArray:
+        """Those rows' `depths` in the deepest channel: 0 at a clear mark's edge, 1 at its heart."""
         pairs = zip(self.papers, self.cells, strict=True)
-        depths = np.array([paper[rows].astype(np.int16) - each[rows] for paper, each in pairs])
-        return np.asarray(2 * (depths.max(axis=0) - depths[0]) / (self.nearby[rows] + FLOOR))
+        below = np.array([paper[rows].astype(np.int16) - each[rows] for paper, each in pairs])
+        nearby = self.nearby[rows] + FLOOR
+        deeper = np.minimum(2 * (below.max(axis=0) - below[0]) / nearby, MOST_FROM_COLOUR)
+        clear = nearby > CLEAR * (self.papers[0][rows] + 2 * FLOOR) + FLOOR
+        return np.asarray((depths + deeper[:, None]).clip(0, 1) * clear[:, None])
 
     def planes(self, rows: slice) -> FloatArray:
         """Some rows of cells, by planes, by columns."""

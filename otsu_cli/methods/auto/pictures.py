@@ -12,6 +12,7 @@ from PIL import Image
 from otsu_cli.arrays import BoolArray, ByteArray
 from otsu_cli.methods.auto import filters
 from otsu_cli.methods.auto.inputs import Inputs
+from otsu_cli.methods.auto.margins import bend_round_the_sheet
 from otsu_cli.methods.auto.scale import LEAST_WINDOW
 from otsu_cli.methods.auto.scores import EVEN, PER_LOGIT, SURE, Scores, score_page
 from otsu_cli.methods.auto.shapes import Shapes
@@ -20,9 +21,11 @@ FAR_PIXELS = 300_000
 """The size of the far view."""
 POSSIBLE, LIKELY, CERTAIN = (EVEN + int(logits * PER_LOGIT) for logits in (0, 1.5, 3))
 SHARE = 0.25
-"""So much of a picture is likely one; or certainly, if it runs off the page as a desk does."""
+"""So much of a picture is likely one; or certainly, if it is like a desk or a blot."""
 LEAST_CELLS = 120
 """Of the far view."""
+BLOT = 0.01
+"""The share of the page that a blot or a seal can have."""
 LEAST_SPREAD = 4
 """The σ of a picture's greys. What varies less is a panel or a tint."""
 WRITING_UNDER = EVEN - PER_LOGIT // 2
@@ -52,9 +55,11 @@ def find_pictures(far: FarView, near: Scores, shape: tuple[int, ...]) -> BoolArr
         return None
     shapes = Shapes(both >= POSSIBLE)
     inside = np.flatnonzero(shapes.mask)
-    area, needed = shapes.total(inside), np.where(shapes.enclosed(), LIKELY, CERTAIN)
+    area = shapes.total(inside)
+    needed = np.where(shapes.enclosed() & (area > BLOT * both.size), LIKELY, CERTAIN)
     sure = shapes.total(inside, both.take(inside) >= needed[shapes.labels.take(inside)])
     keep = (area >= LEAST_CELLS) & (sure > SHARE * area) & _have_tones(shapes, far.grey)
+    keep &= ~bend_round_the_sheet(shapes)
     if not keep.any():
         return None
     region = _completed(keep[shapes.labels])

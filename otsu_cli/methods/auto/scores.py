@@ -48,8 +48,7 @@ def score_page(inputs: Inputs) -> Scores:
             return gain * depths + offsets
 
         rows = slice(top, top + len(head))
-        hearts = (depths + inputs.deeper_in_colour(rows)[:, None]).clip(0, 1)
-        inked = logits(INK) + BENEFIT_OF_DOUBT * hearts
+        inked = logits(INK) + BENEFIT_OF_DOUBT * inputs.hearts(rows, depths)
         for pixels, found in (ink, _as_bytes(inked)), (light, _as_bytes(logits(LIGHT))):
             for place in range(PIXEL_PLANES):
                 own = pixels[place // 2 :: 2, place % 2 :: 2][rows]

@@ -67,8 +67,9 @@ def test_a_pixels_score_is_its_depth_times_a_gain_plus_an_offset():
         below = [
             int(a[cell]) - int(b[cell]) for a, b in zip(inputs.papers, inputs.cells, strict=True)
         ]
-        deepest = depth + 2 * (max(below) - below[0]) / (int(inputs.nearby[cell]) + 4)
-        for score, first, benefit in (found.ink, 0, 2), (found.light, 5, 0):
+        deepest = depth + min(2 * (max(below) - below[0]) / (int(inputs.nearby[cell]) + 4), 0.75)
+        clear = inputs.nearby[cell] > 0.2 * (int(inputs.papers[0][cell]) + 8)
+        for score, first, benefit in (found.ink, 0, 2 * clear), (found.light, 5, 0):
             logit = head[first, *cell] * depth + head[first + 1 + place, *cell]
             logit += benefit * min(max(deepest, 0), 1)
             assert abs(score[row, column] - np.clip(128 + 8 * logit, 0, 255)) < 1.01

@@ -56,7 +56,9 @@ def test_ink_that_only_colour_shows_stays_unless_gray_is_given():
 
 def test_a_highlighters_band_is_no_ink():
     band = tinted(box(84, 120, 25, 480), (225, 215, 60))
-    assert agreement(ink_of(scan(band * printed(TEXT)[..., None] / PAPER)), TEXT) > 95
+    found = ink_of(scan(band * printed(TEXT)[..., None] / PAPER))
+    assert agreement(found, TEXT) > 95
+    assert (found & ~ndimage.binary_dilation(TEXT, iterations=3)).sum() < 30
 
 
 @pytest.mark.parametrize("turn", [np.asarray, np.fliplr, np.rot90])
