@@ -91,6 +91,8 @@ def tinted(sheet: Sheet, style: Style) -> None:
         tone = ink_depths(dice, dice.between(0.1, 0.3))
         sheet.darken((dice.slope(sheet.shape) > 0).astype(np.float32), tone)
     words = style.words(sheet) * _inset(sheet, dice.whole(0, style.size))
+    if dice.chance(0.4):  # The columns of a table, with bare tint between them.
+        words = words * (dice.noise((1, sheet.shape[1]), style.size * 6) > 0)
     sheet.write(dice, words, np.maximum(style.depths, dice.between(0.4, 0.95)), style.size)
 
 
@@ -228,13 +230,13 @@ def _inset(sheet: Sheet, margin: int) -> FloatArray:
 Block = Callable[[Sheet, Style], None]
 BLOCKS: dict[Block, float] = {
     text: 44,
-    crowded: 4,
+    crowded: 6,
     two_inks: 7,
     few_words: 5,
     table: 6,
     music: 3,
     line_art: 8,
-    tinted: 7,
+    tinted: 9,
     screened: 7,
     reversed_panel: 12,
     redacted: 2,

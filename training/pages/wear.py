@@ -80,6 +80,7 @@ def highlighter(sheet: Sheet, dice: Dice, size: float) -> None:
     streaks = 1 - dice.noise(SHAPE, 4, 15).clip(0, 2) * dice.between(0, 0.15)
     depths = np.array(dice.pick(hues)) * dice.between(0.35, 0.85)
     sheet.darken(blurred(cover, dice.between(0, 1.5)) * streaks, depths)
+    sheet.stress(cover, 2)
 
 
 def stains(sheet: Sheet, dice: Dice, depth: float) -> None:
