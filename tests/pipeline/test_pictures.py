@@ -70,7 +70,7 @@ def test_threshold_makes_no_dots(options):
 
 def test_white_leaves_paper():
     white = binarize(PAGE, "auto", pictures="white").white
-    assert white[PLACE].mean() > 0.98
+    assert white[PLACE].mean() > 0.99
     assert text_is_crisp(white)
 
 

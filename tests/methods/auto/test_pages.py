@@ -59,7 +59,7 @@ def test_a_faint_decimal_point_stays_but_lone_dust_goes():
     point, dust = box(62, 66, 74, 78), box(120, 124, 300, 304)
     price = letters("17   50", 35, 38) | BODY
     found = black(scan(printed(price, on=printed(point | dust, ink=180)), 2))
-    assert found[point].mean() > 0.5
+    assert found[point].mean() > 0.7
     assert not found[dust].any()
 
 
@@ -146,7 +146,7 @@ def test_what_darkens_the_paper_comes_out_white(light):
 def test_a_dark_margin_comes_out_white_and_leaves_no_line(sheet, ink):
     found = black(scan(printed(~sheet, ink=10, on=printed(TEXT, ink))))
     assert agreement(found, TEXT) > 94
-    assert (found & ~ndimage.binary_dilation(TEXT, iterations=3)).sum() < 10
+    assert (found & ~ndimage.binary_dilation(TEXT, iterations=3)).sum() < 5
 
 
 @pytest.mark.parametrize(
