@@ -60,7 +60,7 @@ def run_once(command: list[str]) -> Cost:
 def in_turns(rounds: int, *commands: list[str]) -> list[Cost]:
     """The median time and the highest peak of each command. Quick ones get more rounds."""
     costs = [[run_once(command) for command in commands]]
-    rounds *= 5 if costs[0][0].seconds < 0.3 and costs[0][-1].seconds < 0.3 else 1
+    rounds *= 5 if max(cost.seconds for cost in costs[0]) < 1 else 1
     costs += [[run_once(command) for command in commands] for _ in range(rounds - 1)]
     return [
         Cost(
