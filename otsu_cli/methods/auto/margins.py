@@ -5,7 +5,7 @@ Close up, a margin is like a panel or a deep shadow. Only the whole page shows w
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray, ByteArray, IntArray
+from otsu_cli.arrays import BoolArray, ByteArray
 from otsu_cli.methods.auto import filters
 from otsu_cli.methods.auto.shapes import Shapes
 
@@ -73,14 +73,10 @@ def _from_the_edge(mask: BoolArray, mostly: BoolArray | None = None) -> BoolArra
 
 def surround_the_sheet(shapes: Shapes) -> BoolArray:
     """Which shapes run off the page on all sides, or bend round something."""
-    return np.asarray((_box_areas(shapes) == shapes.mask.size) | bend_round_the_sheet(shapes))
+    return np.asarray((shapes.box_areas == shapes.mask.size) | bend_round_the_sheet(shapes))
 
 
 def bend_round_the_sheet(shapes: Shapes) -> BoolArray:
     """Which shapes run off the page and leave much of their box empty."""
     areas = shapes.total(np.flatnonzero(shapes.mask))
-    return np.asarray((areas < PANEL_FILL * _box_areas(shapes)) & ~shapes.enclosed())
-
-
-def _box_areas(shapes: Shapes) -> IntArray:
-    return np.array([0, *(shapes.labels[box].size for box in shapes.boxes())])
+    return np.asarray((areas < PANEL_FILL * shapes.box_areas) & ~shapes.enclosed())

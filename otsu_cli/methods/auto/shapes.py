@@ -1,5 +1,7 @@
 """Connected regions, for rules that judge all of them at once."""
 
+from functools import cached_property
+
 import numpy as np
 
 from otsu_cli.arrays import Array, BoolArray, IntArray
@@ -22,6 +24,11 @@ class Shapes:
         from scipy.ndimage import find_objects
 
         return find_objects(self.labels)
+
+    @cached_property
+    def box_areas(self) -> IntArray:
+        """The pixels in each shape's box."""
+        return np.array([0, *(self.labels[box].size for box in self.boxes())])
 
     def enclosed(self) -> BoolArray:
         """Which shapes stay clear of the page's edge."""

@@ -28,9 +28,11 @@ def settle_wide_shapes(
     small, side = channels[0], filters.odd(max(3, scale.widest_stroke / factor))
     reach, darkness = max(2, round(scale.edge_width / factor)), scale.ink_level / 255
     np.maximum(cuts, solid_cuts(small, paper_of(small, side), darkness, reach, margins), out=cuts)
-    nearby = filters.greatest_in_squares(inputs.nearby, step)
-    bare = unwritten_margin(small, nearby, inked, letters, side) | slivers(small, inked, side)
-    bare &= not margins
+    if margins:
+        bare = np.zeros(small.shape, bool)
+    else:
+        nearby = filters.greatest_in_squares(inputs.nearby, step)
+        bare = unwritten_margin(small, nearby, inked, letters, side) | slivers(small, inked, side)
     if cuts.any():
         light = filters.enlarge(light, scale.reduction, grey.shape)
 
