@@ -36,7 +36,7 @@ lint: .venv-lint/ready ## Check style, format and types
 	.venv-lint/$(BIN)/mypy --strict otsu_cli training
 
 weights: .venv-train/ready ## Train auto's network on the folder DATA; see docs/training.md
-	.venv-train/$(BIN)/python -m training train $(DATA) $(ARGS)
+	.venv-train/$(BIN)/python -m training.auto train $(DATA) $(ARGS)
 
 stops: .venv-demo/ready ## Stop 200 runs at random moments, and see that each ends cleanly
 	.venv-demo/$(BIN)/python benchmarks/stopping.py

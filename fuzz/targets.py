@@ -12,7 +12,7 @@ import numpy as np
 
 from fuzz import seeds
 from otsu_cli.batch.file_list import names_in
-from otsu_cli.errors import InputError
+from otsu_cli.core.errors import InputError
 from otsu_cli.formats.reading import ReadOptions, open_document
 from otsu_cli.formats.source import Source
 from otsu_cli.formats.stamp import read_stamps

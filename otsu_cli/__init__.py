@@ -5,7 +5,7 @@ Only the names in `__all__` are public.
 
 from typing import TYPE_CHECKING
 
-from otsu_cli.errors import OtsuError
+from otsu_cli.core.errors import OtsuError
 
 if TYPE_CHECKING:
     from otsu_cli.api import binarize, read_pages, score

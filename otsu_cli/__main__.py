@@ -4,13 +4,14 @@ import gc
 import os
 import sys
 
-from otsu_cli.stopping import on_signals
+from otsu_cli.core.stopping import on_signals
 
 
 def main() -> None:
     """Run the command line and exit with its code."""
     # We spread the work ourselves; OpenBLAS's idle threads cost start-up time and address space.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")
     # While modules load there is nothing to clean up, and a traceback would help nobody.
     on_signals(lambda number, _: os._exit(128 + number))
     # What loading makes lives to the end, so the collector need not search it now or at exit.

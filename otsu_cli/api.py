@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from PIL import Image
 
-from otsu_cli.arrays import Array, BoolArray
-from otsu_cli.errors import UsageError, naming
+from otsu_cli.core.arrays import Array, BoolArray
+from otsu_cli.core.errors import UsageError, naming
+from otsu_cli.core.page import Dpi, Page
+from otsu_cli.core.page_ranges import PageRanges
 from otsu_cli.evaluation.scores import Scores, black_of, measure
 from otsu_cli.formats.given import File, given, identity
 from otsu_cli.formats.reading import ReadOptions, open_document, page_from_array, page_from_image
 from otsu_cli.formats.source import Fingerprint, Source
-from otsu_cli.page import Dpi, Page
-from otsu_cli.page_ranges import PageRanges
-from otsu_cli.pipeline.process import process
-from otsu_cli.pipeline.result import Result, greys_of
-from otsu_cli.pipeline.settings import Settings
+from otsu_cli.stages.process import process
+from otsu_cli.stages.result import Result, greys_of
+from otsu_cli.stages.settings import Settings
 
 if TYPE_CHECKING:
-    from otsu_cli.pipeline.stack import Stack
+    from otsu_cli.stages.stack import Stack
 
 Picture = File | Page | Image.Image | Array
 
@@ -80,7 +80,7 @@ class _Siblings:
         self._stacks: dict[str, Stack | None] = {}
 
     def stack(self, settings: Settings) -> "Stack | None":
-        from otsu_cli.pipeline.stack import stack_of
+        from otsu_cli.stages.stack import stack_of
 
         if (key := repr(settings.for_stamp())) not in self._stacks:
             with open_document(self._source, self._reading) as document:

@@ -12,8 +12,8 @@ from ocrmypdf.exceptions import BadArgsError, InputFileError
 from PIL import Image
 
 from otsu_cli.api import binarize
-from otsu_cli.errors import OtsuError, UsageError
-from otsu_cli.pipeline.settings import Settings
+from otsu_cli.core.errors import OtsuError, UsageError
+from otsu_cli.stages.settings import Settings
 
 DEFAULT_METHOD = "auto"
 

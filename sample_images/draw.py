@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
-from otsu_cli.arrays import Array, FloatArray
+from otsu_cli.core.arrays import Array, FloatArray
 
 HERE = Path(__file__).parent
 WIDTH, HEIGHT, DPI = 640, 400, 150

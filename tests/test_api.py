@@ -7,7 +7,7 @@ from skimage import filters
 
 import otsu_cli
 from otsu_cli import OtsuError, binarize, read_pages
-from otsu_cli.page_ranges import PageRanges
+from otsu_cli.core.page_ranges import PageRanges
 from tests.support import Run, page, sample, save, save_pages, to_bytes, white_of
 
 

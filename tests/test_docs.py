@@ -9,9 +9,9 @@ import sys
 import pytest
 
 from otsu_cli.batch.record import Record
+from otsu_cli.checks.warnings import WARNINGS
 from otsu_cli.cli.main import COMMANDS, otsu
 from otsu_cli.methods.registry import all_methods
-from otsu_cli.pipeline.checks.warnings import WARNINGS
 from tests.support import ROOT, SAMPLES, environment
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -1,1 +1,1 @@
-"""Draws pages, and trains and exports the network of `auto`. See docs/training.md."""
+"""Draws pages, and trains and exports the networks. See docs/training.md."""

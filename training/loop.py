@@ -1,31 +1,31 @@
-"""The training loop, which can stop at any time and go on from its checkpoint."""
+"""The training loop of every network. It can stop at any time, and go on from its checkpoint."""
 
+import copy
+import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
+from typing import Any
 
+import click
 import numpy as np
 import torch
+from torch import nn
 
-from training.batches import Crop, crops
-from training.loss import slopes_of_loss
-from training.model import Network
 from training.muon import muon_step
-from training.pages.dice import Dice
-from training.pages.materials import Materials
 
-BATCH = 8
-AT_ONCE = 2
-"""Crops in one pass. More would leave the processor's cache."""
 MUON_RATE, ADAM_RATE = 0.005, 0.001
+LARGEST_GRADIENT = 4.0
 WARM_UP = 100
 COOLING = 0.6
 """The rates fall to nothing over this last share of the steps."""
 AVERAGED_STEPS = 200
 """What is exported is the running mean of the weights, which is steadier than any one step."""
 SAVE_EVERY = 500
+
+Learn = Callable[[], float]
+"""Adds the gradients of one batch to the network, and gives its error."""
 
 
 @dataclass(frozen=True)
@@ -38,42 +38,55 @@ class Plan:
     """Exported weights to begin with, where there is no checkpoint yet."""
     minutes: float
     threads: int
+    rate: float
+
+
+def plan_options(name: str, steps: int) -> Callable[[Any], Any]:
+    """Give a command the options that make a `Plan` for the network of this name."""
+    file, weights = click.Path(dir_okay=False, path_type=Path), f"otsu_cli/models/{name}.onnx"
+    options = [
+        click.option("--steps", default=steps, help="Of the whole training, over all its runs."),
+        click.option("--minutes", default=math.inf, help="Stop this run after so long."),
+        click.option("--checkpoint", type=file, default=f"build/{name}.pt", help="Gone on from."),
+        click.option("--weights", type=file, default=weights, help="Written."),
+        click.option("--start", type=file, help="Begin with these weights, not random ones."),
+        click.option("--rate", default=1.0, help="Multiplies the learning rates."),
+        click.option("--seed", default=0),
+        click.option("--threads", default=1),
+    ]
+
+    def add(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return add
 
 
 class Trainer:
-    """The network and its optimisers."""
+    """A network and its optimisers. Layers with "head" in their name are trained by Adam."""
 
-    def __init__(self) -> None:
-        self.network = Network().to(memory_format=torch.channels_last)
-        named = dict(self.network.named_parameters())
+    def __init__(self, network: nn.Module) -> None:
+        self.network, self.mean, self.step = network, copy.deepcopy(network), 0
+        named = dict(network.named_parameters())
         self.inner = [p for name, p in named.items() if p.ndim > 1 and "head" not in name]
         others = [p for name, p in named.items() if p.ndim == 1 or "head" in name]
         self.velocities = [torch.zeros_like(each) for each in self.inner]
         self.adam = torch.optim.Adam(others, betas=(0.9, 0.99))
-        self.step = 0
-        self.mean = Network()
 
-    def learn(self, source: Iterator[Crop], pace: float) -> float:
-        """Take one step, at this share of the full rates. Returns the Dice error."""
-        total = 0.0
-        for _ in range(BATCH // AT_ONCE):
-            parts = zip(*islice(source, AT_ONCE), strict=True)
-            planes, truth, care = (torch.from_numpy(np.stack(each)) for each in parts)
-            with torch.autocast("cpu", enabled=torch.cpu._is_avx512_bf16_supported()):
-                found = self.network(planes)
-            slopes, error = slopes_of_loss(*found, truth, care)
-            torch.autograd.backward(found, slopes)
-            total += error * AT_ONCE / BATCH
-        torch.nn.utils.clip_grad_norm_(self.network.parameters(), BATCH / AT_ONCE)
+    def descend(self, pace: float) -> None:
+        """Take one step along the gradients, at this share of the full rates."""
+        torch.nn.utils.clip_grad_norm_(self.network.parameters(), LARGEST_GRADIENT)
         for weight, velocity in zip(self.inner, self.velocities, strict=True):
             muon_step(weight, velocity, MUON_RATE * pace)
         self.adam.param_groups[0]["lr"] = ADAM_RATE * pace
         self.adam.step()
         self.network.zero_grad()
         self.step += 1
-        for mean, now in zip(self.mean.parameters(), self.network.parameters(), strict=True):
-            mean.data.lerp_(now.data, 1 / min(self.step, AVERAGED_STEPS))
-        return total
+        states = self.mean.state_dict().values(), self.network.state_dict().values()
+        for mean, now in zip(*states, strict=True):
+            if mean.is_floating_point():
+                mean.lerp_(now, 1 / min(self.step, AVERAGED_STEPS))
 
     def save(self, path: Path) -> None:
         state = self.network.state_dict(), self.adam.state_dict(), self.velocities, self.step
@@ -88,27 +101,32 @@ class Trainer:
         self.adam.load_state_dict(adam)
 
 
-def train(plan: Plan, materials: Materials) -> None:
-    """Train until the last step, or until the time is up."""
+def train(plan: Plan, make: Callable[[], Any], learner: Callable[[Any, int], Learn]) -> None:
+    """Train until the last step, or until the time is up.
+
+    `make` gives a network that has `export(path)`, and `load(path)` if it can start from exported
+    weights. `learner` is given that network and the number of steps that it has had.
+    """
     torch.manual_seed(plan.seed)
     torch.set_num_threads(plan.threads)
     torch.set_flush_denormal(True)
-    trainer, began = Trainer(), time.monotonic()
+    trainer, began = Trainer(make().to(memory_format=torch.channels_last)), time.monotonic()
     if plan.checkpoint.exists():
         trainer.restore(plan.checkpoint)
     elif plan.start:
         trainer.network.load(plan.start)
-    source, losses = crops(Dice(plan.seed, trainer.step), materials), []
+    learn, errors = learner(trainer.network, trainer.step), []
     while trainer.step < plan.steps:
         left = 1 - trainer.step / plan.steps
-        losses.append(trainer.learn(source, min((trainer.step + 1) / WARM_UP, 1, left / COOLING)))
+        errors.append(learn())
+        trainer.descend(plan.rate * min((trainer.step + 1) / WARM_UP, 1, left / COOLING))
         minutes = (time.monotonic() - began) / 60
         if trainer.step % SAVE_EVERY == 0 or trainer.step == plan.steps or minutes > plan.minutes:
             trainer.save(plan.checkpoint)
             trainer.mean.export(plan.weights)
             print(
-                f"step {trainer.step}: error {np.mean(losses):.4f}, {minutes:.1f} min", flush=True
+                f"step {trainer.step}: error {np.mean(errors):.4f}, {minutes:.1f} min", flush=True
             )
-            losses.clear()
+            errors.clear()
         if minutes > plan.minutes:
             break

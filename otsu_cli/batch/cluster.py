@@ -10,7 +10,7 @@ from contextlib import suppress
 from otsu_cli import __version__
 from otsu_cli.batch.pool import AHEAD, Pool, Promise
 from otsu_cli.batch.tasks import Failure, Results, Task, failed, run_task
-from otsu_cli.errors import OtsuError, UsageError
+from otsu_cli.core.errors import OtsuError, UsageError
 from otsu_cli.methods.base import Method
 
 CONNECT_SECONDS = 10

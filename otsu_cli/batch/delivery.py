@@ -12,11 +12,11 @@ from otsu_cli.batch.inputs import STANDARD_STREAM
 from otsu_cli.batch.record import Record, Status
 from otsu_cli.batch.survey import Opened, Output, is_stream
 from otsu_cli.batch.tasks import Done, Failure
-from otsu_cli.errors import OutputError
+from otsu_cli.core.errors import OutputError
 from otsu_cli.formats.atomic import replacing
 from otsu_cli.formats.causes import plain_cause
 from otsu_cli.formats.stamp import Stamp
-from otsu_cli.pipeline.settings import Settings
+from otsu_cli.stages.settings import Settings
 
 
 class _Incomplete(Exception):

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 from otsu_cli.batch.survey import Output
-from otsu_cli.errors import OutputError
+from otsu_cli.core.errors import OutputError
 from otsu_cli.formats.stamp import Stamp
 from otsu_cli.formats.writing import Encoded, write_document
 

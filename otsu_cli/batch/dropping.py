@@ -8,7 +8,7 @@ from dataclasses import replace
 from hashlib import sha256
 
 from otsu_cli.batch.documents import Ready
-from otsu_cli.errors import OutputError
+from otsu_cli.core.errors import OutputError
 from otsu_cli.formats.causes import plain_cause
 from otsu_cli.formats.stamp import Stamp
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from otsu_cli.batch.inputs import STANDARD_STREAM, Input
 from otsu_cli.batch.paths import split_name, split_suffix
-from otsu_cli.errors import UsageError
+from otsu_cli.core.errors import UsageError
 from otsu_cli.formats.destination import SUFFIX_OF, folded, format_of, known_format
 
 DOCUMENT_FORMATS = ("tiff", "pdf")

@@ -13,7 +13,7 @@ from contextlib import ExitStack, suppress
 
 from otsu_cli.batch.pool import Threads
 from otsu_cli.batch.tasks import Failure, Results, Task, failed
-from otsu_cli.stopping import SIGNALS, if_stopped
+from otsu_cli.core.stopping import SIGNALS, if_stopped
 
 TRIES = 2
 """A worker can die through no fault of its task."""

@@ -4,9 +4,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from otsu_cli.arrays import ByteArray
-from otsu_cli.pipeline.explanation import Explanation
-from otsu_cli.pipeline.result import FACTS
+from otsu_cli.core.arrays import ByteArray
+from otsu_cli.stages.explanation import Explanation
+from otsu_cli.stages.result import FACTS
 
 Status = Literal["ok", "kept", "skipped", "dropped", "planned", "failed"]
 

@@ -17,8 +17,8 @@ from otsu_cli.batch.progress import Progress
 from otsu_cli.batch.record import Record
 from otsu_cli.batch.survey import Opened, Output, Surveyor
 from otsu_cli.batch.tasks import Done, Failure, Task, count_stack
-from otsu_cli.page_ranges import PageRanges
-from otsu_cli.pipeline.settings import Settings
+from otsu_cli.core.page_ranges import PageRanges
+from otsu_cli.stages.settings import Settings
 
 LONG_BATCH = 16
 """From so many pages on, worker processes make up for the time that they take to start."""

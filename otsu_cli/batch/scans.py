@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from otsu_cli.batch.tasks import Done, Task, details_of
-from otsu_cli.errors import InputError
+from otsu_cli.core.errors import InputError
+from otsu_cli.core.page import Page
 from otsu_cli.formats.pdf.parts import SIGNATURE
 from otsu_cli.formats.readers.pdf import PdfDocument
 from otsu_cli.formats.readers.pdf_scan import PageScan
 from otsu_cli.formats.reading import Document
 from otsu_cli.formats.writing import encode
-from otsu_cli.page import Page
-from otsu_cli.pipeline.process import process
-from otsu_cli.pipeline.result import facts_of
-from otsu_cli.pipeline.settings import Settings
+from otsu_cli.stages.process import process
+from otsu_cli.stages.result import facts_of
+from otsu_cli.stages.settings import Settings
 
 _MOST_RECENT = 4
 _recent: dict[str, Done] = {}

@@ -12,13 +12,13 @@ from otsu_cli.batch.inputs import STANDARD_STREAM, Input
 from otsu_cli.batch.paths import split_name
 from otsu_cli.batch.plan import DOCUMENT_FORMATS, Job, name_key
 from otsu_cli.batch.tasks import Failure
-from otsu_cli.errors import OtsuError, OutputError
+from otsu_cli.core.errors import OtsuError, OutputError
+from otsu_cli.core.page_ranges import PageRanges
 from otsu_cli.formats.destination import check_replaceable, file_id, folded
 from otsu_cli.formats.reading import Document, open_document
 from otsu_cli.formats.source import Fingerprint
 from otsu_cli.formats.stamp import Stamp, Stamped
-from otsu_cli.page_ranges import PageRanges
-from otsu_cli.pipeline.settings import Settings
+from otsu_cli.stages.settings import Settings
 
 SAMPLED_PAGES = 8
 

@@ -9,21 +9,21 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from otsu_cli.batch.record import Details
-from otsu_cli.errors import OtsuError
+from otsu_cli.core.errors import OtsuError
+from otsu_cli.core.page import Page
 from otsu_cli.formats.reading import Document, open_document
 from otsu_cli.formats.source import Fingerprint, Source
 from otsu_cli.formats.writing import Encoded
-from otsu_cli.page import Page
-from otsu_cli.pipeline.explanation import Explanation
-from otsu_cli.pipeline.process import process
-from otsu_cli.pipeline.result import Result, encoded_as, facts_of, greys_of
-from otsu_cli.pipeline.settings import Settings
-from otsu_cli.stats.greys import Greys
-from otsu_cli.stats.strips import using_threads
+from otsu_cli.imaging.greys import Greys
+from otsu_cli.imaging.strips import using_threads
+from otsu_cli.stages.explanation import Explanation
+from otsu_cli.stages.process import process
+from otsu_cli.stages.result import Result, encoded_as, facts_of, greys_of
+from otsu_cli.stages.settings import Settings
 
 if TYPE_CHECKING:
     from otsu_cli.formats.pdf.swapping import Swap
-    from otsu_cli.pipeline.stack import Stack
+    from otsu_cli.stages.stack import Stack
 
 PREVIEW_SIDE = 256
 
@@ -93,7 +93,7 @@ def run_task(task: Task) -> Results:
 
 def count_stack(source: Source, settings: Settings, scans_only: bool) -> "Stack | Failure | None":
     """The first pass of `--stack` over an input."""
-    from otsu_cli.pipeline.stack import stack_of
+    from otsu_cli.stages.stack import stack_of
 
     try:
         with open_document(source, settings.reading) as file:
@@ -138,7 +138,7 @@ def details_of(task: Task, page: Page, result: Result, explanation: Explanation)
     """What the task wants of a page for its plot."""
     previews = None
     if task.preview:
-        from otsu_cli.stats.thumbnail import thumbnail
+        from otsu_cli.imaging.thumbnail import thumbnail
 
         grey = Greys.of(page.grey).as_bytes()
         previews = thumbnail(grey, PREVIEW_SIDE), thumbnail(greys_of(result), PREVIEW_SIDE)

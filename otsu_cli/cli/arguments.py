@@ -4,7 +4,7 @@ import os
 
 from otsu_cli.batch.inputs import STANDARD_STREAM, Found, Input, find_inputs, read_whole
 from otsu_cli.cli.options import METHOD_NAMES
-from otsu_cli.errors import UsageError
+from otsu_cli.core.errors import UsageError
 
 
 def gather(

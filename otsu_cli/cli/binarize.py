@@ -12,11 +12,11 @@ from otsu_cli.batch.run import Batch
 from otsu_cli.cli import options
 from otsu_cli.cli.arguments import gather, with_hints
 from otsu_cli.cli.help import command
+from otsu_cli.core.errors import UsageError
+from otsu_cli.core.page_ranges import PageRanges
 from otsu_cli.display.reporter import Reporter
-from otsu_cli.errors import UsageError
 from otsu_cli.formats.destination import SUFFIX_OF
-from otsu_cli.page_ranges import PageRanges
-from otsu_cli.pipeline.settings import Settings
+from otsu_cli.stages.settings import Settings
 
 EXAMPLES = {
     "otsu scan.jpg": "scan.bw.png, beside it",

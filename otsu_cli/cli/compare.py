@@ -7,9 +7,9 @@ import click
 
 from otsu_cli.cli import options
 from otsu_cli.cli.help import command
+from otsu_cli.core.errors import UsageError
+from otsu_cli.core.page_ranges import PageRanges
 from otsu_cli.display.text import print_json, say
-from otsu_cli.errors import UsageError
-from otsu_cli.page_ranges import PageRanges
 
 EXAMPLES = {
     "otsu compare scan.jpg -o sheet.png": "judge by eye",

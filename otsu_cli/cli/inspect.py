@@ -10,9 +10,9 @@ from otsu_cli.batch.run import Batch
 from otsu_cli.cli import options
 from otsu_cli.cli.arguments import gather
 from otsu_cli.cli.help import command
+from otsu_cli.core.page_ranges import PageRanges
 from otsu_cli.display.reporter import Inspector
-from otsu_cli.page_ranges import PageRanges
-from otsu_cli.pipeline.settings import Settings
+from otsu_cli.stages.settings import Settings
 
 EXAMPLES = {
     "otsu inspect scan.jpg": "why did Otsu cut there?",

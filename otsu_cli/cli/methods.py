@@ -7,11 +7,11 @@ import click
 
 from otsu_cli.cli import options
 from otsu_cli.cli.help import command
+from otsu_cli.core.options import plain
 from otsu_cli.display.text import print_json
 from otsu_cli.methods.base import HistogramMethod, Method
 from otsu_cli.methods.catalogue import ALIASES, OPTIONS, PURPOSES
 from otsu_cli.methods.registry import all_methods, find_method
-from otsu_cli.options import plain
 
 EXAMPLES = {"otsu methods": "all of them", "otsu methods sauvola": "one, with its formula"}
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
-from otsu_cli.errors import UsageError
+from otsu_cli.checks.warnings import WARNINGS
+from otsu_cli.core.errors import UsageError
+from otsu_cli.core.options import SWITCH, Kind, Option, flag_of, integer, plain
 from otsu_cli.methods import catalogue
 from otsu_cli.methods.registry import all_options
-from otsu_cli.options import SWITCH, Kind, Option, flag_of, integer, plain
-from otsu_cli.pipeline.checks.warnings import WARNINGS
-from otsu_cli.pipeline.settings import Settings
+from otsu_cli.stages.settings import Settings
 
 PATH = click.Path(readable=False)
 """For completion only: a bad path is a failed input, not wrong usage."""

@@ -10,10 +10,10 @@ import click
 
 from otsu_cli.cli.main import otsu
 from otsu_cli.cli.options import METHOD_NAMES
+from otsu_cli.core.errors import OtsuError, UsageError
+from otsu_cli.core.stopping import on_signals, undo_all
 from otsu_cli.display.text import prepare_streams, say
-from otsu_cli.errors import OtsuError, UsageError
 from otsu_cli.formats.causes import plain_cause
-from otsu_cli.stopping import on_signals, undo_all
 
 CLOSED_PIPE = 141
 LAST_SECONDS = 1.5

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 
 from otsu_cli.batch.inputs import STANDARD_STREAM, Input
 from otsu_cli.batch.plan import Job, plan
-from otsu_cli.errors import UsageError
+from otsu_cli.core.errors import UsageError
 from otsu_cli.formats.destination import known_format
-from otsu_cli.pipeline.settings import Settings
+from otsu_cli.stages.settings import Settings
 
 
 def check_settings(settings: Settings) -> None:

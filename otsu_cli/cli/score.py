@@ -6,9 +6,9 @@ import click
 
 from otsu_cli.cli import options
 from otsu_cli.cli.help import command
+from otsu_cli.core.errors import GATE_NOT_MET
+from otsu_cli.core.options import number
 from otsu_cli.display.text import print_json, say
-from otsu_cli.errors import GATE_NOT_MET
-from otsu_cli.options import number
 
 EXAMPLES = {
     "otsu score scan.bw.png truth.png": "one pair",

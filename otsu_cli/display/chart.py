@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 from rich.text import Text
 
-from otsu_cli.arrays import Array, FloatArray
+from otsu_cli.core.arrays import Array, FloatArray
 from otsu_cli.display.text import shown
 
 # Mid-tones, which show on dark and on light terminals.

@@ -8,9 +8,9 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from otsu_cli.core.options import flag_of
 from otsu_cli.display.console import legible
 from otsu_cli.display.text import shown
-from otsu_cli.options import flag_of
 
 _PAPER = re.compile(r" \([^()]* \d{4}\)")
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from otsu_cli.pipeline.checks.warnings import WARNINGS
+from otsu_cli.checks.warnings import WARNINGS
 
 
 def parts_advice(facts: dict[str, Any]) -> str:

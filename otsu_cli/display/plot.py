@@ -9,15 +9,15 @@ from rich.console import Console, ConsoleOptions, RenderResult
 from rich.table import Table
 from rich.text import Text
 
-from otsu_cli.arrays import FloatArray
 from otsu_cli.batch.record import Details, Record
+from otsu_cli.core.arrays import FloatArray
+from otsu_cli.core.options import flag_of
 from otsu_cli.display.chart import ASCII, DARK, LIGHT, Canvas, Glyphs
 from otsu_cli.display.console import legible
 from otsu_cli.display.preview import preview
 from otsu_cli.display.text import printable, shown
-from otsu_cli.options import flag_of
-from otsu_cli.pipeline.explanation import Explanation
-from otsu_cli.stats.variance import Split
+from otsu_cli.imaging.variance import Split
+from otsu_cli.stages.explanation import Explanation
 
 BAR_ROWS, CURVE_ROWS = 8, 5
 MARGIN = 5

@@ -5,7 +5,7 @@ from PIL import Image
 from rich.console import Console, ConsoleOptions
 from rich.text import Text
 
-from otsu_cli.arrays import ByteArray
+from otsu_cli.core.arrays import ByteArray
 
 MOST_COLUMNS, MOST_ROWS, GAP = 48, 11, 2
 

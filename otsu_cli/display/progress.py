@@ -12,8 +12,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 
 from otsu_cli.batch.progress import Progress
+from otsu_cli.core.stopping import if_stopped
 from otsu_cli.display.console import console_for
-from otsu_cli.stopping import if_stopped
 
 
 class Bar:

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, Self
 from otsu_cli.batch.inputs import Found
 from otsu_cli.batch.progress import Progress
 from otsu_cli.batch.record import Record
+from otsu_cli.checks.warnings import message_for
+from otsu_cli.core.errors import GATE_NOT_MET
 from otsu_cli.display.text import counted, print_json, say, shown
-from otsu_cli.errors import GATE_NOT_MET
-from otsu_cli.pipeline.checks.warnings import message_for
-from otsu_cli.pipeline.settings import Settings
+from otsu_cli.stages.settings import Settings
 
 if TYPE_CHECKING:
     from otsu_cli.display.progress import Bar

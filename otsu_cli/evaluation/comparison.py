@@ -10,10 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray
 from otsu_cli.batch.machine import usable_cpus
 from otsu_cli.batch.record import Record
-from otsu_cli.errors import InputError, UsageError, naming
+from otsu_cli.core.arrays import BoolArray
+from otsu_cli.core.errors import InputError, UsageError, naming
+from otsu_cli.core.options import flag_of
+from otsu_cli.core.page_ranges import PageRanges
 from otsu_cli.evaluation.pairs import one_input, open_input
 from otsu_cli.evaluation.scores import Scores, black_of, check_sizes, measure
 from otsu_cli.evaluation.sheet import MANY, Panel, draw_sheet
@@ -23,16 +25,14 @@ from otsu_cli.formats.reading import ReadOptions
 from otsu_cli.formats.source import Fingerprint
 from otsu_cli.formats.stamp import Stamp
 from otsu_cli.formats.writing import encode, write_document
+from otsu_cli.imaging.greys import Greys
+from otsu_cli.imaging.strips import using_threads
 from otsu_cli.methods.catalogue import OPTIONS
 from otsu_cli.methods.registry import all_methods, find_method, option_names
-from otsu_cli.options import flag_of
-from otsu_cli.page_ranges import PageRanges
-from otsu_cli.pipeline.prepare import prepare
-from otsu_cli.pipeline.process import process
-from otsu_cli.pipeline.result import facts_of, greys_of
-from otsu_cli.pipeline.settings import Settings
-from otsu_cli.stats.greys import Greys
-from otsu_cli.stats.strips import using_threads
+from otsu_cli.stages.prepare import prepare
+from otsu_cli.stages.process import process
+from otsu_cli.stages.result import facts_of, greys_of
+from otsu_cli.stages.settings import Settings
 
 _WARM_UP = np.arange(256, dtype=np.uint8).reshape(16, 16)
 """Run first, so that a method's time leaves out the loading of its libraries."""

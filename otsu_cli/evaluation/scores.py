@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from otsu_cli.arrays import Array, BoolArray
-from otsu_cli.errors import InputError
-from otsu_cli.stats.greys import Greys
+from otsu_cli.core.arrays import Array, BoolArray
+from otsu_cli.core.errors import InputError
+from otsu_cli.imaging.greys import Greys
 
 DRD_REACH = 2
 DRD_BLOCK = 8

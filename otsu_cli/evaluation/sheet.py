@@ -6,8 +6,8 @@ import zlib
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from otsu_cli.arrays import ByteArray
-from otsu_cli.stats.thumbnail import thumbnail
+from otsu_cli.core.arrays import ByteArray
+from otsu_cli.imaging.thumbnail import thumbnail
 
 GAP = 14
 LABEL_HEIGHT = 34

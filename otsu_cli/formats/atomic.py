@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
-from otsu_cli.errors import OutputError
+from otsu_cli.core.errors import OutputError
+from otsu_cli.core.stopping import if_stopped
 from otsu_cli.formats.causes import plain_cause
-from otsu_cli.stopping import if_stopped
 
 
 @contextmanager

@@ -5,7 +5,7 @@ import stat
 from collections.abc import Container
 from typing import Any
 
-from otsu_cli.errors import OutputError, UsageError
+from otsu_cli.core.errors import OutputError, UsageError
 from otsu_cli.formats.stamp import Stamped, read_stamps
 
 SUFFIX_OF = {"png": ".png", "tiff": ".tif", "pbm": ".pbm", "pdf": ".pdf"}

@@ -4,14 +4,13 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import BinaryIO, ClassVar, Literal, Self
 
-from otsu_cli.errors import InputError, UsageError
+from otsu_cli.core.errors import InputError, UsageError
+from otsu_cli.core.page import MAX_PAGES, Dpi, Page
 from otsu_cli.formats.grey import GRAY_MODES
 from otsu_cli.formats.guard import check_size, decoding
 from otsu_cli.formats.source import Source
-from otsu_cli.page import Dpi, Page
 
 MAX_PIXELS = 600_000_000
-MAX_PAGES = 10_000
 
 
 @dataclass(frozen=True)

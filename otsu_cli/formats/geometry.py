@@ -7,10 +7,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from otsu_cli.arrays import Array
+from otsu_cli.core.arrays import Array
+from otsu_cli.core.page import Dpi, Page
 from otsu_cli.formats.grey import strips
 from otsu_cli.formats.tags import Directory, Tag, TaggedFile
-from otsu_cli.page import Dpi, Page
 
 INCH, CENTIMETRE, METRE = 1.0, 2.54, 0.0254
 """Dots per inch for one dot per unit."""

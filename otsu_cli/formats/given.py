@@ -5,7 +5,7 @@ import os
 from contextlib import suppress
 from typing import IO, Any, NamedTuple
 
-from otsu_cli.errors import InputError, UsageError, naming
+from otsu_cli.core.errors import InputError, UsageError, naming
 from otsu_cli.formats.causes import plain_cause
 from otsu_cli.formats.destination import FileId, file_id, path_of
 from otsu_cli.formats.source import Source

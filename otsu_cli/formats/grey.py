@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from otsu_cli.arrays import Array, ByteArray
-from otsu_cli.stats.strips import rows_for
+from otsu_cli.core.arrays import Array, ByteArray
+from otsu_cli.imaging.strips import rows_for
 
 # BT.601, rounded as Pillow rounds it, so that a page gives the same greys by either route.
 _LUMA = np.array([19595, 38470, 7471]) / 65536

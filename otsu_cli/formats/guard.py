@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageFile
 
-from otsu_cli.errors import InputError, OtsuError
+from otsu_cli.core.errors import InputError, OtsuError
 from otsu_cli.formats.causes import reading_cause
 
 # pikepdf puts some of its warnings down to its caller.

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 from PIL import Image
 
-from otsu_cli.arrays import Array, ByteArray
+from otsu_cli.core.arrays import Array, ByteArray
+from otsu_cli.core.page import Page
 from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.grey import (
     Stack,
@@ -16,7 +17,6 @@ from otsu_cli.formats.grey import (
     strips,
     white_of,
 )
-from otsu_cli.page import Page
 
 Part = Image.Image | Array
 """Whole rows of a page: an image, or samples of grey or RGB, with or without alpha."""

@@ -7,18 +7,17 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
-from otsu_cli.arrays import Array
-from otsu_cli.errors import InputError
-from otsu_cli.formats.document import MAX_PAGES, MAX_PIXELS, Document, ReadOptions
+from otsu_cli.core.arrays import Array
+from otsu_cli.core.errors import InputError
+from otsu_cli.core.page import Page
+from otsu_cli.formats.document import MAX_PIXELS, Document, ReadOptions
 from otsu_cli.formats.guard import check_size, decoding
 from otsu_cli.formats.pixels import gathered
 from otsu_cli.formats.readers import pictures
 from otsu_cli.formats.source import Source
-from otsu_cli.page import Page
 
 __all__ = [
     "HEAD",
-    "MAX_PAGES",
     "MAX_PIXELS",
     "SUFFIXES",
     "Document",

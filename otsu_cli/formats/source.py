@@ -5,7 +5,7 @@ import os
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
-from otsu_cli.errors import InputError
+from otsu_cli.core.errors import InputError
 from otsu_cli.formats.causes import plain_cause
 
 MOST_HELD = 8 << 20

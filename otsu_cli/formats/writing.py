@@ -6,12 +6,12 @@ from typing import BinaryIO
 
 import numpy as np
 
-from otsu_cli.arrays import Array
-from otsu_cli.errors import OutputError, UsageError
+from otsu_cli.core.arrays import Array
+from otsu_cli.core.errors import OutputError, UsageError
+from otsu_cli.core.page import Dpi
 from otsu_cli.formats.stamp import Stamp
 from otsu_cli.formats.writers import FORMATS, writer_for
 from otsu_cli.formats.writers.parts import Encoded
-from otsu_cli.page import Dpi
 
 __all__ = ["FORMATS", "Encoded", "encode", "write_document"]
 

@@ -8,10 +8,10 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray, ByteArray, IntArray
-from otsu_cli.options import Configurable
-from otsu_cli.page import Dpi
-from otsu_cli.stats.greys import Greys
+from otsu_cli.core.arrays import BoolArray, ByteArray, IntArray
+from otsu_cli.core.options import Configurable
+from otsu_cli.core.page import Dpi
+from otsu_cli.imaging.greys import Greys
 
 Threshold = float | list[float] | None
 

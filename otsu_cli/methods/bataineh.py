@@ -2,12 +2,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from otsu_cli.arrays import Array, FloatArray
+from otsu_cli.core.arrays import Array, FloatArray
+from otsu_cli.imaging.greys import Greys
+from otsu_cli.imaging.tiles import Tiles
 from otsu_cli.methods.base import Outcome
 from otsu_cli.methods.local import LocalMethod, Surface
 from otsu_cli.methods.registry import register
-from otsu_cli.stats.greys import Greys
-from otsu_cli.stats.tiles import Tiles
 
 LEAST_SIDE = 16
 """Of a tile before it is quartered. A small page gets fewer tiles than the paper gives it."""

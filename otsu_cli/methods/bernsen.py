@@ -1,13 +1,13 @@
 import numpy as np
 
-from otsu_cli.arrays import FloatArray
+from otsu_cli.core.arrays import FloatArray
+from otsu_cli.core.options import number, option
+from otsu_cli.imaging.extremes import window_maxima, window_minima
+from otsu_cli.imaging.greys import Greys
 from otsu_cli.methods.base import Outcome
 from otsu_cli.methods.local import LocalMethod, Surface
 from otsu_cli.methods.registry import register
 from otsu_cli.methods.window import Window, window_option
-from otsu_cli.options import number, option
-from otsu_cli.stats.extremes import window_maxima, window_minima
-from otsu_cli.stats.greys import Greys
 
 
 @register("bernsen")

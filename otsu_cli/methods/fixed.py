@@ -3,11 +3,11 @@ from typing import Any
 
 import numpy as np
 
-from otsu_cli.errors import InputError
+from otsu_cli.core.errors import InputError
+from otsu_cli.core.options import Kind, number, option
+from otsu_cli.imaging.greys import Greys
 from otsu_cli.methods.base import Method, Outcome
 from otsu_cli.methods.registry import register
-from otsu_cli.options import Kind, number, option
-from otsu_cli.stats.greys import Greys
 
 
 def _parse(value: Any) -> float | str:

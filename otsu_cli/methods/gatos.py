@@ -1,13 +1,13 @@
 import numpy as np
 
-from otsu_cli.arrays import BoolArray, FloatArray
+from otsu_cli.core.arrays import BoolArray, FloatArray
+from otsu_cli.imaging.greys import Greys
+from otsu_cli.imaging.windows import Windows, WindowStats
 from otsu_cli.methods.base import Outcome
 from otsu_cli.methods.local import Surface
 from otsu_cli.methods.registry import register
 from otsu_cli.methods.sauvola import Sauvola
 from otsu_cli.methods.window import Window, window_option
-from otsu_cli.stats.greys import Greys
-from otsu_cli.stats.windows import Windows, WindowStats
 
 Q, P1, P2 = 0.6, 0.5, 0.8
 

@@ -1,9 +1,9 @@
 import numpy as np
 
-from otsu_cli.arrays import FloatArray, IntArray
+from otsu_cli.core.arrays import FloatArray, IntArray
+from otsu_cli.imaging.variance import otsu_levels
 from otsu_cli.methods.base import HistogramMethod
 from otsu_cli.methods.registry import register
-from otsu_cli.stats.variance import otsu_levels
 
 SETTLED = 0.001
 """EM stops when neither mean moves by this many levels."""

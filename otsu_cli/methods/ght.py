@@ -1,11 +1,11 @@
 import numpy as np
 
-from otsu_cli.arrays import FloatArray, IntArray
+from otsu_cli.core.arrays import FloatArray, IntArray
+from otsu_cli.core.options import number, option
+from otsu_cli.imaging.histogram import both_classes, first_best, variances
+from otsu_cli.imaging.variance import otsu_levels
 from otsu_cli.methods.base import HistogramMethod
 from otsu_cli.methods.registry import register
-from otsu_cli.options import number, option
-from otsu_cli.stats.histogram import both_classes, first_best, variances
-from otsu_cli.stats.variance import otsu_levels
 
 TUNED_NU, TUNED_KAPPA, TUNED_PIXELS = 2**29.5, 2**22.25, 2**21
 """The paper's values count pixels, so they suit only pages of about the size of its own."""

@@ -1,10 +1,10 @@
 import numpy as np
 
-from otsu_cli.arrays import FloatArray, IntArray
+from otsu_cli.core.arrays import FloatArray, IntArray
+from otsu_cli.imaging.cuts import Part, least_costly
+from otsu_cli.imaging.histogram import occupied_range
 from otsu_cli.methods.base import HistogramMethod
 from otsu_cli.methods.registry import register
-from otsu_cli.stats.cuts import Part, least_costly
-from otsu_cli.stats.histogram import occupied_range
 
 
 @register("huang")

@@ -1,9 +1,9 @@
 import numpy as np
 
-from otsu_cli.arrays import IntArray
+from otsu_cli.core.arrays import IntArray
+from otsu_cli.imaging.histogram import Classes, between_ends, occupied_range
 from otsu_cli.methods.base import HistogramMethod
 from otsu_cli.methods.registry import register
-from otsu_cli.stats.histogram import Classes, between_ends, occupied_range
 
 
 @register("imagej")

@@ -1,11 +1,11 @@
 import numpy as np
 
-from otsu_cli.arrays import IntArray
+from otsu_cli.core.arrays import IntArray
+from otsu_cli.imaging.histogram import occupied_range
+from otsu_cli.imaging.peaks import smoothed_to_two_peaks
+from otsu_cli.imaging.variance import otsu_levels
 from otsu_cli.methods.base import HistogramMethod
 from otsu_cli.methods.registry import register
-from otsu_cli.stats.histogram import occupied_range
-from otsu_cli.stats.peaks import smoothed_to_two_peaks
-from otsu_cli.stats.variance import otsu_levels
 
 
 @register("intermodes")

@@ -1,12 +1,12 @@
 from dataclasses import replace
 
+from otsu_cli.imaging.components import regions_touching
+from otsu_cli.imaging.extremes import contrast_of, high_contrast
+from otsu_cli.imaging.greys import Greys
 from otsu_cli.methods.base import Outcome
 from otsu_cli.methods.registry import register
 from otsu_cli.methods.sauvola import Sauvola
 from otsu_cli.methods.window import Window, window_option
-from otsu_cli.stats.components import regions_touching
-from otsu_cli.stats.extremes import contrast_of, high_contrast
-from otsu_cli.stats.greys import Greys
 
 
 @register("isauvola")

@@ -1,9 +1,9 @@
 import numpy as np
 
-from otsu_cli.arrays import FloatArray, IntArray
+from otsu_cli.core.arrays import FloatArray, IntArray
+from otsu_cli.imaging.histogram import both_classes, first_best
 from otsu_cli.methods.base import HistogramMethod
 from otsu_cli.methods.registry import register
-from otsu_cli.stats.histogram import both_classes, first_best
 
 
 @register("kapur")

@@ -1,10 +1,10 @@
 import numpy as np
 
-from otsu_cli.arrays import FloatArray, IntArray
+from otsu_cli.core.arrays import FloatArray, IntArray
+from otsu_cli.imaging.histogram import both_classes, first_best, shares, variances
+from otsu_cli.imaging.variance import otsu_levels
 from otsu_cli.methods.base import HistogramMethod
 from otsu_cli.methods.registry import register
-from otsu_cli.stats.histogram import both_classes, first_best, shares, variances
-from otsu_cli.stats.variance import otsu_levels
 
 
 @register("kittler")

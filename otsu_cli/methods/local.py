@@ -7,14 +7,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray, FloatArray
+from otsu_cli.core.arrays import BoolArray, FloatArray
+from otsu_cli.core.options import choice, number, option
+from otsu_cli.imaging.greys import Greys
+from otsu_cli.imaging.strips import map_strips, rows_for
+from otsu_cli.imaging.window_sums import CACHED_PIXELS
+from otsu_cli.imaging.windows import Windows, WindowStats
 from otsu_cli.methods.base import Method, Outcome
 from otsu_cli.methods.window import Window, window_option
-from otsu_cli.options import choice, number, option
-from otsu_cli.stats.greys import Greys
-from otsu_cli.stats.strips import map_strips, rows_for
-from otsu_cli.stats.window_sums import CACHED_PIXELS
-from otsu_cli.stats.windows import Windows, WindowStats
 
 
 class LocalMethod(Method):

@@ -1,6 +1,6 @@
 import numpy as np
 
-from otsu_cli.arrays import IntArray
+from otsu_cli.core.arrays import IntArray
 from otsu_cli.methods.base import HistogramMethod
 from otsu_cli.methods.registry import register
 

@@ -3,12 +3,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from otsu_cli.arrays import IntArray
+from otsu_cli.core.arrays import IntArray
+from otsu_cli.core.options import integer, option
+from otsu_cli.imaging.greys import Greys
+from otsu_cli.imaging.variance import otsu_levels
 from otsu_cli.methods.base import Method, Outcome, shifted
 from otsu_cli.methods.registry import register
-from otsu_cli.options import integer, option
-from otsu_cli.stats.greys import Greys
-from otsu_cli.stats.variance import otsu_levels
 
 if TYPE_CHECKING:
     from fractions import Fraction

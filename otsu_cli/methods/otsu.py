@@ -1,7 +1,7 @@
-from otsu_cli.arrays import IntArray
+from otsu_cli.core.arrays import IntArray
+from otsu_cli.imaging.variance import otsu_levels
 from otsu_cli.methods.base import HistogramMethod
 from otsu_cli.methods.registry import register
-from otsu_cli.stats.variance import otsu_levels
 
 
 @register("otsu")

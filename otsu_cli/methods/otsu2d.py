@@ -1,12 +1,12 @@
 import numpy as np
 
-from otsu_cli.arrays import Array, IntArray
+from otsu_cli.core.arrays import Array, IntArray
+from otsu_cli.core.options import integer, option
+from otsu_cli.imaging.greys import Greys
+from otsu_cli.imaging.windows import Windows
 from otsu_cli.methods.base import Method, Outcome, shifted
 from otsu_cli.methods.registry import register
 from otsu_cli.methods.window import Window, window_option
-from otsu_cli.options import integer, option
-from otsu_cli.stats.greys import Greys
-from otsu_cli.stats.windows import Windows
 
 
 @register("otsu2d")

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from otsu_cli.errors import UsageError
+from otsu_cli.core.errors import UsageError
+from otsu_cli.core.options import SWITCH, Option, flag_of
 from otsu_cli.methods.base import HistogramMethod, Method
 from otsu_cli.methods.catalogue import ALIASES, NAMES
-from otsu_cli.options import SWITCH, Option, flag_of
 
 if TYPE_CHECKING:
     from otsu_cli.methods.windowed import MadeLocal

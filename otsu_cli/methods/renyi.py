@@ -1,11 +1,11 @@
 import numpy as np
 
-from otsu_cli.arrays import FloatArray, IntArray
+from otsu_cli.core.arrays import FloatArray, IntArray
+from otsu_cli.imaging.histogram import between_ends, both_classes, first_best
 from otsu_cli.methods.base import HistogramMethod
 from otsu_cli.methods.kapur import Kapur
 from otsu_cli.methods.registry import register
 from otsu_cli.methods.yen import Yen
-from otsu_cli.stats.histogram import between_ends, both_classes, first_best
 
 NEAR = 5
 """Two thresholds this close agree, and the third then weighs more."""

@@ -1,8 +1,8 @@
-from otsu_cli.arrays import FloatArray
+from otsu_cli.core.arrays import FloatArray
+from otsu_cli.imaging.windows import WindowStats
 from otsu_cli.methods.local import WindowMethod, k_option
 from otsu_cli.methods.registry import register
 from otsu_cli.methods.window import Window, window_option
-from otsu_cli.stats.windows import WindowStats
 
 
 @register("singh")

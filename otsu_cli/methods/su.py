@@ -2,15 +2,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray, ByteArray, FloatArray
+from otsu_cli.core.arrays import BoolArray, ByteArray, FloatArray
+from otsu_cli.core.options import plain
+from otsu_cli.imaging.extremes import contrast_of, high_contrast
+from otsu_cli.imaging.greys import Greys
+from otsu_cli.imaging.windows import Windows, WindowStats
 from otsu_cli.methods.base import Outcome
 from otsu_cli.methods.local import LocalMethod, Surface
 from otsu_cli.methods.registry import register
 from otsu_cli.methods.window import Window, window_option
-from otsu_cli.options import plain
-from otsu_cli.stats.extremes import contrast_of, high_contrast
-from otsu_cli.stats.greys import Greys
-from otsu_cli.stats.windows import Windows, WindowStats
 
 WIDEST_STROKE = 100
 

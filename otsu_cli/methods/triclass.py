@@ -1,11 +1,11 @@
 import numpy as np
 
-from otsu_cli.arrays import IntArray
+from otsu_cli.core.arrays import IntArray
+from otsu_cli.core.options import number, option
+from otsu_cli.imaging.histogram import Classes
+from otsu_cli.imaging.variance import otsu_levels
 from otsu_cli.methods.base import HistogramMethod
 from otsu_cli.methods.registry import register
-from otsu_cli.options import number, option
-from otsu_cli.stats.histogram import Classes
-from otsu_cli.stats.variance import otsu_levels
 
 
 @register("triclass")

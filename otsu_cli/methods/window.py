@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from otsu_cli.errors import InputError
-from otsu_cli.options import Kind, option
-from otsu_cli.page import Dpi
+from otsu_cli.core.errors import InputError
+from otsu_cli.core.options import Kind, option
+from otsu_cli.core.page import Dpi
 
 MAX_SIDE = 2001
 MM_PER_INCH = 25.4

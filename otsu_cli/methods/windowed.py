@@ -4,18 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray, FloatArray, IntArray
+from otsu_cli.core.arrays import BoolArray, FloatArray, IntArray
+from otsu_cli.core.options import SWITCH, integer, number, option
+from otsu_cli.imaging.flood import nearest_in_line, reaching_edge
+from otsu_cli.imaging.greys import Greys
+from otsu_cli.imaging.histogram import Classes
+from otsu_cli.imaging.strips import map_strips, rows_for
+from otsu_cli.imaging.variance import best_split
+from otsu_cli.imaging.window_histograms import Axis, Grid, unfolded
+from otsu_cli.imaging.window_otsu import otsu_splits
 from otsu_cli.methods.base import HistogramMethod, Outcome
 from otsu_cli.methods.local import LocalMethod, local_outcome
 from otsu_cli.methods.window import MAX_SIDE, Window, window_option
-from otsu_cli.options import SWITCH, integer, number, option
-from otsu_cli.stats.flood import nearest_in_line, reaching_edge
-from otsu_cli.stats.greys import Greys
-from otsu_cli.stats.histogram import Classes
-from otsu_cli.stats.strips import map_strips, rows_for
-from otsu_cli.stats.variance import best_split
-from otsu_cli.stats.window_histograms import Axis, Grid, unfolded
-from otsu_cli.stats.window_otsu import otsu_splits
 
 PICKED_AT_ONCE = 256
 """So many histograms, and the sums made from them, stay in the processor's cache."""

@@ -15,9 +15,9 @@ from scipy import ndimage
 
 from otsu_cli.batch import cluster
 from otsu_cli.batch.tasks import Task
-from otsu_cli.errors import OtsuError
+from otsu_cli.core.errors import OtsuError
 from otsu_cli.formats.source import Source
-from otsu_cli.pipeline.settings import Settings
+from otsu_cli.stages.settings import Settings
 from tests.pdf.documents import scans, store
 from tests.support import COMMAND, Run, environment, files_below, page, sample, save, save_pages
 

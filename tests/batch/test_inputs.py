@@ -5,7 +5,7 @@ import pytest
 from otsu_cli.batch.file_list import names_in
 from otsu_cli.batch.inputs import find_inputs
 from otsu_cli.batch.plan import plan
-from otsu_cli.errors import UsageError
+from otsu_cli.core.errors import UsageError
 from tests.support import save
 
 

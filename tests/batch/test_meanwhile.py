@@ -17,7 +17,7 @@ from otsu_cli.formats import source
 from otsu_cli.formats.document import Document
 from otsu_cli.formats.stamp import read_stamps
 from otsu_cli.methods.registry import find_method
-from otsu_cli.pipeline.settings import Settings
+from otsu_cli.stages.settings import Settings
 from tests.support import files_below, page, save, save_pages
 
 pytestmark = pytest.mark.usefixtures("here")

@@ -6,7 +6,7 @@ from otsu_cli.batch.pool import Threads
 from otsu_cli.batch.processes import Processes
 from otsu_cli.batch.tasks import Done, Task
 from otsu_cli.formats.source import Source
-from otsu_cli.pipeline.settings import Settings
+from otsu_cli.stages.settings import Settings
 from tests.support import save
 
 

@@ -10,9 +10,9 @@ import pytest
 from PIL import Image
 
 from otsu_cli import binarize
-from otsu_cli.errors import UsageError
-from otsu_cli.pipeline.settings import Settings
-from tests.pipeline.sheets import print_on, scanned, turned
+from otsu_cli.core.errors import UsageError
+from otsu_cli.stages.settings import Settings
+from tests.stages.sheets import print_on, scanned, turned
 from tests.support import Run, files_below, noise, page, save, save_pages, to_bytes, white_of
 
 PAPER = to_bytes(228 + noise((60, 160), 2))

@@ -14,7 +14,7 @@ from otsu_cli.batch.tasks import Task, run_task
 from otsu_cli.display.plot import Plot
 from otsu_cli.display.progress import time_left
 from otsu_cli.formats.source import Source
-from otsu_cli.pipeline.settings import Settings
+from otsu_cli.stages.settings import Settings
 from tests.support import COMMAND, Run, environment, noise, page, sample, save, save_pages, to_bytes
 
 pytestmark = pytest.mark.usefixtures("here")

@@ -4,7 +4,7 @@ import stat
 
 import pytest
 
-from otsu_cli.errors import OutputError
+from otsu_cli.core.errors import OutputError
 from otsu_cli.formats.atomic import replacing
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from numpy.testing import assert_array_equal
 
-from otsu_cli.errors import InputError
+from otsu_cli.core.errors import InputError
 from otsu_cli.formats.readers import libtiff
 from tests.formats.making import WHITE, one_strip_tiff, read, saved, strip_of, tiff
 

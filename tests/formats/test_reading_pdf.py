@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 from pikepdf import Dictionary, Name
 from PIL import Image
 
-from otsu_cli.errors import InputError
+from otsu_cli.core.errors import InputError
 from otsu_cli.formats.readers import pdf as pdf_reader
 from otsu_cli.formats.readers import pdf_drawing
 from otsu_cli.formats.reading import ReadOptions, open_document

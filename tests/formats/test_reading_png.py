@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
-from otsu_cli.errors import InputError
+from otsu_cli.core.errors import InputError
 from otsu_cli.formats.reading import ReadOptions, page_from_image
 from tests.formats.making import GREY, RGB, luma, noise, png_chunk, read, read_all, saved
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from PIL import Image, PngImagePlugin
 
-from otsu_cli.errors import OutputError, UsageError
+from otsu_cli.core.errors import OutputError, UsageError
 from otsu_cli.formats.stamp import Stamp, Stamped, parse_stamp, read_stamps
 from otsu_cli.formats.writing import FORMATS, encode, write_document
 from tests.formats.making import GREY, noise, read, read_all, saved

@@ -7,9 +7,9 @@ from importlib import import_module
 import pytest
 
 from otsu_cli import binarize, methods
+from otsu_cli.core.options import SWITCH
 from otsu_cli.display.text import in_ascii
 from otsu_cli.methods import catalogue, registry
-from otsu_cli.options import SWITCH
 from tests.support import Run, environment, page, save
 
 

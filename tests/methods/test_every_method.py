@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given, settings
 
 from otsu_cli import binarize
-from otsu_cli.errors import UsageError
+from otsu_cli.core.errors import UsageError
+from otsu_cli.core.options import SWITCH
+from otsu_cli.imaging.strips import using_threads
 from otsu_cli.methods.base import HistogramMethod
 from otsu_cli.methods.registry import all_methods
-from otsu_cli.options import SWITCH
-from otsu_cli.stats.strips import using_threads
 from tests.support import ink, noise, page, sample, small_pages, to_bytes
 
 NEEDED = {"fixed": {"threshold": "50%"}}

@@ -7,10 +7,10 @@ from scipy.ndimage import maximum_filter
 from skimage import filters
 
 from otsu_cli import OtsuError, binarize, score
+from otsu_cli.imaging import window_histograms
 from otsu_cli.methods.base import HistogramMethod
 from otsu_cli.methods.registry import all_methods
 from otsu_cli.methods.window import Window
-from otsu_cli.stats import window_histograms
 from tests.methods import definitions
 from tests.support import ink, noise, page, sample, small_pages, to_bytes
 

@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 from pikepdf import Array, Dictionary, Name
 from PIL import Image
 
-from otsu_cli.errors import InputError
+from otsu_cli.core.errors import InputError
 from otsu_cli.formats.pdf import instructions
 from otsu_cli.formats.pdf.objects import page_at
 from otsu_cli.formats.readers import pdf_drawing

@@ -10,7 +10,7 @@ from pikepdf import Dictionary, Name
 
 from otsu_cli import binarize
 from otsu_cli.batch import scans as scan_work
-from otsu_cli.errors import UsageError
+from otsu_cli.core.errors import UsageError
 from tests.formats.making import add_page, pdf_image, read
 from tests.pdf.documents import (
     DRAW,

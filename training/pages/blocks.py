@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from otsu_cli.arrays import FloatArray
+from otsu_cli.core.arrays import FloatArray
 from training.pages import figures
 from training.pages.dice import Dice, blurred, widest
 from training.pages.materials import Materials

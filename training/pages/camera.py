@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from otsu_cli.arrays import ByteArray, FloatArray
+from otsu_cli.core.arrays import ByteArray, FloatArray
 from training.pages.dice import Dice, blurred, resized, step
 from training.pages.sheet import Sheet
 

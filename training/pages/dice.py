@@ -7,7 +7,7 @@ from typing import TypeVar
 import cv2
 import numpy as np
 
-from otsu_cli.arrays import Array, FloatArray
+from otsu_cli.core.arrays import Array, FloatArray
 
 T = TypeVar("T")
 Shape = tuple[int, ...]

@@ -6,7 +6,7 @@ from typing import Self
 import cv2
 import numpy as np
 
-from otsu_cli.arrays import Array, BoolArray, ByteArray, FloatArray
+from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
 from training.pages.dice import Dice, blurred, resized, widest
 from training.pages.sheet import DOT_AREA, INK, LIGHT, LUMA, Sheet
 

@@ -10,7 +10,7 @@ import numpy as np
 import skimage
 from PIL import Image
 
-from otsu_cli.arrays import ByteArray
+from otsu_cli.core.arrays import ByteArray
 
 FONTS = {
     "print": "DejaVu* Liberation* Nimbus* C059* P052* URW* Lato-* cmun[rbst][mxsit].ttf "

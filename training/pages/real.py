@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from otsu_cli.arrays import FloatArray
+from otsu_cli.core.arrays import FloatArray
 from training.pages import blocks, camera, wear
 from training.pages.desk import desk
 from training.pages.dice import Dice, resized, widest

@@ -6,7 +6,7 @@ from typing import Self
 import cv2
 import numpy as np
 
-from otsu_cli.arrays import Array, FloatArray
+from otsu_cli.core.arrays import Array, FloatArray
 from training.pages.dice import Dice, Shape, blurred, widest
 
 INK, LIGHT, PICTURE = range(3)

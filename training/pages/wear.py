@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from otsu_cli.arrays import FloatArray
+from otsu_cli.core.arrays import FloatArray
 from training.pages import figures
 from training.pages.dice import Dice, blurred, resized, step, widest
 from training.pages.materials import Materials

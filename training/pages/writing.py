@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from otsu_cli.arrays import ByteArray, FloatArray
+from otsu_cli.core.arrays import ByteArray, FloatArray
 from training.pages.dice import Dice, Shape, blurred, resized
 from training.pages.materials import Materials
 

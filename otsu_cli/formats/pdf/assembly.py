@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO, NamedTuple
 
-from otsu_cli.errors import InputError, OutputError
+from otsu_cli.core.errors import InputError, OutputError
 from otsu_cli.formats.pdf.carrying import carry
 from otsu_cli.formats.pdf.keeping import rework
 from otsu_cli.formats.pdf.leaves import Leaf, Origin

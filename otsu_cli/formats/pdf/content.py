@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from pikepdf import ContentStreamInlineImage, Matrix, Object, Pdf, Stream
 
-from otsu_cli.errors import InputError
+from otsu_cli.core.errors import InputError
 from otsu_cli.formats.pdf.damage import BAD_CONTENT, BAD_IMAGE
 from otsu_cli.formats.pdf.drawn import SPECK, Address, Contents, Picture, Place
 from otsu_cli.formats.pdf.graphics import Graphics, Mark, State

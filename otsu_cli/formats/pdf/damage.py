@@ -9,7 +9,7 @@ from contextlib import suppress
 from pikepdf import Object, Stream, as_bool, as_int
 from PIL import Image
 
-from otsu_cli.errors import InputError
+from otsu_cli.core.errors import InputError
 from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.guard import too_large
 from otsu_cli.formats.pdf import streams

@@ -7,7 +7,7 @@ import numpy as np
 from pikepdf import Array, Dictionary, Name, Object, Pdf, StreamDecodeLevel
 from PIL import Image
 
-from otsu_cli.arrays import Array as Samples
+from otsu_cli.core.arrays import Array as Samples
 from otsu_cli.formats.pdf import streams
 from otsu_cli.formats.pdf.copying import Copies
 from otsu_cli.formats.pdf.drawn import MUCH, Picture

@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 from pikepdf import Dictionary, Name, NameTree, Pdf, String
 
-from otsu_cli.errors import InputError
+from otsu_cli.core.errors import InputError
 from otsu_cli.formats.pdf.labels import Label, read_labels, write_labels
 from otsu_cli.formats.pdf.leaves import Origin
 from otsu_cli.formats.pdf.objects import entry, text_of, tree_items

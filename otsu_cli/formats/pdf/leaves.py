@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from pikepdf import Pdf
 
-from otsu_cli.errors import InputError, naming
+from otsu_cli.core.errors import InputError, naming
 from otsu_cli.formats.document import MAX_PIXELS
 from otsu_cli.formats.guard import decoding
 from otsu_cli.formats.pdf.objects import DAMAGED, open_pdf

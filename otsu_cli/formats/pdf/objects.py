@@ -7,7 +7,7 @@ from typing import BinaryIO
 import pikepdf
 from pikepdf import Array, Dictionary, Matrix, Object, Pdf, Stream, String
 
-from otsu_cli.errors import InputError
+from otsu_cli.core.errors import InputError
 
 DAMAGED = "the PDF is damaged"
 LOCKED = "the PDF needs a password"

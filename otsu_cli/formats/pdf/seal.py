@@ -16,7 +16,7 @@ from typing import BinaryIO
 import pikepdf
 from pikepdf import ObjectStreamMode, Pdf, StreamDecodeLevel, String
 
-from otsu_cli.errors import InputError
+from otsu_cli.core.errors import InputError
 from otsu_cli.formats.document import MAX_PIXELS
 from otsu_cli.formats.guard import decoding
 from otsu_cli.formats.pdf.objects import open_pdf

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from pikepdf import Array, Dictionary, Object, Pdf, Stream
 
-from otsu_cli.errors import InputError
+from otsu_cli.core.errors import InputError
 from otsu_cli.formats.pdf.instructions import data_of
 from otsu_cli.formats.pdf.objects import Id, entry, inherited
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from otsu_cli.core.page import Dpi
 from otsu_cli.formats.geometry import stated_dpi
-from otsu_cli.page import Dpi
 
 _PER_INCH = {
     **dict.fromkeys(("å", "angstrom"), 254e6),

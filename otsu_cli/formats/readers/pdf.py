@@ -10,6 +10,7 @@ from typing import BinaryIO
 import pypdfium2 as pdfium
 from pikepdf import Object, Pdf
 
+from otsu_cli.core.page import Dpi, Page
 from otsu_cli.formats.document import Document
 from otsu_cli.formats.guard import decoding
 from otsu_cli.formats.pdf import damage, excerpt
@@ -24,7 +25,6 @@ from otsu_cli.formats.readers import pdf_text as text
 from otsu_cli.formats.readers.pdf_drawing import PDFIUM
 from otsu_cli.formats.readers.pdf_grid import Grid, choose_grid
 from otsu_cli.formats.readers.pdf_scan import PageScan
-from otsu_cli.page import Dpi, Page
 
 _CACHE_BYTES = 4 << 20
 _CACHE_PAGES = 200

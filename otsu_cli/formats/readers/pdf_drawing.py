@@ -10,8 +10,9 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 from pikepdf import Matrix, Object
 
-from otsu_cli.arrays import Array
-from otsu_cli.errors import InputError
+from otsu_cli.core.arrays import Array
+from otsu_cli.core.errors import InputError
+from otsu_cli.core.page import Page
 from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.grey import stacked
 from otsu_cli.formats.pdf import damage, excerpt, streams
@@ -21,8 +22,7 @@ from otsu_cli.formats.pdf.sheet import UNIT_SQUARE, Box, Sheet
 from otsu_cli.formats.pixels import gathered
 from otsu_cli.formats.readers.pdf_grid import Grid
 from otsu_cli.formats.source import Source
-from otsu_cli.page import Page
-from otsu_cli.stats.strips import rows_for
+from otsu_cli.imaging.strips import rows_for
 
 PDFIUM = threading.RLock()
 """It is not thread-safe, not even for separate files."""

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from pikepdf import Matrix, Name, Object
 
+from otsu_cli.core.page import Dpi
 from otsu_cli.formats.pdf.drawn import MUCH, Contents, Picture
 from otsu_cli.formats.pdf.graphics import Mark
 from otsu_cli.formats.pdf.images import has_holes, is_stencil, size_of, space_of
 from otsu_cli.formats.pdf.objects import annotations
 from otsu_cli.formats.pdf.sheet import UNIT_SQUARE, Sheet, is_sideways
-from otsu_cli.page import Dpi
 
 RENDER_DPI, FINEST_DPI = 300.0, 600.0
 

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 from pikepdf import Matrix, Object
 
-from otsu_cli.arrays import Array
+from otsu_cli.core.arrays import Array
+from otsu_cli.core.page import Page
 from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.guard import check_size, decoding
 from otsu_cli.formats.pdf import damage, excerpt
@@ -20,7 +21,6 @@ from otsu_cli.formats.pdf.sheet import Sheet, is_sideways, operands
 from otsu_cli.formats.pdf.swapping import Swap
 from otsu_cli.formats.readers import pdf_drawing as drawing
 from otsu_cli.formats.readers.pdf_grid import Grid, tidy
-from otsu_cli.page import Page
 
 
 class PageScan:

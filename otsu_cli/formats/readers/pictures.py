@@ -13,14 +13,14 @@ from typing import Any, BinaryIO
 import numpy as np
 from PIL import Image
 
-from otsu_cli.errors import InputError
+from otsu_cli.core.errors import InputError
+from otsu_cli.core.page import Dpi, Page
 from otsu_cli.formats.causes import CUT_OFF
 from otsu_cli.formats.document import Document, ReadOptions
 from otsu_cli.formats.geometry import CENTIMETRE, INCH, exif_geometry, stated_dpi, upright
 from otsu_cli.formats.guard import check_size
 from otsu_cli.formats.pixels import gathered
 from otsu_cli.formats.readers.pillow_private import component_names, decoded_greys, open_jpeg
-from otsu_cli.page import Dpi, Page
 
 _JFIF_UNITS = {1: INCH, 2: CENTIMETRE}
 _HEIF_BRANDS = {b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1"}

@@ -5,7 +5,7 @@ from typing import IO, Any
 import numpy as np
 from PIL import Image, ImageFile, _imaging
 
-from otsu_cli.arrays import ByteArray
+from otsu_cli.core.arrays import ByteArray
 
 
 def core_library() -> str:

@@ -6,6 +6,7 @@ from typing import BinaryIO
 from PIL import Image
 from PIL.PngImagePlugin import PngImageFile
 
+from otsu_cli.core.page import Page
 from otsu_cli.formats.geometry import upright
 from otsu_cli.formats.pixels import gathered
 from otsu_cli.formats.readers.pictures import Picture, geometry_of
@@ -13,7 +14,6 @@ from otsu_cli.formats.readers.pillow_private import undecoded_file
 from otsu_cli.formats.readers.png_chunks import Header
 from otsu_cli.formats.readers.png_frames import Animation
 from otsu_cli.formats.readers.png_still import Still, is_deep, is_stretched
-from otsu_cli.page import Page
 
 
 def bytes_if_misread(image: Image.Image) -> bytes | None:

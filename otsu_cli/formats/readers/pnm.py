@@ -11,12 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from otsu_cli.arrays import Array
-from otsu_cli.errors import InputError
-from otsu_cli.formats.document import MAX_PAGES, Document
+from otsu_cli.core.arrays import Array
+from otsu_cli.core.errors import InputError
+from otsu_cli.core.page import MAX_PAGES, Page
+from otsu_cli.formats.document import Document
 from otsu_cli.formats.grey import stretched, strips
 from otsu_cli.formats.pixels import gathered
-from otsu_cli.page import Page
 
 _HEADER_BYTES = 1 << 16
 _COMMENT = rb"#[^\r\n]*+"

@@ -7,8 +7,9 @@ import numpy as np
 from PIL import Image
 from PIL.TiffImagePlugin import TiffImageFile
 
-from otsu_cli.errors import InputError
-from otsu_cli.formats.document import MAX_PAGES, Document, ReadOptions
+from otsu_cli.core.errors import InputError
+from otsu_cli.core.page import MAX_PAGES, Dpi, Page
+from otsu_cli.formats.document import Document, ReadOptions
 from otsu_cli.formats.geometry import tagged_density, tagged_dpi, upright
 from otsu_cli.formats.grey import white_of
 from otsu_cli.formats.guard import check_size, too_large
@@ -29,7 +30,6 @@ from otsu_cli.formats.readers.tiff_layout import (
 from otsu_cli.formats.readers.tiff_samples import band_samples
 from otsu_cli.formats.readers.tiff_segments import band_image
 from otsu_cli.formats.tags import Directory, Tag, TaggedFile
-from otsu_cli.page import Dpi, Page
 
 _REDUCED, _MASK = 1, 4
 _MOST_SAMPLES_IN_PILLOW = 6

@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image
 
-from otsu_cli.arrays import Array
+from otsu_cli.core.arrays import Array
 from otsu_cli.formats.grey import on_white, shown_strips, stretched
 from otsu_cli.formats.pixels import Part
 from otsu_cli.formats.readers.tiff_layout import FLOAT, Colours, Layout, unsupported

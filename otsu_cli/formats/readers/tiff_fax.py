@@ -13,7 +13,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 from PIL import Image
 
-from otsu_cli.arrays import BoolArray
+from otsu_cli.core.arrays import BoolArray
 from otsu_cli.formats.readers.tiff_layout import GROUP3, GROUP4, Colours, Layout, missing
 from otsu_cli.formats.tags import Tag, TaggedFile
 from otsu_cli.formats.writers import group4

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
-from otsu_cli.errors import InputError
+from otsu_cli.core.errors import InputError
 from otsu_cli.formats.tags import Directory, Tag
 
 UNCOMPRESSED, GROUP3, GROUP4, OLD_JPEG, JPEG, PACKBITS = 1, 3, 4, 6, 7, 32773

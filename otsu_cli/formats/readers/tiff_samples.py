@@ -6,7 +6,7 @@ for the floating-point predictor.
 
 import numpy as np
 
-from otsu_cli.arrays import Array
+from otsu_cli.core.arrays import Array
 from otsu_cli.formats.readers.tiff_layout import (
     FLOAT,
     PACKBITS,

@@ -13,7 +13,7 @@ import numpy as np
 from PIL import Image
 from PIL.TiffImagePlugin import TiffImageFile
 
-from otsu_cli.arrays import Array
+from otsu_cli.core.arrays import Array
 from otsu_cli.formats.grey import image_strips, stacked
 from otsu_cli.formats.guard import decoding_up_to
 from otsu_cli.formats.readers import libtiff

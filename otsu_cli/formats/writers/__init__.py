@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import BinaryIO, Protocol, cast
 
-from otsu_cli.arrays import Array
-from otsu_cli.errors import UsageError
+from otsu_cli.core.arrays import Array
+from otsu_cli.core.errors import UsageError
 from otsu_cli.formats.writers.parts import StampedPages, Survey
 
 FORMATS = ("png", "tiff", "pbm", "pdf")

@@ -5,7 +5,7 @@ import io
 import numpy as np
 from PIL import Image, TiffImagePlugin
 
-from otsu_cli.arrays import Array
+from otsu_cli.core.arrays import Array
 from otsu_cli.formats.tags import Tag, TaggedFile
 
 

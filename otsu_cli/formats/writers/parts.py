@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
-from otsu_cli.arrays import Array
-from otsu_cli.page import Dpi
+from otsu_cli.core.arrays import Array
+from otsu_cli.core.page import Dpi
 
 TOOL = "otsu"
 STAMP_START = b'{"tool":"%b",' % TOOL.encode()

@@ -7,8 +7,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from otsu_cli.arrays import Array
-from otsu_cli.errors import OutputError
+from otsu_cli.core.arrays import Array
+from otsu_cli.core.errors import OutputError
 from otsu_cli.formats.geometry import METRE
 from otsu_cli.formats.writers.parts import (
     LONGEST_LINE,

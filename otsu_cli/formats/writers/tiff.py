@@ -3,8 +3,8 @@
 from itertools import chain, pairwise
 from typing import BinaryIO
 
-from otsu_cli.arrays import Array
-from otsu_cli.errors import OutputError
+from otsu_cli.core.arrays import Array
+from otsu_cli.core.errors import OutputError
 from otsu_cli.formats.tags import (
     ASCII,
     HEADER,

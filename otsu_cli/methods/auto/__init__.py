@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray
+from otsu_cli.core.arrays import BoolArray
+from otsu_cli.core.options import choice, option
+from otsu_cli.imaging.greys import Greys
 from otsu_cli.methods.base import Method, Outcome
 from otsu_cli.methods.registry import register
-from otsu_cli.options import choice, option
-from otsu_cli.stats.greys import Greys
 
 
 @register("auto")

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray, ByteArray
-from otsu_cli.methods.auto import filters
+from otsu_cli.core.arrays import BoolArray, ByteArray
+from otsu_cli.imaging import filters
+from otsu_cli.imaging.strips import map_strips, rows_for
 from otsu_cli.methods.auto.inputs import FLOOR, Inputs, paper_of
 from otsu_cli.methods.auto.scale import Scale
-from otsu_cli.stats.strips import map_strips, rows_for
 
 DARK_SHARE = 0.6
 """Dark writing is at least this deep, beside the page's strongest."""

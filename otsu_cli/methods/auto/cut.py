@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray, ByteArray
-from otsu_cli.methods.auto import filters
+from otsu_cli.core.arrays import BoolArray, ByteArray
+from otsu_cli.imaging import filters
+from otsu_cli.imaging.strips import map_strips, rows_for
 from otsu_cli.methods.auto.inputs import FLOOR, Inputs
 from otsu_cli.methods.auto.scores import EVEN, PER_LOGIT
-from otsu_cli.stats.strips import map_strips, rows_for
 
 INK_FROM = EVEN - 4
 """A little under even: lost text is worse than a speck, and OCR prefers bold to broken."""

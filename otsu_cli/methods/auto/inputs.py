@@ -10,8 +10,8 @@ from typing import Self
 
 import numpy as np
 
-from otsu_cli.arrays import ByteArray, FloatArray
-from otsu_cli.methods.auto import filters
+from otsu_cli.core.arrays import ByteArray, FloatArray
+from otsu_cli.imaging import filters
 
 PLANES = 13
 PIXEL_PLANES = 4

@@ -5,8 +5,8 @@ Close up, a margin is like a panel or a deep shadow. Only the whole page shows w
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray, ByteArray
-from otsu_cli.methods.auto import filters
+from otsu_cli.core.arrays import BoolArray, ByteArray
+from otsu_cli.imaging import filters
 from otsu_cli.methods.auto.shapes import Shapes
 
 DARK, BLACK = 0.5, 0.3

@@ -1,4 +1,4 @@
-"""The U-Net of `training/model.py`, run with NumPy.
+"""The U-Net of `training/auto/model.py`, run with NumPy.
 
 A page flows through it in tiles of a few whole rows, which stay in the processor's cache. Each
 layer holds back the rows that the next tile needs, so nothing is computed twice and tiles leave
@@ -10,7 +10,7 @@ from collections import defaultdict, deque
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from otsu_cli.arrays import FloatArray
+from otsu_cli.core.arrays import FloatArray
 from otsu_cli.methods.auto.weights import Layers
 
 LEVELS = 5

@@ -6,8 +6,8 @@ that ground and has its colour. Sizes are pixels of the reduced page that this i
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray, ByteArray
-from otsu_cli.methods.auto import filters
+from otsu_cli.core.arrays import BoolArray, ByteArray
+from otsu_cli.imaging import filters
 from otsu_cli.methods.auto.margins import surround_the_sheet
 from otsu_cli.methods.auto.shapes import Shapes
 

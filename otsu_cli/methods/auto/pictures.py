@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
-from otsu_cli.arrays import BoolArray, ByteArray
-from otsu_cli.methods.auto import filters
+from otsu_cli.core.arrays import BoolArray, ByteArray
+from otsu_cli.imaging import filters
 from otsu_cli.methods.auto.inputs import Inputs
 from otsu_cli.methods.auto.margins import bend_round_the_sheet
 from otsu_cli.methods.auto.scale import LEAST_WINDOW

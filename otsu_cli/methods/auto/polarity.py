@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from otsu_cli.arrays import ByteArray
-from otsu_cli.methods.auto import filters
+from otsu_cli.core.arrays import ByteArray
+from otsu_cli.imaging import filters
 
 SURVEY_PIXELS = 1 << 19
 """A page of about this size still shows its lines of text."""

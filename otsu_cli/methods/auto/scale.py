@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from otsu_cli.arrays import ByteArray, IntArray
-from otsu_cli.methods.auto import filters
+from otsu_cli.core.arrays import ByteArray, IntArray
+from otsu_cli.imaging import filters
 
 WINDOW_STROKES = 3.5
 WINDOW_EXTRA = 4.0

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from otsu_cli.arrays import ByteArray, FloatArray
+from otsu_cli.core.arrays import ByteArray, FloatArray
+from otsu_cli.imaging.strips import map_strips, thread_count
 from otsu_cli.methods.auto import weights
 from otsu_cli.methods.auto.blas import one_blas_thread
 from otsu_cli.methods.auto.inputs import PIXEL_PLANES, Inputs
 from otsu_cli.methods.auto.network import REACH, UNIT, Network
-from otsu_cli.stats.strips import map_strips, thread_count
 
 TILE_ROWS = 16
 """In cells."""

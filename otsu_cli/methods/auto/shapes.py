@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from otsu_cli.arrays import Array, BoolArray, IntArray
-from otsu_cli.stats.components import label
+from otsu_cli.core.arrays import Array, BoolArray, IntArray
+from otsu_cli.imaging.components import label
 
 
 class Shapes:

@@ -6,8 +6,8 @@ has a sharp outline, has nothing darker written on it, and lies within the sheet
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray, ByteArray, IntArray
-from otsu_cli.methods.auto import filters
+from otsu_cli.core.arrays import BoolArray, ByteArray, IntArray
+from otsu_cli.imaging import filters
 from otsu_cli.methods.auto.margins import sheet_grey
 from otsu_cli.methods.auto.shapes import Shapes
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray, ByteArray
-from otsu_cli.methods.auto import adjust, filters, pictures
+from otsu_cli.core.arrays import BoolArray, ByteArray
+from otsu_cli.imaging import filters
+from otsu_cli.methods.auto import adjust, pictures
 from otsu_cli.methods.auto.cut import cut_ink
 from otsu_cli.methods.auto.inputs import Inputs
 from otsu_cli.methods.auto.polarity import has_light_ink

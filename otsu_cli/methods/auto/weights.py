@@ -7,8 +7,8 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from otsu_cli.arrays import FloatArray
-from otsu_cli.errors import InputError
+from otsu_cli.core.arrays import FloatArray
+from otsu_cli.core.errors import InputError
 
 FILE = Path(__file__).with_name("weights.npz")
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from otsu_cli.arrays import BoolArray, ByteArray
-from otsu_cli.methods.auto import filters
+from otsu_cli.core.arrays import BoolArray, ByteArray
+from otsu_cli.imaging import filters
+from otsu_cli.imaging.strips import map_strips, rows_for
 from otsu_cli.methods.auto.inputs import Inputs, paper_of
 from otsu_cli.methods.auto.margins import slivers, unwritten_margin
 from otsu_cli.methods.auto.panels import light_letters, panel_greys
 from otsu_cli.methods.auto.scale import Scale
 from otsu_cli.methods.auto.scores import EVEN, SURE
 from otsu_cli.methods.auto.solids import solid_cuts
-from otsu_cli.stats.strips import map_strips, rows_for
 
 SEARCH_PIXELS = 1 << 19
 """They are large, so they are looked for on a page reduced to about this size."""

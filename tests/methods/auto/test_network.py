@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from otsu_cli import OtsuError, binarize
+from otsu_cli.imaging.strips import using_threads
 from otsu_cli.methods.auto import scores, weights
 from otsu_cli.methods.auto.blas import one_blas_thread
 from otsu_cli.methods.auto.inputs import PLANES, Inputs
 from otsu_cli.methods.auto.network import LEVELS, REACH, UNIT, Network
-from otsu_cli.stats.strips import using_threads
 from tests.methods.auto.drawing import TEXT, printed, scan, shadow, tinted
 from tests.support import noise, page
 
@@ -135,7 +135,7 @@ def test_bad_weights_give_one_line(change, word, tmp_path, monkeypatch):
 
 def test_the_network_is_the_one_that_is_trained():
     torch = pytest.importorskip("torch", reason="only the extra `train` has PyTorch")
-    from training.model import Network as Trained
+    from training.auto.model import Network as Trained
 
     trained, planes = Trained(), noise((PLANES, 2 * UNIT, 3 * UNIT), 1).astype(np.float32)
     trained.load(weights.FILE)

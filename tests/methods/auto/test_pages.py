@@ -8,8 +8,8 @@ import pytest
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
-from otsu_cli.methods.auto import filters
-from otsu_cli.stats.strips import using_threads
+from otsu_cli.imaging import filters
+from otsu_cli.imaging.strips import using_threads
 from tests.methods.auto.drawing import (
     BODY,
     COLUMNS,

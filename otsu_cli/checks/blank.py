@@ -1,0 +1,113 @@
+"""Whether a page holds nothing but paper, noise and slight shading. In doubt it has content.
+
+Noise averages out as the page is reduced, and marks do not. So the page is halved again and again,
+and at each size nothing may stand out from its surroundings by more than noise would.
+"""
+
+import math
+
+import numpy as np
+
+from otsu_cli.core.arrays import Array, FloatArray
+from otsu_cli.imaging.greys import Greys, Scale
+from otsu_cli.imaging.strips import map_strips, rows_for
+from otsu_cli.imaging.variance import Split
+
+MOST_DEVIATION = 16
+"""In 255ths: bare paper, with all its noise and shading, varies less than this."""
+MOST_SHADING = 24
+"""In 255ths: a greater change across the page is a shadow or a ramp."""
+TWO_PEAKS = 0.8
+"""A separability that neither noise (0.64) nor even shading (0.75) reaches."""
+OUTLIER = 7
+"""Normal noise strays this many deviations in one of 10¹¹ pixels."""
+COARSEST_GRAIN = 8
+"""In pixels: JPEG and optics join neighbours, so noise is slow to average out up to this size."""
+DETAIL_GAIN = math.sqrt(1 + 1 / 4)
+"""What taking away the mean of four other blocks does to the deviation of noise."""
+JPEG_ROUNDING = 0.6
+"""In levels: JPEG rounds the mean of each of its blocks, which no reducing averages out."""
+FEWEST_BLOCKS = 8
+"""Along a side. With fewer, noise cannot be told from content."""
+
+
+def is_blank(greys: Greys) -> bool:
+    """Judge a page. One of two levels is finished work, and is never blank."""
+    occupied, scale = greys.occupied, greys.scale
+    if len(occupied) <= 2:
+        return len(occupied) < 2
+    weights = greys.counts[occupied]
+    mean = np.average(occupied, weights=weights)
+    deviation = math.sqrt(np.average((occupied - mean) ** 2, weights=weights))
+    farthest = max(mean - occupied[0], occupied[-1] - mean)
+    if (
+        deviation > scale.levels_in(MOST_DEVIATION)
+        or farthest > max(OUTLIER * deviation, scale.levels_in(MOST_SHADING))
+        or Split.of(occupied, weights, int(np.searchsorted(occupied, mean))).separability
+        > TWO_PEAKS
+        or min(greys.levels.shape) < 4 * FEWEST_BLOCKS
+    ):
+        return False
+    levels = greys.levels
+    if greys.missing is not None:
+        levels = np.where(greys.missing, levels.dtype.type(mean), levels)
+    return _is_only_noise(levels, scale)
+
+
+def _is_only_noise(levels: Array, scale: Scale) -> bool:
+    sample = levels[:: max(1, len(levels) // 256)].astype(np.float32)
+    noise = _spread(sample[:, 4:] - sample[:, :-4]) / math.sqrt(2)
+    if not noise:
+        return False
+    rounding = min(noise, JPEG_ROUNDING)
+    blocks, side = _halved(levels), 2
+    if _has_line(blocks.mean(axis=0), noise) or _has_line(blocks.mean(axis=1), noise):
+        return False
+    before, decay = DETAIL_GAIN * noise, 1.0
+    while min(blocks.shape) >= FEWEST_BLOCKS:
+        detail = _detail(blocks)
+        spread = _spread(detail)
+        # Noise shrinks ever faster, up to half at each step. Marks all over the page slow that.
+        expected = before * decay * (1.1 + 4 / math.sqrt(detail.size))
+        if not 0 < spread <= max(expected, rounding):
+            return False
+        # A mark on its own: the largest of n samples of noise is near √(2 ln n) deviations.
+        if np.abs(detail).max() > (math.sqrt(2 * math.log(detail.size)) + 1) * spread + rounding:
+            return False
+        decay = min(max(spread / before, 0.5), 1.0 if side < COARSEST_GRAIN else 0.6)
+        blocks, side, before = _halved(blocks), 2 * side, spread
+    return bool(np.ptp(blocks) <= min(scale.levels_in(MOST_SHADING), 16 * noise))
+
+
+def _has_line(profile: FloatArray, noise: float) -> bool:
+    """A hairline is lost in every block, but shows in the mean of its whole row or column."""
+    bend = profile[2:-2] - (profile[:-4] + profile[4:]) / 2
+    return bool(np.abs(bend).max() > max(OUTLIER * _spread(bend), noise / 2))
+
+
+def _spread(values: FloatArray) -> float:
+    """The deviation of normal noise about 0, from a mean that a few marks hardly move."""
+    return float(np.abs(values).mean()) * math.sqrt(math.pi / 2)
+
+
+def _halved(page: Array) -> FloatArray:
+    """The means of blocks of 2 x 2."""
+    result = np.empty((page.shape[0] // 2, page.shape[1] // 2), np.float32)
+
+    def halve(rows: slice) -> None:
+        part = page[2 * rows.start : 2 * rows.stop, : 2 * result.shape[1]]
+        pairs = np.add(part[::2], part[1::2], dtype=np.float32)
+        result[rows] = (pairs[:, ::2] + pairs[:, 1::2]) / 4
+
+    map_strips(halve, len(result), rows_for(result.shape[1], 1 << 16))
+    return result
+
+
+def _detail(blocks: FloatArray) -> FloatArray:
+    """Each block less the mean of four blocks near it, which cancels even shading.
+
+    The page is continued past its edges along its slope, so that marks there count too.
+    """
+    wide = np.pad(blocks, 2, mode="reflect", reflect_type="odd")
+    around = wide[:-4, 2:-2] + wide[4:, 2:-2] + wide[2:-2, :-4] + wide[2:-2, 4:]
+    return blocks - around / 4

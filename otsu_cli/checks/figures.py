@@ -1,0 +1,34 @@
+"""Tells what is printed on a page from what darkens it: pictures and panels from shade."""
+
+import numpy as np
+
+from otsu_cli.checks.neighbourhoods import Regions, closed, spread, variation
+from otsu_cli.core.arrays import BoolArray, FloatArray
+
+
+def printed_areas(
+    samples: FloatArray, contrast: float, grain: float
+) -> tuple[BoolArray, BoolArray]:
+    """Of the areas darker than the paper: the pictures and panels; and all with a hard outline.
+
+    A shadow or a stain fades into the paper, or at least is smooth inside and no box on the page.
+    """
+    ground = closed(samples, 1)
+    paper = ground >= np.sort(ground, axis=None)[int(0.85 * ground.size)] - 0.1 * contrast - grain
+    areas = Regions.of(~paper)
+    change = areas.at(variation(ground, 1)) / (contrast or 1)
+    rim, inside = areas.at(spread(paper, np.maximum, 1)), ~areas.at(spread(paper, np.maximum, 2))
+    border = np.ones(paper.shape, bool)
+    border[1:-1, 1:-1] = False
+    _, _, height, width = areas.boxes()
+
+    fill, rim_share = areas.areas / (height * width), areas.mean(rim)
+    hard = areas.mean(rim & (change > 0.2))
+    enclosed = areas.mean(areas.at(border)) < rim_share / 4
+    busy = areas.mean(inside & (change > 0.15)) > 0.15 * areas.mean(inside)
+    figure = busy & (fill > 0.75) | enclosed & (hard > 0.45 * rim_share) & (fill > 0.85)
+
+    figures, outlined = np.zeros((2, *paper.shape), bool)
+    figures.flat[areas.pixels] = figure[areas.owners]
+    outlined.flat[areas.pixels] = (hard > 0.7 * rim_share)[areas.owners]
+    return figures, outlined

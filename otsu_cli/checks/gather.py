@@ -1,0 +1,39 @@
+"""Every check of a page and its result, in one list."""
+
+from otsu_cli.checks.faint import loses_writing
+from otsu_cli.checks.lighting import drowned_in_shadow, split_in_grain
+from otsu_cli.core.arrays import BoolArray, ByteArray
+from otsu_cli.core.page import Page
+from otsu_cli.imaging.greys import Greys
+from otsu_cli.methods.base import Method
+from otsu_cli.stages.classes import black_fraction
+
+
+def warnings_for(
+    page: Page,
+    greys: Greys,
+    method: Method,
+    classes: ByteArray,
+    *,
+    blank: bool,
+    pictures: BoolArray | None = None,
+) -> list[str]:
+    """The codes that hold, for the greys that the method saw and the classes that it gave.
+
+    Nothing within `pictures` counts as lost writing.
+    """
+    one_threshold = not blank and method.tones == 2 and method.kind == "global"
+    shaded = one_threshold and drowned_in_shadow(greys, classes)
+    keeps_writing = not blank and method.values().get("faint") != "drop"
+    warnings = {
+        "blank": blank,
+        "uneven-light": shaded,
+        "noisy": one_threshold and split_in_grain(greys, classes),
+        "mostly-black": not blank and black_fraction(classes) > 0.5,
+        "faint-lost": keeps_writing
+        and loses_writing(greys, classes, pictures, in_black=not shaded),
+        "text-dropped": page.has_text,
+        "parts-dropped": bool(page.parts),
+        "not-finite": greys.missing is not None,
+    }
+    return [code for code, holds in warnings.items() if holds]

@@ -1,0 +1,33 @@
+"""One page of an input, upright and grey."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from otsu_cli.core.arrays import Array, ByteArray
+
+Dpi = tuple[float, float]
+MAX_PAGES = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    """A page as a viewer shows it, with its greys in the file's own units."""
+
+    grey: Array
+    """Rows by columns; integers or floats in native byte order."""
+    dpi: Dpi | None = None
+    """Across and down, where the file states a resolution."""
+    number: int = 1
+    """Its place in the file, counted from 1."""
+    has_text: bool = False
+    """Whether it is a PDF page with selectable text."""
+    colour: ByteArray | None = field(default=None, repr=False, kw_only=True)
+    """Rows by columns by 8-bit RGB, on white paper, if the page has colour and it was asked for."""
+    parts: tuple[str, ...] = field(default=(), kw_only=True)
+    """What else its PDF has that a picture cannot hold, such as "comments"."""
+    is_jpeg: bool = field(default=False, repr=False, kw_only=True)
+    """Whether it may come from a camera, whose stated resolution means nothing."""
+    _siblings: Any = field(default=None, repr=False, kw_only=True)
+    """How the API finds its file's other pages, for `stack`."""
+    _file: tuple[int, int] | None = field(default=None, repr=False)
+    """The file that the API read it from, which its result must not overwrite."""

@@ -1,0 +1,1 @@
+"""Image operations, each written once: filters, resizing, regions and histograms."""

@@ -1,0 +1,1 @@
+"""The trained networks: their weights, and the one function that runs them."""

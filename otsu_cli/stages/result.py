@@ -1,0 +1,133 @@
+"""A binarized page."""
+
+import io
+import os
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from otsu_cli.core.arrays import BoolArray, ByteArray
+from otsu_cli.core.errors import UsageError, naming
+from otsu_cli.core.page import Dpi
+from otsu_cli.formats.atomic import replacing
+from otsu_cli.formats.destination import check_replaceable, format_of, path_of
+from otsu_cli.formats.stamp import Stamp
+from otsu_cli.formats.writing import Encoded, encode, write_document
+from otsu_cli.methods.base import Threshold
+from otsu_cli.stages.paper import Sheet
+
+FACTS = (
+    "params",
+    "threshold",
+    "width",
+    "height",
+    "dpi",
+    "scale",
+    "skew",
+    "black_fraction",
+    "separability",
+    "warnings",
+)
+"""The keys of a record that describe its page. The stamp keeps them for `--resume`."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a result was made from, and how."""
+
+    settings: dict[str, Any]
+    page: int
+    digest: str = ""
+    """Of the input file; empty for a page that was given in memory."""
+    file: tuple[int, int] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A binarized page. The attributes after the arrays are those of the JSON record."""
+
+    white: BoolArray = field(repr=False)
+    """True where the result is white."""
+    levels: ByteArray = field(repr=False)
+    """Each pixel's class, from 0 for black; only `multi-otsu` has more than two."""
+    method: str
+    params: dict[str, Any]
+    threshold: Threshold
+    dpi: Dpi | None
+    scale: float | None
+    skew: float | None
+    black_fraction: float
+    separability: float | None
+    warnings: list[str]
+    dropped: bool
+    """Whether `blank="drop"` leaves the page out, so that `save` writes nothing."""
+    _classes: int = field(repr=False)
+    _sheet: Sheet = field(repr=False)
+    _origin: Origin = field(repr=False)
+
+    @property
+    def width(self) -> int:
+        """In pixels."""
+        return int(self.white.shape[1])
+
+    @property
+    def height(self) -> int:
+        """In pixels."""
+        return int(self.white.shape[0])
+
+    def to_pil(self) -> Image.Image:
+        """A new image of mode 1, or L for more than two classes, with any `dpi` in its `info`."""
+        image = Image.fromarray(greys_of(self) if self._classes > 2 else self.white)
+        if self.dpi:
+            image.info["dpi"] = self.dpi
+        return image
+
+    def _repr_png_(self) -> bytes:
+        """What a notebook shows."""
+        stream = io.BytesIO()
+        self.to_pil().save(stream, "PNG", compress_level=1)
+        return stream.getvalue()
+
+    def save(
+        self, path: str | os.PathLike[str], *, format: str | None = None, force: bool = False
+    ) -> None:
+        """Write the result, in the format of the suffix, whole or not at all.
+
+        A file that otsu did not write is replaced only with `force`, and the input never.
+        """
+        name, origin = path_of(path), self._origin
+        if not os.path.basename(name):
+            raise UsageError(f"{name!r} names a folder; a result is saved as a file")
+        if self.dropped:
+            return
+        encoded = encoded_as(self, format_of(name, format))
+        stamp = Stamp(origin.settings, origin.digest, origin.page, 1, facts_of(self))
+        with naming(name):
+            check = partial(check_replaceable, name, force=force, inputs={origin.file})
+            check()
+            with replacing(name, check) as stream:
+                write_document(stream, encoded.format, [(encoded, stamp)])
+
+
+def facts_of(result: Result) -> dict[str, Any]:
+    """A result's part of its record, as JSON values."""
+    facts = {key: getattr(result, key) for key in FACTS}
+    if result.dpi:
+        rounded = (round(float(dots), 2) for dots in result.dpi)
+        facts["dpi"] = [int(dots) if dots.is_integer() else dots for dots in rounded]
+    return facts
+
+
+def greys_of(result: Result) -> ByteArray:
+    """A result as its file shows it, from 0 for black to 255 for white."""
+    return np.linspace(0, 255, result._classes).round().astype(np.uint8)[result.levels]
+
+
+def encoded_as(result: Result, format: str) -> Encoded:
+    """A result compressed for a file of this format."""
+    pixels = result.levels if result._classes > 2 else result.white
+    dpi, points = result._sheet if format == "pdf" else (result.dpi, None)
+    return encode(pixels, format, dpi, result._classes, points)

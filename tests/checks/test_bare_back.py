@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+from otsu_cli.checks.blank_verso import is_bare_back
+from otsu_cli.imaging.greys import Greys
+from tests.stages.sheets import SHAPE, drawn, print_on, scanned, softened, turned, written
+
+
+def holes_and_edge(pen):
+    pen.polygon([(0, 0), (5, 0), (11, 560), (0, 560)], 255)
+    pen.rectangle((0, 555, 440, 560), 255)
+    for top in 160, 380:
+        pen.ellipse((405, top, 421, top + 16), 255)
+
+
+def numbered_disc(pen):
+    pen.ellipse((400, 520, 422, 542), 255)
+    pen.text((408, 525), "7", 0)
+
+
+def lettered_bar(pen):
+    pen.rectangle((0, 540, 440, 560), 255)
+    pen.text((30, 542), "Notes on the ferry and its barley", 110, font_size=14)
+
+
+THROUGH = 0.11 * softened(np.pad(print_on((480, 440)), ((20, 60), (0, 0)))[:, ::-1], 1.5)
+BACKS = {
+    "bare paper": np.zeros(SHAPE),
+    "holes and the scanner's edge": drawn(holes_and_edge),
+    "dust": drawn(lambda pen: pen.point([(100, 200), (300, 90)], 255)),
+    "show-through": THROUGH,
+    "crooked show-through": 0.11 * turned(THROUGH / 0.11, 2),
+    "all of them": np.maximum(THROUGH, drawn(holes_and_edge)),
+}
+FRONTS = {
+    "a page number": written("1", (220, 520)),
+    "a pale page number at the very edge": 0.15 * written("14", (220, 542)),
+    "a line": written("see over", (40, 40)),
+    "pale pencil": 0.08 * print_on(),
+    "a soft, pale carbon copy": THROUGH[:, ::-1],
+    "pale print that is set to the right": 0.11 * print_on()[:, ::-1],
+    "show-through and a page number": THROUGH + written("2", (220, 520)),
+    "show-through and a number as pale": THROUGH + 0.08 * written("2", (220, 520)),
+    "show-through with pencil over it": THROUGH + 0.15 * written("paid", (200, 250)),
+    "holes and a word": drawn(holes_and_edge) + 0.2 * written("void", (200, 250)),
+    "a dot in the middle": drawn(lambda pen: pen.ellipse((200, 270, 216, 286), 255)),
+    "a number in a disc": drawn(numbered_disc),
+    "a ring in the margin": written("O", (400, 200), 24),
+    "lettering on a bar at the edge": drawn(lettered_bar),
+    "a wide, pale shape": 0.1 * drawn(lambda pen: pen.rectangle((100, 100, 340, 400), 255)),
+    "light writing": -0.1 * written("see over", (40, 40)),
+}
+
+
+@pytest.mark.parametrize("name", BACKS)
+def test_a_back_is_bare(name):
+    assert is_bare_back(Greys.of(scanned(BACKS[name])))
+
+
+@pytest.mark.parametrize("name", FRONTS)
+def test_anything_of_its_own_keeps_a_page(name):
+    assert not is_bare_back(Greys.of(scanned(FRONTS[name])))
+
+
+def test_depth_and_missing_values_do_not_matter():
+    for cover, bare in (BACKS["all of them"], True), (FRONTS["a page number"], False):
+        floats = scanned(cover) / 255
+        floats[5, 200] = np.nan
+        assert is_bare_back(Greys.of(floats)) is bare
+        assert is_bare_back(Greys.of(scanned(cover).astype(np.uint16) * 250)) is bare
+
+
+def test_writing_that_shows_only_in_colour_keeps_a_page():
+    paper = scanned(np.zeros(SHAPE))
+    assert is_bare_back(Greys.of(paper, np.stack([paper] * 3, axis=-1)))
+    yellow = np.stack([paper, paper, scanned(FRONTS["a line"], 80)], axis=-1)
+    assert not is_bare_back(Greys.of(paper, yellow))

@@ -1,0 +1,74 @@
+"""python -m training.auto train|show DATA"""
+
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import click
+import cv2
+import numpy as np
+import torch
+
+from training import loop
+from training.auto.batches import crops
+from training.auto.loss import slopes_of_loss
+from training.auto.model import Network
+from training.auto.review import worst_pages
+from training.pages.dice import Dice
+from training.pages.materials import Materials
+
+BATCH = 8
+AT_ONCE = 2
+"""Crops in one pass. More would leave the processor's cache."""
+DATA = click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+
+
+@click.group(context_settings={"show_default": True})
+def main() -> None:
+    """Make the weights of `auto` from DATA's pages/ and paper/, and from drawn pages."""
+    cv2.setNumThreads(1)
+
+
+@main.command()
+@DATA
+@click.option("--hold-out", multiple=True, metavar="SET", help="Leave out this set of pages.")
+@loop.plan_options("auto", steps=30_000)
+def train(data: Path, hold_out: tuple[str, ...], **options: Any) -> None:
+    """Train the network, and export its weights."""
+    plan, materials = loop.Plan(**options), _materials(data, hold_out)
+
+    def learner(network: Network, step: int) -> loop.Learn:
+        source = crops(Dice(plan.seed, step), materials)
+
+        def one_pass() -> float:
+            parts = zip(*islice(source, AT_ONCE), strict=True)
+            planes, truth, care = (torch.from_numpy(np.stack(each)) for each in parts)
+            with torch.autocast("cpu", enabled=torch.cpu._is_avx512_bf16_supported()):
+                found = network(planes)
+            slopes, error = slopes_of_loss(*found, truth, care)
+            torch.autograd.backward(found, slopes)
+            return error
+
+        return lambda: float(np.mean([one_pass() for _ in range(BATCH // AT_ONCE)]))
+
+    loop.train(plan, Network, learner)
+
+
+@main.command()
+@DATA
+@click.option("--seed", default=0)
+@click.argument("picture", type=click.Path(dir_okay=False, path_type=Path))
+def show(data: Path, picture: Path, seed: int) -> None:
+    """Draw pages, and save those that today's weights get most wrong as one PICTURE."""
+    worst_pages(_materials(data, ()), seed).save(picture)
+
+
+def _materials(data: Path, held_out: tuple[str, ...]) -> Materials:
+    try:
+        return Materials.load(data, held_out)
+    except OSError as error:
+        raise click.ClickException(str(error)) from error
+
+
+if __name__ == "__main__":
+    main()
