@@ -19,7 +19,8 @@ from numpy.testing import assert_array_equal
 from PIL import Image, ImageFile
 
 from otsu_cli.core.errors import InputError
-from otsu_cli.formats.reading import MAX_PAGES, ReadOptions, open_document
+from otsu_cli.core.page import MAX_PAGES
+from otsu_cli.formats.reading import ReadOptions, open_document
 from otsu_cli.formats.source import Source
 from tests.formats.making import (
     GREY,
