@@ -138,8 +138,8 @@ def details_of(task: Task, page: Page, result: Result, explanation: Explanation)
     """What the task wants of a page for its plot."""
     previews = None
     if task.preview:
-        from otsu_cli.imaging.thumbnail import thumbnail
+        from otsu_cli.imaging.resize import thumbnail
 
-        grey = Greys.of(page.grey).as_bytes()
+        grey = Greys.of(page.grey).to_uint8()
         previews = thumbnail(grey, PREVIEW_SIDE), thumbnail(greys_of(result), PREVIEW_SIDE)
     return Details(explanation, previews) if task.explain else None

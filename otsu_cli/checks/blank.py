@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from otsu_cli.core.arrays import Array, FloatArray
-from otsu_cli.imaging.greys import Greys, Scale
+from otsu_cli.imaging.greys import Greys, GreyScale
 from otsu_cli.imaging.strips import map_strips, rows_for
 from otsu_cli.imaging.variance import Split
 
@@ -54,7 +54,7 @@ def is_blank(greys: Greys) -> bool:
     return _is_only_noise(levels, scale)
 
 
-def _is_only_noise(levels: Array, scale: Scale) -> bool:
+def _is_only_noise(levels: Array, scale: GreyScale) -> bool:
     sample = levels[:: max(1, len(levels) // 256)].astype(np.float32)
     noise = _spread(sample[:, 4:] - sample[:, :-4]) / math.sqrt(2)
     if not noise:

@@ -12,10 +12,10 @@ from scipy import ndimage
 from otsu_cli.checks.blank import is_blank
 from otsu_cli.checks.show_through import FAINT, is_show_through
 from otsu_cli.core.arrays import BoolArray, ByteArray, FloatArray
-from otsu_cli.imaging.background import look_of
-from otsu_cli.imaging.components import label
-from otsu_cli.imaging.filters import dilate, factor_for, sample, shrink, soften
+from otsu_cli.imaging.filters import dilate, soften
 from otsu_cli.imaging.greys import Greys
+from otsu_cli.imaging.regions import Labels
+from otsu_cli.imaging.resize import factor_for, sample, shrink
 
 PIXELS = 2_200_000
 """A larger page is judged at about this size, which is A4 at 150 dpi."""
@@ -37,7 +37,7 @@ def is_bare_back(greys: Greys) -> bool:
     planes = [replace(greys, colour=None)]
     if greys.colour is not None:
         planes += [Greys.of(greys.colour[..., band]) for band in range(3)]
-    return all(is_blank(plane) or _is_bare(look_of(plane)) for plane in planes)
+    return all(is_blank(plane) or _is_bare(plane.to_uint8()) for plane in planes)
 
 
 def _is_bare(page: ByteArray) -> bool:
@@ -85,7 +85,7 @@ def _edges(page: ByteArray, ground: float) -> BoolArray:
 def _holes(strong: BoolArray) -> BoolArray:
     """Full discs of a punch's size near a side."""
     holes, side = np.zeros(strong.shape, bool), max(strong.shape)
-    for rows, columns in ndimage.find_objects(label(strong)[0]):
+    for rows, columns in Labels(strong).boxes():
         height, width = (box := strong[rows, columns]).shape
         to_side = min(
             rows.start, columns.start, *np.subtract(strong.shape, (rows.stop, columns.stop))
@@ -110,12 +110,11 @@ def _paper(page: FloatArray) -> FloatArray:
 
 def _marks_and_dust(contrast: FloatArray, visible: float) -> tuple[BoolArray, BoolArray]:
     """What can be seen, apart from a few specks; and those specks."""
-    labels, count = label(contrast > np.maximum(visible / 2, dilate(contrast, 5) / 4))
+    regions = Labels(contrast > np.maximum(visible / 2, dilate(contrast, 5) / 4))
+    labels, count = regions.labels, regions.count
     seen = np.bincount(labels[contrast > visible], minlength=count + 1) > 0
     seen[0] = False
     largest = DUST_SIZE * max(contrast.shape) + 2
-    small = np.array(
-        [False, *(max(labels[box].shape) <= largest for box in ndimage.find_objects(labels))]
-    )
+    small = np.array([False, *(max(labels[box].shape) <= largest for box in regions.boxes())])
     dust = seen & small & (np.count_nonzero(seen & small) <= MOST_DUST)
     return (seen & ~dust)[labels], dilate(dust[labels], 5)

@@ -12,10 +12,11 @@ from functools import lru_cache
 import numpy as np
 
 from otsu_cli.checks.marks import Marks
-from otsu_cli.checks.neighbourhoods import averaged, pooled, spread
-from otsu_cli.checks.relief import CELL, Relief, View
+from otsu_cli.checks.relief import CELL, Relief, View, averaged
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray
+from otsu_cli.imaging.filters import dilate
 from otsu_cli.imaging.greys import Greys
+from otsu_cli.imaging.resize import pool, whole_blocks
 
 PIXELS = 1_300_000
 """The most that are looked at in one go. An A4 page comes to 100 dpi."""
@@ -81,7 +82,7 @@ def _views(
     ignored = np.zeros(darkest.shape, bool)
     for mask in pictures, greys.missing:
         if mask is not None:
-            ignored |= spread(pooled(rows(mask), side, np.maximum), np.maximum, 2)
+            ignored |= dilate(pool(whole_blocks(rows(mask), side), side, np.maximum), 5)
     for grey, least_clarity in _channels(greys, lambda page: _reduced(rows(page), side)):
         view = View(grey, darkest, lightest, ignored)
         yield view, least_clarity, 0
@@ -112,7 +113,7 @@ def _reduced(page: Array, side: int) -> Array:
 def _joined(page: Array, side: int, join: np.ufunc) -> Array:
     """Blocks as one pixel each. A page that keeps its size is smoothed, by blocks that overlap."""
     if side > 1:
-        return pooled(page, side, join)
+        return pool(whole_blocks(page, side), side, join)
     wide = np.pad(page, (0, 1), "edge")
     pairs = join(wide[1:], wide[:-1])
     return np.asarray(join(pairs[:, 1:], pairs[:, :-1]))

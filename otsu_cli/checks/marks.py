@@ -4,9 +4,11 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from otsu_cli.checks.neighbourhoods import Regions, pooled, smoothed, spread, variation
 from otsu_cli.checks.relief import CELL, Relief
 from otsu_cli.core.arrays import Array, BoolArray, FloatArray, IntArray
+from otsu_cli.imaging.filters import dilate, local_mean, local_range
+from otsu_cli.imaging.regions import Regions
+from otsu_cli.imaging.resize import pool
 
 LEAST_DEPTH = 8
 """In 255ths."""
@@ -55,7 +57,7 @@ class Marks:
         depth = np.maximum(regions.mean(depths) - floor, 1)
         deepest = np.zeros(len(depth), np.uint8)
         np.maximum.at(deepest, regions.owners, depths)
-        nearby = spread(pooled(relief.depth, CELL, np.maximum), np.maximum, 3)[cells]
+        nearby = dilate(pool(relief.depth, CELL, np.maximum), 7)[cells]
         upper_edge = regions.owners[~regions.at(relief.strokes, -regions.width)]
         edge_slope, squareness = _edges(regions, relief.depth)
         marks = cls(
@@ -73,7 +75,7 @@ class Marks:
             shown=regions.mean(regions.at(relief.shown)),
             drowned=regions.mean(regions.at(relief.drowned)) > 0.5,
         )
-        slope = variation(relief.ground[CELL // 2 :: CELL, CELL // 2 :: CELL], 1)[cells]
+        slope = local_range(relief.ground[CELL // 2 :: CELL, CELL // 2 :: CELL], 3)[cells]
         clear = (depth >= LEAST_DEPTH) & (marks.clarity > LEAST_CLARITY)
         shorter = np.minimum(height, width)
         sized = (shorter >= SIZES[0]) & (shorter <= SIZES[1])
@@ -105,9 +107,9 @@ class Marks:
 
 def _roughness(relief: Relief) -> FloatArray:
     """For each cell, the mean depth of the paper between the strokes around it."""
-    bare = ~spread(relief.strokes, np.maximum, 2)
-    depths = smoothed(pooled(relief.depth * bare, CELL, np.add, np.uint16), 1)
-    count = smoothed(pooled(bare.view(np.uint8), CELL, np.add), 1)
+    bare = ~dilate(relief.strokes, 5)
+    depths = local_mean(pool(relief.depth * bare, CELL, np.add, np.uint16), 3)
+    count = local_mean(pool(bare.view(np.uint8), CELL, np.add), 3)
     return (depths + relief.floor) / (count + 1) + 0.5
 
 

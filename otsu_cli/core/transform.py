@@ -18,7 +18,8 @@ INVERSION_ROUNDS = 12
 
 def corners_of(size: Size) -> FloatArray:
     """A page's corners, clockwise from the top left."""
-    return np.array([(0, 0), (1, 0), (1, 1), (0, 1)], float) * size
+    width, height = size
+    return np.array([(0, 0), (width, 0), (width, height), (0, height)], float)
 
 
 class Projection(NamedTuple):

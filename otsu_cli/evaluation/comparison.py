@@ -147,7 +147,7 @@ class Comparison:
     def _write_sheet(self, path: str, trials: list[Trial], force: bool) -> None:
         done = next((trial.entry.settings for trial in trials if trial.panel), None)
         page = prepare(self._page, done).page if done else self._page  # Enlarged and turned alike.
-        given = [Panel("input", "", Greys.of(page.grey).as_bytes())]
+        given = [Panel("input", "", Greys.of(page.grey).to_uint8())]
         if self._truth is not None:
             given.append(Panel("truth", "", np.where(self._truth, np.uint8(0), np.uint8(255))))
         sheet = draw_sheet(given, _sections(trials))

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from otsu_cli.core.arrays import ByteArray
-from otsu_cli.imaging.thumbnail import thumbnail
+from otsu_cli.imaging.resize import thumbnail
 
 GAP = 14
 LABEL_HEIGHT = 34

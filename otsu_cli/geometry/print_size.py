@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from otsu_cli.core.arrays import ByteArray, IntArray
+from otsu_cli.core.arrays import ByteArray
 from otsu_cli.geometry.skew import slope_of_lines
-from otsu_cli.imaging.background import darkness, is_negative, look_of
-from otsu_cli.imaging.components import label
-from otsu_cli.imaging.filters import otsu_level, sample
-from otsu_cli.imaging.greys import Greys
+from otsu_cli.imaging.filters import black_hat
+from otsu_cli.imaging.polarity import has_light_ink
+from otsu_cli.imaging.regions import Regions
+from otsu_cli.imaging.resize import sample
+from otsu_cli.imaging.variance import otsu_level
 
 LARGE_ENOUGH = 14
 """The height in pixels of most letters. Print of 8 points at 300 dpi has a little more."""
@@ -22,10 +23,9 @@ STROKE = 15
 FEWEST_LETTERS = 5
 
 
-def factor_for_print(greys: Greys) -> float:
+def factor_for_print(page: ByteArray) -> float:
     """From 1 to 4, in halves."""
-    room = int(2 * (MOST_PIXELS / greys.levels.size) ** 0.5) / 2
-    page = look_of(greys)
+    room = int(2 * (MOST_PIXELS / page.size) ** 0.5) / 2
     if room <= 1 or not 0 < (height := letter_height(page)) < LARGE_ENOUGH:
         return 1.0
     if slope_of_lines(page) is None and slope_of_lines(page.T) is None:  # A texture, not print.
@@ -35,15 +35,14 @@ def factor_for_print(greys: Greys) -> float:
 
 def letter_height(page: ByteArray) -> int:
     """The height of the letters at the middle of the page's print; 0 if it has none."""
-    dark = darkness(~page if is_negative(page) else page, STROKE)
+    dark = black_hat(~page if has_light_ink(page) else page, STROKE)
     few = sample(dark)
     grain = np.median(few)
     # Below Otsu's threshold, so that pale letters hold together.
     ink = dark > max(0.8 * otsu_level(few), 1.5 * grain)
-    labels, count = label(ink)
-    (rows, columns), owners = np.nonzero(ink), labels[ink] - 1
-    height, width = _extents(owners, rows, count), _extents(owners, columns, count)
-    filled = np.bincount(owners, minlength=count) / (height * width)
+    regions = Regions.of(ink)
+    owners, count, (_, _, height, width) = regions.owners, len(regions.areas), regions.boxes()
+    filled = regions.areas / (height * width)
     # Not specks and a screen's dots, which are solid, nor rules, frames and drawings.
     letters = (height >= 4) & (filled > 0.12) & (filled < 0.8)
     letters &= (width < 12 * height) & (height < 8 * width)
@@ -55,11 +54,3 @@ def letter_height(page: ByteArray) -> int:
     weight = np.bincount(owners, dark[ink], count) / height
     weight_up_to = np.bincount(height[letters], weight[letters]).cumsum()
     return int(np.searchsorted(weight_up_to, weight_up_to[-1] / 2))
-
-
-def _extents(owners: IntArray, places: IntArray, count: int) -> IntArray:
-    """How many rows or columns each region spans, given its pixels' places."""
-    first, last = np.full(count, places.max(initial=0)), np.zeros(count, places.dtype)
-    np.minimum.at(first, owners, places)
-    np.maximum.at(last, owners, places)
-    return np.asarray(last - first + 1)

@@ -12,9 +12,9 @@ from PIL import Image
 
 from otsu_cli.core.arrays import ByteArray, FloatArray
 from otsu_cli.core.page import Page
-from otsu_cli.imaging.background import darkness, look_of
-from otsu_cli.imaging.filters import factor_for, shrink
+from otsu_cli.imaging.filters import black_hat
 from otsu_cli.imaging.greys import Greys
+from otsu_cli.imaging.resize import factor_for, shrink
 
 STEEPEST = 25
 """In degrees, either way."""
@@ -38,7 +38,7 @@ LEAST_PROMINENCE = 10
 
 def skew_of_page(page: Page, greys: Greys) -> float:
     """A page's skew as it is on paper, whatever its depth and the shape of its pixels."""
-    return skew_of(look_of(greys), aspect_of(page))
+    return skew_of(greys.to_uint8(), aspect_of(page))
 
 
 def is_level(page: Page, skew: float) -> bool:
@@ -74,7 +74,7 @@ def slope_of_lines(page: ByteArray) -> float | None:
 
 def _edges(page: ByteArray) -> FloatArray:
     """The marks' change from row to row, in strips. A strong edge counts as an ordinary one."""
-    strips = np.asarray(Image.fromarray(darkness(page, STROKE)).convert("F").reduce((STRIP, 1)))
+    strips = np.asarray(Image.fromarray(black_hat(page, STROKE)).convert("F").reduce((STRIP, 1)))
     steps = strips[2:] - strips[:-2]
     sizes = np.abs(steps)
     ranked = np.sort(sizes[::3, ::3], axis=None)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray
+from otsu_cli.imaging.filters import dilate
 from otsu_cli.imaging.greys import Greys
-from otsu_cli.imaging.histogram import count_levels
 from otsu_cli.imaging.strips import map_strips, rows_for
-from otsu_cli.imaging.variance import otsu_levels
+from otsu_cli.imaging.variance import otsu_level
 
 
 def window_minima(greys: Greys, size: tuple[int, int]) -> Array:
@@ -16,26 +16,7 @@ def window_minima(greys: Greys, size: tuple[int, int]) -> Array:
 
 def window_maxima(greys: Greys, size: tuple[int, int]) -> Array:
     """The highest level in each window of an odd size."""
-    (width, height), page = size, greys.levels
-    result = np.empty_like(page)
-
-    def fill(rows: slice) -> None:
-        top, bottom = rows.start - height // 2, rows.stop + height // 2
-        margins = (max(-top, 0), max(bottom - len(page), 0)), (width // 2, width // 2)
-        tall = _running_maxima(np.pad(page[max(top, 0) : bottom], margins), height)
-        result[rows] = _running_maxima(tall.T, width).T
-
-    map_strips(fill, len(page), max(2 * height, rows_for(page.shape[1], 1 << 19)))
-    return result
-
-
-def _running_maxima(rows: Array, length: int) -> Array:
-    """The maximum of each `length` rows in a row; each pass doubles the rows that it covers."""
-    covered = 1
-    while step := min(covered, length - covered):
-        rows = np.maximum(rows[step:], rows[:-step])
-        covered += step
-    return rows
+    return dilate(greys.levels, size[::-1])
 
 
 def contrast_of(greys: Greys) -> ByteArray:
@@ -56,4 +37,4 @@ def contrast_of(greys: Greys) -> ByteArray:
 
 def high_contrast(contrast: ByteArray) -> BoolArray:
     """The pixels above Otsu's threshold of the contrast: the edges of strokes."""
-    return np.asarray(contrast > int(otsu_levels(count_levels(contrast)[np.newaxis])[0]))
+    return np.asarray(contrast > otsu_level(contrast))

@@ -1,17 +1,15 @@
-"""Small filters as shifted NumPy operations, which are many times faster than SciPy's."""
+"""Neighbourhood filters in NumPy. The default method uses them, and must not wait for OpenCV."""
 
 from collections.abc import Callable
 
 import numpy as np
-from PIL import Image
 
-from otsu_cli.core.arrays import Array, BoolArray, ByteArray, IntArray
-from otsu_cli.imaging.histogram import count_levels
-from otsu_cli.imaging.strips import map_strips, rows_for
-from otsu_cli.imaging.variance import otsu_levels
+from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray, IntArray
+from otsu_cli.imaging.strips import STRIP_PIXELS, map_strips, rows_for
+from otsu_cli.imaging.window_sums import window_sums
 
-STRIP_PIXELS = 1 << 18
-"""A strip this large keeps its working arrays in the processor's cache."""
+Sides = int | tuple[int, int]
+"""The odd side of a square window, or a window's height and width."""
 
 
 def odd(size: float) -> int:
@@ -19,105 +17,82 @@ def odd(size: float) -> int:
     return int(size) // 2 * 2 + 1
 
 
-def padded(page: Array, rows: slice, reach: int) -> Array:
+def padded(page: Array, rows: slice, reach: Sides) -> Array:
     """Some rows with `reach` more pixels all round; beyond the page, its edge is repeated."""
-    top, bottom = rows.start - reach, rows.stop + reach
-    beyond = max(-top, 0), max(bottom - len(page), 0)
-    return np.pad(page[max(top, 0) : bottom], (beyond, (reach, reach)), mode="edge")
+    down, across = _both(reach)
+    lines = page[max(rows.start - down, 0) : rows.stop + down]
+    above, width = max(down - rows.start, 0), page.shape[1]
+    block = np.empty((rows.stop - rows.start + 2 * down, width + 2 * across), page.dtype)
+    middle, end = block[:, across : across + width], above + len(lines)
+    middle[:above], middle[above:end], middle[end:] = lines[0], lines, lines[-1]
+    block[:, :across], block[:, across + width :] = middle[:, :1], middle[:, -1:]
+    return block
 
 
-def filtered(page: Array, reach: int, work: Callable[[Array], Array]) -> Array:
+def filtered(page: Array, reach: Sides, work: Callable[[Array], Array]) -> Array:
     """Apply, strip by strip, a filter that uses up `reach` pixels on every side."""
     result = np.empty(page.shape, page.dtype)
 
     def fill(rows: slice) -> None:
         result[rows] = work(padded(page, rows, reach))
 
-    map_strips(fill, len(page), max(8 * reach, rows_for(page.shape[1], STRIP_PIXELS)))
+    map_strips(fill, len(page), max(8 * _both(reach)[0], rows_for(page.shape[1], STRIP_PIXELS)))
     return result
 
 
-def extreme(block: Array, side: int, pick: np.ufunc) -> Array:
-    """The minimum or maximum of every whole square in a block, by doubling the span."""
-    span = 1
-    while span < side:
-        step = min(span, side - span)
-        block = pick(block[step:], block[:-step])
-        block = pick(block[:, step:], block[:, :-step])
-        span += step
+def extreme(block: Array, side: Sides, pick: np.ufunc) -> Array:
+    """The minimum or maximum of every whole window in a block. Each pass doubles the span."""
+    for length in _both(side):
+        span = 1
+        while step := min(span, length - span):
+            block = pick(block[step:], block[:-step])
+            span += step
+        block = block.T
     return block
 
 
-def dilate(page: Array, side: int) -> Array:
-    """The greatest value in the square around each pixel."""
-    return filtered(page, side // 2, lambda block: extreme(block, side, np.maximum))
+def dilate(page: Array, side: Sides) -> Array:
+    """The greatest value in the window around each pixel."""
+    return _extremes(page, side, np.maximum)
 
 
-def erode(page: Array, side: int) -> Array:
-    """The least value in the square around each pixel."""
-    return filtered(page, side // 2, lambda block: extreme(block, side, np.minimum))
+def erode(page: Array, side: Sides) -> Array:
+    """The least value in the window around each pixel."""
+    return _extremes(page, side, np.minimum)
 
 
-def close(page: Array, side: int) -> Array:
+def close(page: Array, side: Sides) -> Array:
     """Fill in whatever is dark and narrower than `side`, unless it runs along the page's edge."""
-    return filtered(
-        page, side - 1, lambda block: extreme(extreme(block, side, np.maximum), side, np.minimum)
-    )
+    return _extremes(page, side, np.maximum, np.minimum)
 
 
-def binomial(block: Array, passes: int) -> Array:
-    """Blur by 1-2-1 both ways. Each pass uses up a pixel all round and multiplies by 16."""
-    for _ in range(2 * passes):
-        block = block[1:] + block[:-1]
-        block = block[:, 1:] + block[:, :-1]
-    return block
+def local_range(page: Array, side: Sides) -> Array:
+    """The greatest less the least value in the window around each pixel."""
+    return np.asarray(dilate(page, side) - erode(page, side))
+
+
+def black_hat(page: ByteArray, side: int) -> ByteArray:
+    """How much darker each pixel is than the paper around it, for marks narrower than `side`."""
+    return close(page, side) - page
+
+
+def local_mean(page: Array, side: int) -> FloatArray:
+    """The mean of the square around each pixel, of booleans or unsigned integers."""
+    strips = window_sums(page, (side, side), slice(0, len(page)))
+    return np.concatenate([sums.astype(np.float32) / side**2 for _, sums in strips])
 
 
 def soften(page: ByteArray, passes: int = 1) -> ByteArray:
-    """A Gaussian blur of σ 0.7 for one pass, and σ 1 for two, which is all that 16 bits hold."""
-    bits = 4 * passes
-    return filtered(
-        page,
-        passes,
-        lambda block: (binomial(block.astype(np.uint16), passes) + 2**bits // 2) >> bits,
-    )
+    """A binomial blur of σ 0.7 for one pass, and σ 1 for two, which is all that 16 bits hold."""
 
+    def blur(block: Array) -> Array:
+        block = block.astype(np.uint16)
+        for _ in range(2 * passes):
+            block = block[1:] + block[:-1]
+            block = block[:, 1:] + block[:, :-1]
+        return np.asarray((block + 16**passes // 2) >> 4 * passes)
 
-def shrink(page: ByteArray, factor: int) -> ByteArray:
-    """The mean of each square of `factor` pixels a side, of greys or of RGB."""
-    if factor == 1:
-        return page
-    height, width = (-(-side // factor) for side in page.shape[:2])
-    result = np.empty((height, width, *page.shape[2:]), np.uint8)
-
-    def fill(rows: slice) -> None:  # In strips, since Pillow copies RGB at four bytes a pixel.
-        result[rows] = Image.fromarray(page[factor * rows.start : factor * rows.stop]).reduce(
-            factor
-        )
-
-    map_strips(fill, height, rows_for(width * factor**2, STRIP_PIXELS))
-    return result
-
-
-def enlarge(page: ByteArray, factor: int, shape: tuple[int, ...]) -> ByteArray:
-    """Undo `shrink`, by bilinear interpolation."""
-    if factor == 1:
-        return page
-    result, image = np.empty(shape, np.uint8), Image.fromarray(page)
-
-    def fill(rows: slice) -> None:
-        box = 0, rows.start / factor, shape[1] / factor, rows.stop / factor
-        size = shape[1], rows.stop - rows.start
-        result[rows] = np.asarray(image.resize(size, Image.Resampling.BILINEAR, box))
-
-    map_strips(fill, shape[0], factor * rows_for(factor * shape[1], STRIP_PIXELS))
-    return result
-
-
-def local_mean(page: ByteArray, side: int) -> ByteArray:
-    """A smooth mean over about `side` pixels."""
-    factor = max(1, side // 3)
-    return enlarge(soften(shrink(page, factor), 2), factor, page.shape)
+    return filtered(page, passes, blur)
 
 
 def outline(mask: BoolArray) -> IntArray:
@@ -130,43 +105,21 @@ def outline(mask: BoolArray) -> IntArray:
     return np.flatnonzero(filtered(mask, 1, rim))
 
 
-def otsu_level(values: Array) -> int:
-    """Otsu's threshold of some uint8 values."""
-    return int(otsu_levels(count_levels(np.atleast_2d(values))[None])[0])
-
-
-def sample(page: Array, pixels: int = 1 << 18) -> Array:
-    """An even grid of at least so many pixels, which is enough for a median."""
-    step = max(1, int((page.size / pixels) ** 0.5))
-    return page[::step, ::step]
-
-
-def factor_for(page: Array, pixels: int) -> int:
-    """The factor that shrinks a page to about so many pixels."""
-    return max(1, round((page.size / pixels) ** 0.5))
-
-
-def repeat(page: Array, factor: int, shape: tuple[int, ...]) -> Array:
-    """Undo `shrink`, by repeating each pixel."""
-    return page.repeat(factor, axis=1)[:, : shape[1]].repeat(factor, axis=0)[: shape[0]]
-
-
 def cross(page: Array, where: IntArray, reach: int) -> Array:
     """Four rows: the values `reach` pixels left of, right of, above and below some flat indices."""
     steps = -reach, reach, -reach * page.shape[1], reach * page.shape[1]
     return np.stack([page.take(where + step, mode="clip") for step in steps])
 
 
-def greatest_in_squares(page: Array, factor: int) -> Array:
-    """As `shrink`, but with the greatest value of each square."""
-    for _ in range(2):
-        small = page[::factor].copy("K")
-        for rows in (page[start::factor] for start in range(1, factor)):
-            np.maximum(small[: len(rows)], rows, out=small[: len(rows)])
-        page = small.T
-    return page
+def _extremes(page: Array, side: Sides, *picks: np.ufunc) -> Array:
+    def work(block: Array) -> Array:
+        for pick in picks:
+            block = extreme(block, side, pick)
+        return block
+
+    height, width = _both(side)
+    return filtered(page, (height // 2 * len(picks), width // 2 * len(picks)), work)
 
 
-def few(values: Array) -> Array:
-    """Evenly spaced values from a list, enough for a mean or a median."""
-    return values[:: 1 + len(values) // 20_000]
+def _both(side: Sides) -> tuple[int, int]:
+    return side if isinstance(side, tuple) else (side, side)

@@ -14,7 +14,7 @@ DEEP_LEVELS = 65536
 
 
 @dataclass(frozen=True)
-class Scale:
+class GreyScale:
     """How levels relate to the page's own greys."""
 
     darkest: float
@@ -61,7 +61,7 @@ class Greys:
 
     levels: Array
     """uint8 or uint16, rows by columns; 0 where `missing`."""
-    scale: Scale
+    scale: GreyScale
     missing: BoolArray | None = None
     """Where the page is NaN or infinite. These pixels are left out of all statistics."""
     exact: Array | None = None
@@ -73,7 +73,7 @@ class Greys:
     def of(cls, grey: Array, colour: ByteArray | None = None) -> "Greys":
         """Put a page of integers or floats into levels."""
         if grey.dtype == np.uint8:
-            return cls(grey, Scale(0, 255), colour=colour)
+            return cls(grey, GreyScale(0, 255), colour=colour)
         greys = _of_floats(grey) if grey.dtype.kind == "f" else _of_integers(grey)
         return greys if colour is None else replace(greys, colour=colour)
 
@@ -108,7 +108,9 @@ class Greys:
         levels = top - self.levels
         if self.missing is not None:
             levels[self.missing] = 0
-        scale = Scale(old.lightest, old.darkest, old.origin + old.step * top, -old.step, old.whole)
+        scale = GreyScale(
+            old.lightest, old.darkest, old.origin + old.step * top, -old.step, old.whole
+        )
         return Greys(levels, scale, self.missing)
 
     def present(self, pixels: BoolArray) -> BoolArray:
@@ -120,8 +122,16 @@ class Greys:
         kept = self.present(pixels)
         return Greys(self.levels * kept, self.scale, ~kept)
 
-    def as_bytes(self) -> ByteArray:
-        """The page in 8 bits, for what judges it by its look."""
+    def filled(self) -> Array:
+        """The levels, where missing values have the commonest one and so look like no mark."""
+        if self.missing is None:
+            return self.levels
+        return np.where(self.missing, self.levels.dtype.type(self.counts.argmax()), self.levels)
+
+    def to_uint8(self) -> ByteArray:
+        """The page in 8 bits with nothing missing, for what judges it by its look."""
+        if self.missing is not None:
+            return Greys(self.filled(), self.scale).to_uint8()
         if self.levels.itemsize == 1:
             return self.levels
         low, high = self.occupied[[0, -1]] if self.occupied.size else (0, 0)
@@ -147,14 +157,14 @@ def _of_integers(grey: Array) -> Greys:
     low, high = int(grey.min()), int(grey.max())
     ends = (0, (1 << max(8, high.bit_length())) - 1) if low >= 0 else (low, high)
     if low >= 0 and high <= 255:
-        return Greys(grey.astype(np.uint8), Scale(*ends))
+        return Greys(grey.astype(np.uint8), GreyScale(*ends))
     if high - low >= DEEP_LEVELS:
-        return _in_equal_bins(grey, low, high, Scale(*ends), None)
+        return _in_equal_bins(grey, low, high, GreyScale(*ends), None)
     if low < 0 or high >= DEEP_LEVELS:
         # Both sides wrap around in 16 bits, and their difference is right all the same.
         levels = grey.astype(np.uint16) - np.uint16(low % DEEP_LEVELS)
-        return Greys(levels, Scale(*ends, origin=low))
-    return _narrowed(Greys(grey.astype(np.uint16, copy=False), Scale(*ends)))
+        return Greys(levels, GreyScale(*ends, origin=low))
+    return _narrowed(Greys(grey.astype(np.uint16, copy=False), GreyScale(*ends)))
 
 
 def _narrowed(deep: Greys) -> Greys:
@@ -166,7 +176,7 @@ def _narrowed(deep: Greys) -> Greys:
         step = 256
     else:
         return deep
-    return Greys((deep.levels >> 8).astype(np.uint8), Scale(0, 255 * step, step=step))
+    return Greys((deep.levels >> 8).astype(np.uint8), GreyScale(0, 255 * step, step=step))
 
 
 def _of_floats(grey: Array) -> Greys:
@@ -175,11 +185,11 @@ def _of_floats(grey: Array) -> Greys:
     low = float(grey.min(where=finite, initial=np.inf)) if finite.any() else 0.0
     high = float(grey.max(where=finite, initial=low))
     ends = (0.0, 1.0) if low >= 0 and high <= 1 else (low, high)
-    return _in_equal_bins(grey, low, high, Scale(*ends, whole=False), missing)
+    return _in_equal_bins(grey, low, high, GreyScale(*ends, whole=False), missing)
 
 
 def _in_equal_bins(
-    grey: Array, low: float, high: float, scale: Scale, missing: BoolArray | None
+    grey: Array, low: float, high: float, scale: GreyScale, missing: BoolArray | None
 ) -> Greys:
     """Bins hold their upper edge, so that "above the threshold" means the same in both units."""
     step = high / DEEP_LEVELS - low / DEEP_LEVELS

@@ -7,6 +7,9 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+STRIP_PIXELS = 1 << 18
+"""A strip this large keeps its working arrays in the processor's cache."""
+
 _threads: ContextVar[int] = ContextVar("threads", default=1)
 
 

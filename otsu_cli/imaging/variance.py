@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from otsu_cli.core.arrays import BoolArray, FloatArray, IntArray
-from otsu_cli.imaging.histogram import Classes
+from otsu_cli.core.arrays import Array, BoolArray, FloatArray, IntArray
+from otsu_cli.imaging.histogram import Classes, count_levels
 
 
 def scaled_between_variance(classes: Classes) -> FloatArray:
@@ -40,6 +40,11 @@ def best_split(classes: Classes) -> IntArray:
 def otsu_levels(counts: IntArray) -> IntArray:
     """Otsu's threshold of each row of a stack of histograms."""
     return best_split(Classes(counts))
+
+
+def otsu_level(values: Array) -> int:
+    """Otsu's threshold of some uint8 values."""
+    return int(otsu_levels(count_levels(np.atleast_2d(values))[np.newaxis])[0])
 
 
 def _settle(rivals: BoolArray, size: IntArray, mass: IntArray) -> IntArray:

@@ -51,7 +51,7 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class Grid:
+class WindowGrid:
     """Windows in rows and columns over a page."""
 
     down: Axis

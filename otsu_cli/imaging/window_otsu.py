@@ -29,7 +29,7 @@ class Splits(NamedTuple):
 
 
 def otsu_splits(folded: IntArray) -> Splits:
-    """The exact split of each window, from histograms as `Grid` folds them."""
+    """The exact split of each window, from histograms as `WindowGrid` folds them."""
     blocks = _Blocks(folded)
     places = blocks.promising()
     block, window = np.divmod(places, folded.shape[1])

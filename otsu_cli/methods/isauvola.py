@@ -1,8 +1,8 @@
 from dataclasses import replace
 
-from otsu_cli.imaging.components import regions_touching
 from otsu_cli.imaging.extremes import contrast_of, high_contrast
 from otsu_cli.imaging.greys import Greys
+from otsu_cli.imaging.regions import regions_touching
 from otsu_cli.methods.base import Outcome
 from otsu_cli.methods.registry import register
 from otsu_cli.methods.sauvola import Sauvola

@@ -6,12 +6,12 @@ import numpy as np
 
 from otsu_cli.core.arrays import BoolArray, FloatArray, IntArray
 from otsu_cli.core.options import SWITCH, integer, number, option
-from otsu_cli.imaging.flood import nearest_in_line, reaching_edge
 from otsu_cli.imaging.greys import Greys
 from otsu_cli.imaging.histogram import Classes
+from otsu_cli.imaging.regions import reaching_edge
 from otsu_cli.imaging.strips import map_strips, rows_for
 from otsu_cli.imaging.variance import best_split
-from otsu_cli.imaging.window_histograms import Axis, Grid, unfolded
+from otsu_cli.imaging.window_histograms import Axis, WindowGrid, unfolded
 from otsu_cli.imaging.window_otsu import otsu_splits
 from otsu_cli.methods.base import HistogramMethod, Outcome
 from otsu_cli.methods.local import LocalMethod, local_outcome
@@ -49,13 +49,15 @@ class Windowed(LocalMethod):
         map_strips(split_strip, height, rows_for(width, 1 << 18))
         return local_outcome(white, greys, thresholds)
 
-    def _grid(self, height: int, width: int) -> Grid:
+    def _grid(self, height: int, width: int) -> WindowGrid:
         wide, tall = self.window.size
         if self.blocks:
-            return Grid(Axis.tiled(height, tall), Axis.tiled(width, wide))
-        return Grid(Axis.sliding(height, tall, self.step), Axis.sliding(width, wide, self.step))
+            return WindowGrid(Axis.tiled(height, tall), Axis.tiled(width, wide))
+        return WindowGrid(
+            Axis.sliding(height, tall, self.step), Axis.sliding(width, wide, self.step)
+        )
 
-    def _thresholds(self, greys: Greys, grid: Grid) -> FloatArray:
+    def _thresholds(self, greys: Greys, grid: WindowGrid) -> FloatArray:
         """One threshold for each window."""
         page = Classes(greys.counts[np.newaxis])
         page_threshold = best_split(page)
@@ -69,7 +71,9 @@ class Windowed(LocalMethod):
         found[~counted & ~solid] -= page_contrast / 2
         return found
 
-    def _survey(self, greys: Greys, grid: Grid, contrast: float) -> tuple[FloatArray, BoolArray]:
+    def _survey(
+        self, greys: Greys, grid: WindowGrid, contrast: float
+    ) -> tuple[FloatArray, BoolArray]:
         """Which windows have this much contrast; and their thresholds, and the others' means."""
         found, counted = np.empty(grid.shape, np.float32), np.empty(grid.shape, bool)
 
@@ -96,6 +100,20 @@ def _inside_dark_shapes(found: FloatArray, counted: BoolArray, page_threshold: i
     if dark.any():
         dark &= found <= nearest_in_line(found, counted)
     return dark
+
+
+def nearest_in_line(values: FloatArray, known: BoolArray) -> FloatArray:
+    """For each place, the nearest known value in its row or column; NaN where there is none."""
+    result = np.full(values.shape, np.nan, values.dtype)
+    distance = np.full(values.shape, max(values.shape), np.int32)
+    for turns in range(4):
+        own, is_known, best, least = (np.rot90(a, turns) for a in (values, known, result, distance))
+        places = np.arange(is_known.shape[-1], dtype=np.int32)
+        last = np.maximum.accumulate(np.where(is_known, places, -1), axis=1)
+        nearer = (last >= 0) & (places - last < least)
+        np.copyto(best, np.take_along_axis(own, last, axis=1), where=nearer)
+        np.copyto(least, places - last, where=nearer)
+    return result
 
 
 class MadeLocal(Windowed):

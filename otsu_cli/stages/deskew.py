@@ -14,9 +14,9 @@ from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
 from otsu_cli.core.page import Page
 from otsu_cli.formats.guard import check_size
 from otsu_cli.geometry.skew import aspect_of
-from otsu_cli.imaging.background import is_negative, look_of
-from otsu_cli.imaging.filters import sample
 from otsu_cli.imaging.greys import Greys
+from otsu_cli.imaging.polarity import has_light_ink
+from otsu_cli.imaging.resize import sample
 from otsu_cli.imaging.strips import map_strips, rows_for
 from otsu_cli.stages.resampling import resampled
 from otsu_cli.stages.settings import Settings
@@ -84,7 +84,9 @@ def clear_corners(classes: ByteArray, top: int, corners: BoolArray, greys: Greys
     """Make the corners paper: white, unless the page is a negative and its ground stayed black."""
     mostly_black = 2 * np.count_nonzero(classes) < classes.size
     np.copyto(
-        classes, np.uint8(0 if mostly_black and is_negative(look_of(greys)) else top), where=corners
+        classes,
+        np.uint8(0 if mostly_black and has_light_ink(greys.to_uint8()) else top),
+        where=corners,
     )
 
 

@@ -1,7 +1,7 @@
 """`--despeckle`: small black specks are taken out of the result."""
 
 from otsu_cli.core.arrays import ByteArray
-from otsu_cli.imaging.components import small_regions
+from otsu_cli.imaging.regions import small_regions
 
 
 def despeckle(classes: ByteArray, most_pixels: int) -> None:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from otsu_cli.core.arrays import Array, FloatArray, IntArray
-from otsu_cli.imaging.greys import Greys, Scale
+from otsu_cli.imaging.greys import Greys, GreyScale
 from otsu_cli.imaging.histogram import Classes
 from otsu_cli.imaging.variance import Split, otsu_levels, scaled_between_variance
 from otsu_cli.methods.base import Outcome
@@ -16,7 +16,7 @@ from otsu_cli.methods.base import Outcome
 class Explanation:
     """All greys here are in the page's own units."""
 
-    scale: Scale
+    scale: GreyScale
     levels: IntArray
     """The occupied ones."""
     counts: IntArray

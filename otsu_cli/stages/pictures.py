@@ -28,7 +28,7 @@ def show_pictures(
 
 def _dithered(greys: Greys, pictures: BoolArray) -> BoolArray:
     """Which of the pictures' pixels are white, by Floyd and Steinberg's error diffusion."""
-    grey = greys.as_bytes()
+    grey = greys.to_uint8()
     rows, columns = (np.flatnonzero(pictures.any(axis)) for axis in (1, 0))
     box = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
     tones = np.arange(256) * 255 / _white_of(grey, pictures)

@@ -40,7 +40,7 @@ def prepare(page: Page, settings: Settings) -> Prepared:
     if settings.scale == "auto":
         from otsu_cli.geometry.print_size import factor_for_print
 
-        scale = 1.0 if blank else factor_for_print(greys)
+        scale = 1.0 if blank else factor_for_print(greys.to_uint8())
     elif settings.scale:
         scale = settings.scale
 

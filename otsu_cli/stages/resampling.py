@@ -7,7 +7,6 @@ import numpy as np
 
 from otsu_cli.core.arrays import Array
 from otsu_cli.core.page import Page
-from otsu_cli.imaging.background import filled_in
 from otsu_cli.imaging.greys import Greys
 
 Move = Callable[[Array], Array]
@@ -24,7 +23,7 @@ def resampled(page: Page, greys: Greys, smoothly: Move, sharply: Move) -> Page:
         return sharply(mask.view(np.uint8) * np.uint8(255)) > 127
 
     used: Array = greys.occupied if greys.occupied.size else np.zeros(1, int)
-    levels = filled_in(greys)
+    levels = greys.filled()
     darkest, lightest = (levels.dtype.type(used[end]) for end in (0, -1))
     if len(used) <= 2:
         levels = np.array([darkest, lightest])[moved(levels == lightest).view(np.uint8)]

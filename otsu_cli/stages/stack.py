@@ -14,7 +14,7 @@ import numpy as np
 from otsu_cli.core.arrays import Array, IntArray
 from otsu_cli.core.errors import InputError
 from otsu_cli.core.page import Page
-from otsu_cli.imaging.greys import DEEP_LEVELS, Greys, Scale
+from otsu_cli.imaging.greys import DEEP_LEVELS, Greys, GreyScale
 from otsu_cli.imaging.strips import map_strips, rows_for
 from otsu_cli.methods.base import Method, Outcome
 from otsu_cli.methods.otsu2d import Otsu2d
@@ -46,7 +46,7 @@ class Slice(Greys):
 class Stack:
     """What the pages of one input have in common. It is small, and travels with their tasks."""
 
-    scale: Scale
+    scale: GreyScale
     counts: IntArray
     pairs: IntArray | None = None
     """For `otsu2d`, the joint histogram of greys and their windows' means."""

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import Array, ByteArray, FloatArray
-from otsu_cli.imaging.filters import shrink
+from otsu_cli.imaging.resize import shrink
 from otsu_cli.methods.auto.inputs import Inputs
 from training.pages.dice import Dice
 from training.pages.drawn import drawn_page

@@ -32,7 +32,7 @@ class Auto(Method):
             return Outcome(greys.levels > greys.occupied[0])
         from otsu_cli.methods.auto.steps import binarize
 
-        grey, colour = greys.as_bytes(), greys.colour
+        grey, colour = greys.to_uint8(), greys.colour
         if greys.missing is not None:
             grey, colour = _patched(grey, greys.missing), _patched(colour, greys.missing)
         return binarize(grey, colour, offset, self.faint)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from otsu_cli.core.arrays import BoolArray, ByteArray
-from otsu_cli.imaging import filters
-from otsu_cli.imaging.strips import map_strips, rows_for
+from otsu_cli.imaging import filters, resize
+from otsu_cli.imaging.strips import STRIP_PIXELS, map_strips, rows_for
 from otsu_cli.methods.auto.inputs import FLOOR, Inputs, paper_of
 from otsu_cli.methods.auto.scale import Scale
 
@@ -18,7 +18,7 @@ def keep_faint(ink: BoolArray, grey: ByteArray, scale: Scale) -> None:
     """Add every narrow mark that stands clear of the paper, cut at half of its depth."""
     soft, paper = filters.soften(grey), paper_of(grey, scale.widest_stroke)
     depth = np.subtract(paper, np.minimum(soft, paper, out=soft), out=soft)
-    grain = max(float(np.percentile(filters.sample(depth), 25)), 1)
+    grain = max(float(np.percentile(resize.sample(depth), 25)), 1)
     reach = max(1, round(scale.edge_width))
 
     def add(rows: slice) -> None:
@@ -26,17 +26,17 @@ def keep_faint(ink: BoolArray, grey: ByteArray, scale: Scale) -> None:
         clear = GRAINS * grain + np.float32(LEAST_DEPTH) * paper[rows]
         ink[rows] |= depth[rows] > np.maximum(clear, deepest // 2)
 
-    map_strips(add, len(ink), rows_for(ink.shape[1], filters.STRIP_PIXELS))
+    map_strips(add, len(ink), rows_for(ink.shape[1], STRIP_PIXELS))
 
 
 def drop_faint(ink: BoolArray, inputs: Inputs, reduction: int) -> None:
     """Keep only the strokes of the page's dark writing."""
     depth = inputs.papers[0] - np.minimum(filters.erode(inputs.cells[0], 5), inputs.papers[0])
     shares = depth / (inputs.papers[0] + 2 * FLOOR)
-    written = shares[filters.greatest_in_squares(ink, 2 * reduction)]
+    written = shares[resize.pool(ink, 2 * reduction, np.maximum)]
     if written.size:
         dark = shares >= DARK_SHARE * np.percentile(written, 95)
-        ink &= filters.repeat(dark, 2 * reduction, ink.shape)
+        ink &= resize.repeat(dark, 2 * reduction, ink.shape)
 
 
 def move_outlines(ink: BoolArray, grey: ByteArray, offset: float, reach: int) -> BoolArray:
@@ -54,5 +54,5 @@ def move_outlines(ink: BoolArray, grey: ByteArray, offset: float, reach: int) ->
         else:
             result[rows] = (ink[rows] & dark) | filters.extreme(marks, side, np.minimum)
 
-    map_strips(cut, len(ink), rows_for(ink.shape[1], filters.STRIP_PIXELS))
+    map_strips(cut, len(ink), rows_for(ink.shape[1], STRIP_PIXELS))
     return result

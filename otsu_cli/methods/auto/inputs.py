@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from otsu_cli.core.arrays import ByteArray, FloatArray
-from otsu_cli.imaging import filters
+from otsu_cli.imaging import filters, resize
 
 PLANES = 13
 PIXEL_PLANES = 4
@@ -54,7 +54,7 @@ class Inputs:
     @classmethod
     def of(cls, grey: ByteArray, colour: ByteArray | None, window: int) -> Self:
         """Measure a page whose strokes are narrower than `window` pixels. `colour` is by cells."""
-        cells = [filters.shrink(grey, 2)]
+        cells = [resize.shrink(grey, 2)]
         if colour is not None:
             cells += [each.copy() for each in np.moveaxis(colour, 2, 0)]
         papers = [paper_of(each, filters.odd(window / 2)) for each in cells]
@@ -62,7 +62,7 @@ class Inputs:
         for each, paper in zip(cells, papers, strict=True):
             np.maximum(deepest, paper - np.minimum(each, paper), out=deepest)
         nearby = filters.soften(filters.dilate(deepest, NEARBY), 2)
-        shares = filters.sample(nearby) / (filters.sample(papers[0]) + 2 * FLOOR)
+        shares = resize.sample(nearby) / (resize.sample(papers[0]) + 2 * FLOOR)
         return cls(grey, cells, papers, nearby, min(float(np.percentile(shares, STRONGEST)), 1))
 
     def depths(self, rows: slice) -> FloatArray:

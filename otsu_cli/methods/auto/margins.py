@@ -6,8 +6,8 @@ Close up, a margin is like a panel or a deep shadow. Only the whole page shows w
 import numpy as np
 
 from otsu_cli.core.arrays import BoolArray, ByteArray
-from otsu_cli.imaging import filters
-from otsu_cli.methods.auto.shapes import Shapes
+from otsu_cli.imaging import filters, resize
+from otsu_cli.imaging.regions import Labels
 
 DARK, BLACK = 0.5, 0.3
 """A margin is darker than these shares of the sheet's paper."""
@@ -23,7 +23,7 @@ PANEL_FILL = 0.6
 
 def sheet_grey(paper: ByteArray) -> float:
     """The grey of the sheet, even if the desk takes most of the page."""
-    return float(np.percentile(filters.sample(paper), 90))
+    return float(np.percentile(resize.sample(paper), 90))
 
 
 def unwritten_margin(
@@ -37,8 +37,8 @@ def unwritten_margin(
     margin = _from_the_edge(grey < DARK * sheet)
     if not margin.any():
         return margin
-    share = filters.local_mean(inked * np.uint8(255), side)
-    blots = _from_the_edge(margin & (share > 255 * AROUND_BLOT), share > 255 * BLOT)
+    share = filters.local_mean(inked, side)
+    blots = _from_the_edge(margin & (share > AROUND_BLOT), share > BLOT)
     blots = filters.dilate(blots, side) & filters.dilate(margin, 3) & ~filters.dilate(letters, side)
     return np.asarray(blots | margin & (grey < BLACK * sheet) & (nearby < LEAST_DEPTH * sheet))
 
@@ -64,19 +64,19 @@ def _from_the_edge(mask: BoolArray, mostly: BoolArray | None = None) -> BoolArra
     """The regions that run off the page, and of which over half is `mostly`."""
     if not (mask[[0, -1]].any() or mask[:, [0, -1]].any()):
         return np.zeros_like(mask)
-    shapes, inside = Shapes(mask), np.flatnonzero(mask)
+    shapes, inside = Labels(mask), np.flatnonzero(mask)
     keep = ~shapes.enclosed()
     if mostly is not None:
         keep &= 2 * shapes.total(inside, mostly.take(inside)) > shapes.total(inside)
     return np.asarray(mask & keep[shapes.labels])
 
 
-def surround_the_sheet(shapes: Shapes) -> BoolArray:
+def surround_the_sheet(shapes: Labels) -> BoolArray:
     """Which shapes run off the page on all sides, or bend round something."""
     return np.asarray((shapes.box_areas == shapes.mask.size) | bend_round_the_sheet(shapes))
 
 
-def bend_round_the_sheet(shapes: Shapes) -> BoolArray:
+def bend_round_the_sheet(shapes: Labels) -> BoolArray:
     """Which shapes run off the page and leave much of their box empty."""
     areas = shapes.total(np.flatnonzero(shapes.mask))
     return np.asarray((areas < PANEL_FILL * shapes.box_areas) & ~shapes.enclosed())

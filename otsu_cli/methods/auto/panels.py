@@ -7,9 +7,9 @@ that ground and has its colour. Sizes are pixels of the reduced page that this i
 import numpy as np
 
 from otsu_cli.core.arrays import BoolArray, ByteArray
-from otsu_cli.imaging import filters
+from otsu_cli.imaging import filters, resize
+from otsu_cli.imaging.regions import Labels
 from otsu_cli.methods.auto.margins import surround_the_sheet
-from otsu_cli.methods.auto.shapes import Shapes
 
 WORD_GAP = 11
 WORD_AREA = 25
@@ -29,10 +29,10 @@ LEAST_GROUND = 80
 
 def light_letters(marks: BoolArray, factor: int) -> BoolArray:
     """On a page so many times smaller, those light marks that form words."""
-    small = filters.greatest_in_squares(marks, factor)
+    small = resize.pool(marks, factor, np.maximum)
     if np.count_nonzero(small) < WORD_AREA:
         return np.zeros_like(small)
-    words, inside = Shapes(filters.dilate(small, WORD_GAP)), np.flatnonzero(small)
+    words, inside = Labels(filters.dilate(small, WORD_GAP)), np.flatnonzero(small)
     rim = filters.outline(marks)
     rows, columns = np.divmod(rim, marks.shape[1])
     places = rows // factor * small.shape[1] + columns // factor
@@ -53,7 +53,7 @@ def panel_greys(
     floors, cuts = np.zeros_like(grey), np.zeros_like(grey)
     if not letters.any():
         return floors, cuts
-    words, inside = Shapes(filters.dilate(letters, WORD_GAP)), np.flatnonzero(letters)
+    words, inside = Labels(filters.dilate(letters, WORD_GAP)), np.flatnonzero(letters)
     fringe = filters.dilate(letters, 3)
     beside = np.flatnonzero(filters.dilate(letters, 5) & ~fringe & inked)
     for _ in range(MOST_COLOURS):
@@ -71,7 +71,7 @@ def panel_greys(
         ]
         if done.any():
             # Rules and letters that touch a panel must not lead further.
-            shapes = Shapes(filters.dilate(filters.erode(alike | fringe, 3), 3))
+            shapes = Labels(filters.dilate(filters.erode(alike | fringe, 3), 3))
             keep = shapes.total(beside[done & alike.take(beside)]) > 0
             if not margins:
                 keep &= ~surround_the_sheet(shapes)

@@ -10,12 +10,12 @@ import numpy as np
 from PIL import Image
 
 from otsu_cli.core.arrays import BoolArray, ByteArray
-from otsu_cli.imaging import filters
+from otsu_cli.imaging import filters, resize
+from otsu_cli.imaging.regions import Labels
 from otsu_cli.methods.auto.inputs import Inputs
 from otsu_cli.methods.auto.margins import bend_round_the_sheet
 from otsu_cli.methods.auto.scale import LEAST_WINDOW
 from otsu_cli.methods.auto.scores import EVEN, PER_LOGIT, SURE, Scores, score_page
-from otsu_cli.methods.auto.shapes import Shapes
 
 FAR_PIXELS = 300_000
 """The size of the far view."""
@@ -41,9 +41,9 @@ class FarView(NamedTuple):
 
 
 def far_view(grey: ByteArray, colour: ByteArray | None) -> FarView:
-    factor = filters.factor_for(grey, FAR_PIXELS)
-    small = None if colour is None else filters.shrink(colour, 2 * factor)
-    inputs = Inputs.of(filters.shrink(grey, factor), small, LEAST_WINDOW)
+    factor = resize.factor_for(grey, FAR_PIXELS)
+    small = None if colour is None else resize.shrink(colour, 2 * factor)
+    inputs = Inputs.of(resize.shrink(grey, factor), small, LEAST_WINDOW)
     return FarView(inputs.cells[0], score_page(inputs).picture)
 
 
@@ -53,7 +53,7 @@ def find_pictures(far: FarView, near: Scores, shape: tuple[int, ...]) -> BoolArr
     both = (far.picture.astype(np.uint16) + close_up) // 2
     if np.count_nonzero(both >= LIKELY) < SHARE * LEAST_CELLS:
         return None
-    shapes = Shapes(both >= POSSIBLE)
+    shapes = Labels(both >= POSSIBLE)
     inside = np.flatnonzero(shapes.mask)
     area = shapes.total(inside)
     needed = np.where(shapes.enclosed() & (area > BLOT * both.size), LIKELY, CERTAIN)
@@ -64,13 +64,13 @@ def find_pictures(far: FarView, near: Scores, shape: tuple[int, ...]) -> BoolArr
         return None
     region = _completed(keep[shapes.labels])
     pictures = _resized(filters.dilate(region, 3) * np.uint8(255), shape) > 127
-    marks = np.maximum(*(filters.greatest_in_squares(each, 2) for each in (near.ink, near.light)))
+    marks = np.maximum(*(resize.pool(each, 2, np.maximum) for each in (near.ink, near.light)))
     writing = filters.dilate(marks >= SURE, 5) & (near.picture < WRITING_UNDER)
     pictures &= _resized(writing * np.uint8(255), shape) < 128
     return pictures
 
 
-def _have_tones(shapes: Shapes, grey: ByteArray) -> BoolArray:
+def _have_tones(shapes: Labels, grey: ByteArray) -> BoolArray:
     # Their rims are left out, which may lie on the paper.
     hearts = np.flatnonzero(filters.erode(shapes.mask, 5))
     greys, area = grey.take(hearts).astype(float), shapes.total(hearts).clip(1)
@@ -80,7 +80,7 @@ def _have_tones(shapes: Shapes, grey: ByteArray) -> BoolArray:
 
 def _completed(region: BoolArray) -> BoolArray:
     """Give each picture its smooth parts: whatever has the picture on two opposite sides."""
-    shapes, whole = Shapes(region), np.zeros_like(region)
+    shapes, whole = Labels(region), np.zeros_like(region)
     for number, box in enumerate(shapes.boxes(), 1):
         own = shapes.labels[box] == number
         for axis in 0, 1:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from otsu_cli.core.arrays import ByteArray, IntArray
-from otsu_cli.imaging import filters
+from otsu_cli.imaging import filters, resize
+from otsu_cli.imaging.variance import otsu_level
 
 WINDOW_STROKES = 3.5
 WINDOW_EXTRA = 4.0
@@ -55,8 +56,8 @@ class Scale(NamedTuple):
 
 def measure_scale(grey: ByteArray) -> Scale:
     """Strokes are measured against the paper, whose window depends on them: so go round."""
-    factor = filters.factor_for(grey, SURVEY_PIXELS)
-    small, window = filters.shrink(grey, factor), LEAST_WINDOW
+    factor = resize.factor_for(grey, SURVEY_PIXELS)
+    small, window = resize.shrink(grey, factor), LEAST_WINDOW
     for _ in range(2):
         flat = _flatten(small, window)
         rough = _measure(flat)
@@ -87,7 +88,7 @@ def _busiest_rows(grey: ByteArray, ink: IntArray, least: int) -> ByteArray:
 def _flatten(grey: ByteArray, side: int) -> ByteArray:
     """The page over its paper: 255 is bare paper, in any light."""
     paper = filters.close(filters.soften(grey, 2), side)  # Blurred, or it would ride on the noise.
-    np.minimum(paper, filters.local_mean(paper, side), out=paper)  # Rounds off the squares.
+    np.minimum(paper, filters.local_mean(paper, side).round().astype(np.uint8), out=paper)
     # The blur spills light over the edge of a margin or a band, which would leave a dark line.
     np.minimum(paper, filters.close(grey, side), out=paper)
     depth = (paper - np.minimum(grey, paper)) * np.float32(255)
@@ -99,25 +100,25 @@ def noise_of(grey: ByteArray) -> float:
     """The median difference between pixels two apart, which is about the noise's σ."""
     if grey.shape[1] <= 2:
         return 0.0
-    left, right = filters.sample(grey[:, :-2], 1 << 15), filters.sample(grey[:, 2:], 1 << 15)
+    left, right = resize.sample(grey[:, :-2], 1 << 15), resize.sample(grey[:, 2:], 1 << 15)
     return float(np.median(np.abs(left.astype(np.int16) - right)))
 
 
 def _rough_level(flat: ByteArray) -> int:
     """Otsu's threshold, unless there is so little ink that it would split the paper's grain."""
     grain = 255 - np.percentile(flat, 60)
-    return int(min(filters.otsu_level(flat), max(255 - GRAIN_CLEARANCE * grain, 128)))
+    return int(min(otsu_level(flat), max(255 - GRAIN_CLEARANCE * grain, 128)))
 
 
 def _measure(flat: ByteArray) -> Scale:
-    level = _rough_level(filters.sample(flat))
+    level = _rough_level(resize.sample(flat))
     ink = flat <= level
     rim = filters.outline(ink)
     if not rim.size:
         return Scale(2.0, 2.0, level)  # What a lone pixel measures.
     # A long stroke has two sides, so its width is twice its area over its outline.
     stroke = 2 * np.count_nonzero(ink) / rim.size
-    rim = filters.few(rim)
+    rim = resize.few(rim)
 
     def rise(reach: int) -> float:
         return float(np.ptp(filters.cross(flat, rim, reach), axis=0).mean())

@@ -8,8 +8,8 @@ import numpy as np
 
 from otsu_cli.core.arrays import BoolArray, ByteArray, IntArray
 from otsu_cli.imaging import filters
+from otsu_cli.imaging.regions import Labels
 from otsu_cli.methods.auto.margins import sheet_grey
-from otsu_cli.methods.auto.shapes import Shapes
 
 MAP_SIDE = 256
 """Points along each side of the map of the paper around them."""
@@ -45,7 +45,7 @@ def solid_cuts(
         wide = np.flatnonzero(dark & (paper < limit))
         if not wide.size:
             continue
-        shapes = Shapes(dark)
+        shapes = Labels(dark)
         keep = shapes.enclosed() if within_sheet else ~shapes.enclosed()
         if not (within_sheet or margins):
             keep &= _cross_the_sheet(shapes, wide)
@@ -55,7 +55,7 @@ def solid_cuts(
     return cuts
 
 
-def _cross_the_sheet(shapes: Shapes, wide: IntArray) -> BoolArray:
+def _cross_the_sheet(shapes: Labels, wide: IntArray) -> BoolArray:
     """Which shapes are bars that only end at the page's edge. A margin runs along it."""
     labels = shapes.labels
     rows, columns = np.divmod(wide, labels.shape[1])
@@ -85,7 +85,7 @@ def _paper_around(paper: ByteArray) -> ByteArray:
 
 
 def _look_printed(
-    shapes: Shapes, grey: ByteArray, around: ByteArray, wide: IntArray, reach: int
+    shapes: Labels, grey: ByteArray, around: ByteArray, wide: IntArray, reach: int
 ) -> BoolArray:
     """Which shapes have a wide part with no writing on it, and a sharp outline."""
     labels, greys, papers = shapes.labels.ravel(), grey.ravel()[wide], around.ravel()[wide]

@@ -3,11 +3,11 @@
 import numpy as np
 
 from otsu_cli.core.arrays import BoolArray, ByteArray
-from otsu_cli.imaging import filters
+from otsu_cli.imaging import filters, resize
+from otsu_cli.imaging.polarity import has_light_ink
 from otsu_cli.methods.auto import adjust, pictures
 from otsu_cli.methods.auto.cut import cut_ink
 from otsu_cli.methods.auto.inputs import Inputs
-from otsu_cli.methods.auto.polarity import has_light_ink
 from otsu_cli.methods.auto.scale import Scale, measure_scale, noise_of
 from otsu_cli.methods.auto.scores import score_page
 from otsu_cli.methods.auto.wide import settle_wide_shapes
@@ -52,14 +52,14 @@ def binarize(
 
 def _inputs(grey: ByteArray, colour: ByteArray | None, scale: Scale, light_ink: bool) -> Inputs:
     if colour is not None:
-        colour = filters.shrink(colour, 2 * scale.reduction)
+        colour = resize.shrink(colour, 2 * scale.reduction)
         colour = ~colour if light_ink else colour
-    return Inputs.of(filters.shrink(grey, scale.reduction), colour, scale.window)
+    return Inputs.of(resize.shrink(grey, scale.reduction), colour, scale.window)
 
 
 def _gentlest_edge(ink: BoolArray, grey: ByteArray) -> float:
     """The slope, in greys over two pixels, that nine in ten of the result's edges exceed."""
-    rim = filters.few(filters.outline(ink))
+    rim = resize.few(filters.outline(ink))
     return (
         float(np.percentile(np.ptp(filters.cross(grey, rim, 1), axis=0), 10)) if rim.size else 0.0
     )

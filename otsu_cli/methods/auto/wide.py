@@ -3,8 +3,8 @@
 import numpy as np
 
 from otsu_cli.core.arrays import BoolArray, ByteArray
-from otsu_cli.imaging import filters
-from otsu_cli.imaging.strips import map_strips, rows_for
+from otsu_cli.imaging import filters, resize
+from otsu_cli.imaging.strips import STRIP_PIXELS, map_strips, rows_for
 from otsu_cli.methods.auto.inputs import Inputs, paper_of
 from otsu_cli.methods.auto.margins import slivers, unwritten_margin
 from otsu_cli.methods.auto.panels import light_letters, panel_greys
@@ -20,9 +20,9 @@ def settle_wide_shapes(
     ink: BoolArray, grey: ByteArray, light: ByteArray, inputs: Inputs, scale: Scale, margins: bool
 ) -> None:
     """Change `ink`, but spare the letters in `light`. With `margins`, sharp margins are ink."""
-    step = filters.factor_for(inputs.nearby, SEARCH_PIXELS)
+    step = resize.factor_for(inputs.nearby, SEARCH_PIXELS)
     factor = 2 * step * scale.reduction
-    channels = [filters.shrink(each, step) for each in inputs.cells]
+    channels = [resize.shrink(each, step) for each in inputs.cells]
     letters, inked = light_letters(light >= SURE, 2 * step), ink[::factor, ::factor]
     floors, cuts = panel_greys(channels, letters, inked, margins)
     small, side = channels[0], filters.odd(max(3, scale.widest_stroke / factor))
@@ -31,21 +31,21 @@ def settle_wide_shapes(
     if margins:
         bare = np.zeros(small.shape, bool)
     else:
-        nearby = filters.greatest_in_squares(inputs.nearby, step)
+        nearby = resize.pool(inputs.nearby, step, np.maximum)
         bare = unwritten_margin(small, nearby, inked, letters, side) | slivers(small, inked, side)
     if cuts.any():
-        light = filters.enlarge(light, scale.reduction, grey.shape)
+        light = resize.enlarge(light, scale.reduction, grey.shape)
 
     def paint(places: slice) -> None:
         rows = slice(factor * places.start, factor * places.stop)
         part = grey[rows]
         if bare[places].any():
-            ink[rows] &= filters.repeat(~bare[places], factor, part.shape)
+            ink[rows] &= resize.repeat(~bare[places], factor, part.shape)
         if cuts[places].any():
             floor, cut = (
-                filters.repeat(each[places], factor, part.shape) for each in (floors, cuts)
+                resize.repeat(each[places], factor, part.shape) for each in (floors, cuts)
             )
             ink[rows] |= (part < cut) & (light[rows] < EVEN)
             ink[rows] &= part >= floor
 
-    map_strips(paint, len(cuts), rows_for(factor * grey.shape[1], filters.STRIP_PIXELS))
+    map_strips(paint, len(cuts), rows_for(factor * grey.shape[1], STRIP_PIXELS))

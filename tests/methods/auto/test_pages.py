@@ -8,7 +8,7 @@ import pytest
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
-from otsu_cli.imaging import filters
+from otsu_cli.imaging import filters, resize
 from otsu_cli.imaging.strips import using_threads
 from tests.methods.auto.drawing import (
     BODY,
@@ -228,7 +228,7 @@ def test_four_times_the_resolution_gives_the_same_picture():
     fine = Image.fromarray(scan(printed(text(scale=4), blur=3)))
     white, measured = binarize(np.asarray(fine), 0)
     coarse, coarse_measured = binarize(np.asarray(fine.reduce(4)), 0)
-    assert agreement(filters.shrink(white * np.uint8(255), 4) > 127, coarse) > 94
+    assert agreement(resize.shrink(white * np.uint8(255), 4) > 127, coarse) > 94
     assert measured["reduction"] > 1
     assert 3 < measured["stroke_width"] / coarse_measured["stroke_width"] < 5
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from otsu_cli.core.arrays import ByteArray
-from otsu_cli.imaging import filters
+from otsu_cli.imaging.filters import close, local_mean
+from otsu_cli.imaging.resize import factor_for, sample, shrink
 
 SURVEY_PIXELS = 1 << 19
 """A page of about this size still shows its lines of text."""
@@ -17,15 +18,15 @@ MAJORITY = 2.5
 
 def has_light_ink(grey: ByteArray) -> bool:
     """Whether the thin marks that stand out from their surroundings are mostly light."""
-    if np.median(filters.sample(grey)) > LIGHTEST_GROUND:
+    if np.median(sample(grey)) > LIGHTEST_GROUND:
         return False
-    small = filters.shrink(grey, filters.factor_for(grey, SURVEY_PIXELS))
+    small = shrink(grey, factor_for(grey, SURVEY_PIXELS))
     return _dark_marks(~small) > MAJORITY * _dark_marks(small)
 
 
 def _dark_marks(grey: ByteArray) -> float:
     # The mean alone would count the side of a shadow, and the closing alone the gaps between
     # light letters. Cubing lets a few clear marks outvote a page of grain.
-    around = np.minimum(filters.local_mean(grey, WINDOW), filters.close(grey, WINDOW))
-    depth = (around - np.minimum(grey, around)).astype(np.float32)
-    return float((depth * depth * depth).sum())
+    around = np.minimum(local_mean(grey, WINDOW), close(grey, WINDOW))
+    contrast = around - np.minimum(grey, around)
+    return float((contrast * contrast * contrast).sum())
