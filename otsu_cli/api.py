@@ -15,12 +15,12 @@ from otsu_cli.evaluation.scores import Scores, black_of, measure
 from otsu_cli.formats.given import File, given, identity
 from otsu_cli.formats.reading import ReadOptions, open_document, page_from_array, page_from_image
 from otsu_cli.formats.source import Fingerprint, Source
-from otsu_cli.stages.process import process
+from otsu_cli.stages.process import process, stack_of
 from otsu_cli.stages.result import Result, greys_of
 from otsu_cli.stages.settings import Settings
 
 if TYPE_CHECKING:
-    from otsu_cli.stages.stack import Stack
+    from otsu_cli.methods.stack import Stack
 
 Picture = File | Page | Image.Image | Array
 
@@ -80,8 +80,6 @@ class _Siblings:
         self._stacks: dict[str, Stack | None] = {}
 
     def stack(self, settings: Settings) -> "Stack | None":
-        from otsu_cli.stages.stack import stack_of
-
         if (key := repr(settings.for_stamp())) not in self._stacks:
             with open_document(self._source, self._reading) as document:
 
@@ -94,7 +92,7 @@ class _Siblings:
 
 def _processed(page: Page, settings: Settings) -> Result:
     stack = page._siblings.stack(settings) if settings.stack and page._siblings else None
-    return process(page, settings, stack)[0]
+    return next(process(page, settings, stack))
 
 
 def _one_page(source: Source, reading: ReadOptions, pages: PageRanges) -> Page:

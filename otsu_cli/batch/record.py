@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from otsu_cli.core.arrays import ByteArray
-from otsu_cli.stages.explanation import Explanation
+from otsu_cli.methods.explanation import Explanation
 from otsu_cli.stages.result import FACTS
 
 Status = Literal["ok", "kept", "skipped", "dropped", "planned", "failed"]

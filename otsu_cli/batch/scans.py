@@ -88,8 +88,8 @@ def _remembered(task: Task, scan: PageScan) -> Done:
 def _binarized(task: Task, scan: PageScan) -> Done:
     page, settings = scan.read(), task.settings
     stack = None if scan.is_bilevel or isinstance(task.stack, tuple) else task.stack
-    result, explanation = process(page, settings, stack)
-    details = details_of(task, page, result, explanation)
+    [result] = process(page, settings, stack)
+    details = details_of(task, page, result)
     if result.dropped and scan.is_alone:
         return Done(facts_of(result), None, details, dropped=True)
     if scan.is_bilevel and (

@@ -16,14 +16,13 @@ from otsu_cli.formats.source import Fingerprint, Source
 from otsu_cli.formats.writing import Encoded
 from otsu_cli.imaging.greys import Greys
 from otsu_cli.imaging.strips import using_threads
-from otsu_cli.stages.explanation import Explanation
-from otsu_cli.stages.process import process
+from otsu_cli.stages.process import process, stack_of
 from otsu_cli.stages.result import Result, encoded_as, facts_of, greys_of
 from otsu_cli.stages.settings import Settings
 
 if TYPE_CHECKING:
     from otsu_cli.formats.pdf.swapping import Swap
-    from otsu_cli.stages.stack import Stack
+    from otsu_cli.methods.stack import Stack
 
 PREVIEW_SIDE = 256
 
@@ -93,8 +92,6 @@ def run_task(task: Task) -> Results:
 
 def count_stack(source: Source, settings: Settings, scans_only: bool) -> "Stack | Failure | None":
     """The first pass of `--stack` over an input."""
-    from otsu_cli.stages.stack import stack_of
-
     try:
         with open_document(source, settings.reading) as file:
             if scans_only:
@@ -124,8 +121,8 @@ def _run_page(
             return replace(done, digest=fingerprint.confirmed() if fingerprint else "")
         page = document.read(number)
         digest = fingerprint.confirmed() if fingerprint else ""
-        result, explanation = process(page, task.settings, task.stack)
-        details = details_of(task, page, result, explanation)
+        [result] = process(page, task.settings, task.stack)
+        details = details_of(task, page, result)
         facts = facts_of(result) | ({"parts": page.parts} if page.parts else {})
         del page  # Compressing needs memory too.
         encoded = encoded_as(result, task.format) if task.format and not result.dropped else None
@@ -134,7 +131,7 @@ def _run_page(
     return Done(facts, encoded, details, digest, result.dropped)
 
 
-def details_of(task: Task, page: Page, result: Result, explanation: Explanation) -> Details | None:
+def details_of(task: Task, page: Page, result: Result) -> Details | None:
     """What the task wants of a page for its plot."""
     previews = None
     if task.preview:
@@ -142,4 +139,4 @@ def details_of(task: Task, page: Page, result: Result, explanation: Explanation)
 
         grey = Greys.of(page.grey).to_uint8()
         previews = thumbnail(grey, PREVIEW_SIDE), thumbnail(greys_of(result), PREVIEW_SIDE)
-    return Details(explanation, previews) if task.explain else None
+    return Details(result._explanation, previews) if task.explain else None

@@ -1,12 +1,13 @@
 """Every check of a page and its result, in one list."""
 
+import numpy as np
+
 from otsu_cli.checks.faint import loses_writing
 from otsu_cli.checks.lighting import drowned_in_shadow, split_in_grain
 from otsu_cli.core.arrays import BoolArray, ByteArray
 from otsu_cli.core.page import Page
 from otsu_cli.imaging.greys import Greys
 from otsu_cli.methods.base import Method
-from otsu_cli.stages.classes import black_fraction
 
 
 def warnings_for(
@@ -29,7 +30,7 @@ def warnings_for(
         "blank": blank,
         "uneven-light": shaded,
         "noisy": one_threshold and split_in_grain(greys, classes),
-        "mostly-black": not blank and black_fraction(classes) > 0.5,
+        "mostly-black": not blank and 2 * int(np.count_nonzero(classes)) < classes.size,
         "faint-lost": keeps_writing
         and loses_writing(greys, classes, pictures, in_black=not shaded),
         "text-dropped": page.has_text,

@@ -8,6 +8,7 @@ import click
 from otsu_cli.cli import options
 from otsu_cli.cli.help import command
 from otsu_cli.core.errors import UsageError
+from otsu_cli.core.options import flag_of
 from otsu_cli.core.page_ranges import PageRanges
 from otsu_cli.display.text import print_json, say
 
@@ -57,9 +58,10 @@ def compare(
     """Try several methods on one page, side by side."""
     from otsu_cli.evaluation.comparison import Comparison, entries_for
 
-    if truth and (tuning["scale"] or tuning["deskew"]):
-        raise UsageError("--scale and --deskew move the pixels, so --truth would not fit them")
     entries = entries_for(method, tuning)
+    for name in entries[0].settings.moving_options() + ["scale"] * bool(tuning["scale"]):
+        if truth:
+            raise UsageError(f"{flag_of(name)} moves the pixels, so --truth would not fit them")
     reading = max((entry.settings.reading for entry in entries), key=lambda each: each.colour)
     comparison = Comparison(input, truth, PageRanges.of(pages), reading)
     trials = comparison.run(entries, sheet=output, force=force)

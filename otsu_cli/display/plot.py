@@ -17,7 +17,7 @@ from otsu_cli.display.console import legible
 from otsu_cli.display.preview import preview
 from otsu_cli.display.text import printable, shown
 from otsu_cli.imaging.variance import Split
-from otsu_cli.stages.explanation import Explanation
+from otsu_cli.methods.explanation import Explanation
 
 BAR_ROWS, CURVE_ROWS = 8, 5
 MARGIN = 5

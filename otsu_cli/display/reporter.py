@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, Self
 from otsu_cli.batch.inputs import Found
 from otsu_cli.batch.progress import Progress
 from otsu_cli.batch.record import Record
-from otsu_cli.checks.warnings import message_for
 from otsu_cli.core.errors import GATE_NOT_MET
+from otsu_cli.display.advice import message_for
 from otsu_cli.display.text import counted, print_json, say, shown
 from otsu_cli.stages.settings import Settings
 

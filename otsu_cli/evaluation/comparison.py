@@ -29,8 +29,7 @@ from otsu_cli.imaging.greys import Greys
 from otsu_cli.imaging.strips import using_threads
 from otsu_cli.methods.catalogue import OPTIONS
 from otsu_cli.methods.registry import all_methods, find_method, option_names
-from otsu_cli.stages.prepare import prepare
-from otsu_cli.stages.process import process
+from otsu_cli.stages.process import prepare, process
 from otsu_cli.stages.result import facts_of, greys_of
 from otsu_cli.stages.settings import Settings
 
@@ -125,12 +124,12 @@ class Comparison:
 
     def _try(self, entry: Entry, *, keep: bool) -> Trial:
         name, number = self._inputs[0].name, self._page.number
-        page = self._page if entry.settings.colour else replace(self._page, colour=None)
+        page = self._page
         with suppress(InputError):  # An option may suit the page alone.
-            process(replace(page, grey=_WARM_UP, colour=None), entry.settings)
+            next(process(replace(page, grey=_WARM_UP, colour=None), entry.settings))
         try:
             start = time.perf_counter()
-            result, _ = process(page, entry.settings)
+            result = next(process(page, entry.settings))
             seconds = round(time.perf_counter() - start, 4)
         except InputError as error:
             return Trial(entry, Record(name, number, None, "failed", entry.name, {}, str(error)))
@@ -146,7 +145,7 @@ class Comparison:
 
     def _write_sheet(self, path: str, trials: list[Trial], force: bool) -> None:
         done = next((trial.entry.settings for trial in trials if trial.panel), None)
-        page = prepare(self._page, done).page if done else self._page  # Enlarged and turned alike.
+        page = prepare(self._page, done)[0] if done else self._page  # Enlarged and turned alike.
         given = [Panel("input", "", Greys.of(page.grey).to_uint8())]
         if self._truth is not None:
             given.append(Panel("truth", "", np.where(self._truth, np.uint8(0), np.uint8(255))))

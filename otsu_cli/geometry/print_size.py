@@ -23,14 +23,14 @@ STROKE = 15
 FEWEST_LETTERS = 5
 
 
-def factor_for_print(page: ByteArray) -> float:
-    """From 1 to 4, in halves."""
-    room = int(2 * (MOST_PIXELS / page.size) ** 0.5) / 2
-    if room <= 1 or not 0 < (height := letter_height(page)) < LARGE_ENOUGH:
+def factor_for_print(page: ByteArray, width: int, height: int) -> float:
+    """From 1 to 4, in halves, for a result of this size, of which `page` is a view."""
+    room = int(2 * (MOST_PIXELS / (width * height)) ** 0.5) / 2
+    if room <= 1 or not 0 < (letters := letter_height(page) * height / len(page)) < LARGE_ENOUGH:
         return 1.0
     if slope_of_lines(page) is None and slope_of_lines(page.T) is None:  # A texture, not print.
         return 1.0
-    return min(round(2 * WANTED / (height - BLUR)) / 2, room, 4.0)
+    return min(round(2 * WANTED / (letters - BLUR)) / 2, room, 4.0)
 
 
 def letter_height(page: ByteArray) -> int:

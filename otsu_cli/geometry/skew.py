@@ -11,15 +11,11 @@ import numpy as np
 from PIL import Image
 
 from otsu_cli.core.arrays import ByteArray, FloatArray
-from otsu_cli.core.page import Page
 from otsu_cli.imaging.filters import black_hat
-from otsu_cli.imaging.greys import Greys
 from otsu_cli.imaging.resize import factor_for, shrink
 
 STEEPEST = 25
 """In degrees, either way."""
-LEVEL = 0.1
-"""In degrees: less is not worth a turn."""
 PIXELS = 1_500_000
 """A larger page is judged from a copy of about this size."""
 STROKE = 7
@@ -34,21 +30,6 @@ DOUBTFUL = 0.005, 0.12
 """Agreement below this is chance, and above it lines; a page of print has about 0.2."""
 LEAST_PROMINENCE = 10
 """In between: how far the best direction must stand above the others, in their deviations."""
-
-
-def skew_of_page(page: Page, greys: Greys) -> float:
-    """A page's skew as it is on paper, whatever its depth and the shape of its pixels."""
-    return skew_of(greys.to_uint8(), aspect_of(page))
-
-
-def is_level(page: Page, skew: float) -> bool:
-    """Whether a turn would be too slight to matter."""
-    return abs(skew) < LEVEL or abs(math.tan(math.radians(skew))) * page.grey.shape[1] < 1
-
-
-def aspect_of(page: Page) -> float:
-    """A pixel's width over its height."""
-    return page.dpi[1] / page.dpi[0] if page.dpi else 1
 
 
 def skew_of(page: ByteArray, aspect: float = 1) -> float:

@@ -45,6 +45,10 @@ class Method(Configurable, ABC):
     revision: ClassVar[int] = 1
     """Raised whenever the method's results change, so that `--resume` does them again."""
     sees_colour: ClassVar[bool] = False
+    finds_pictures: ClassVar[bool] = False
+    """Whether its outcome says where the page's photographs are."""
+    cleans_paper: ClassVar[bool] = False
+    """Whether it removes shadows, edges and show-through: a page of only those is blank."""
 
     @abstractmethod
     def split(self, greys: Greys, offset: float) -> Outcome:

@@ -1,1 +1,1 @@
-"""One page's way from greys to a result: the settings, a file for each step, the warnings."""
+"""The way of a page from greys to a result: a file for each stage, and the list of them."""

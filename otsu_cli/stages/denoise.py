@@ -1,31 +1,37 @@
 """`--denoise`: a blur before the method."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
-from otsu_cli.core.arrays import Array, BoolArray, FloatArray
-from otsu_cli.imaging.greys import Greys
+from otsu_cli.core.arrays import Array, BoolArray
+from otsu_cli.core.options import number, option
 from otsu_cli.imaging.strips import map_strips, rows_for
+from otsu_cli.stages.base import Stage, StagedPage
 
-GAUSSIAN_REACH = 4
-"""In sigmas, where SciPy cuts its kernel off."""
+REACH = 4
+"""In sigmas, where the kernel is cut off."""
 
 
-def denoise(greys: Greys, sigma: float) -> Greys:
+class Denoise(Stage):
     """A Gaussian blur, which leaves missing pixels out and keeps the page's grey scale."""
-    levels = _blurred(greys.levels, sigma, greys.missing)
-    colour = None if greys.colour is None else _blurred(greys.colour, sigma)
-    return replace(greys, levels=levels, exact=None, colour=colour)
+
+    denoise: float = option(0.0, number(0, 100), "Blur first, with this Gaussian sigma.")
+
+    def apply(self, page: StagedPage) -> list[StagedPage]:
+        greys = page.greys
+        levels = _blurred(greys.levels, self.denoise, greys.missing)
+        colour = None if greys.colour is None else _blurred(greys.colour, self.denoise)
+        return [replace(page, greys=replace(greys, levels=levels, exact=None, colour=colour))]
 
 
 def _blurred(page: Array, sigma: float, missing: BoolArray | None = None) -> Array:
-    result, reach = np.empty_like(page), math.ceil(GAUSSIAN_REACH * sigma) + 1
+    import cv2
 
-    def blur(part: Array) -> FloatArray:
-        return ndimage.gaussian_filter(part, sigma, output=np.float32, mode="mirror", axes=(0, 1))
+    result, reach = np.empty_like(page), int(REACH * sigma + 0.5)
+
+    def blur(part: Array) -> Array:
+        return cv2.GaussianBlur(part.astype(np.float32), (2 * reach + 1,) * 2, sigma)
 
     def blur_strip(rows: slice) -> None:
         wider = slice(max(0, rows.start - reach), rows.stop + reach)

@@ -1,9 +1,16 @@
 """`--despeckle`: small black specks are taken out of the result."""
 
-from otsu_cli.core.arrays import ByteArray
+from otsu_cli.core.options import integer, option
 from otsu_cli.imaging.regions import small_regions
+from otsu_cli.stages.base import Stage, StagedPage
 
 
-def despeckle(classes: ByteArray, most_pixels: int) -> None:
-    """Move black 8-connected specks to the next class, which is white where there are two."""
-    classes[small_regions(classes == 0, most_pixels)] = 1
+class Despeckle(Stage):
+    """Moves black 8-connected specks to the next class, which is white where there are two."""
+
+    despeckle: int = option(0, integer(0), "Remove black specks of at most N pixels.")
+
+    def apply(self, page: StagedPage) -> list[StagedPage]:
+        classes = page.result.classes
+        classes[small_regions(classes == 0, self.despeckle)] = 1
+        return [page]

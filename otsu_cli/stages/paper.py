@@ -1,10 +1,11 @@
 """`--paper` and `--dpi`: how large a page is on paper."""
 
 import re
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from otsu_cli.core.options import Kind, number
-from otsu_cli.core.page import Dpi, Page
+from otsu_cli.core.options import Kind, number, option
+from otsu_cli.stages.base import Placement, Stage, StagedPage
 
 MM_PER_INCH, POINTS_PER_INCH = 25.4, 72
 NAMED = {"a4": (210, 297), "a5": (148, 210), "letter": (215.9, 279.4), "legal": (215.9, 355.6)}
@@ -13,14 +14,6 @@ SIDE = number(10, 5000)
 DOTS = number(1, 100_000)
 CAMERA_DPI, CAMERA_INCHES = 72, 17
 """A camera states this resolution and means nothing by it, as its photo's length then shows."""
-
-
-class Sheet(NamedTuple):
-    """How a picture lies on a PDF page."""
-
-    dpi: Dpi | None
-    points: tuple[float, float] | None = None
-    """The page's width and height, where they are not the picture's."""
 
 
 class Paper(NamedTuple):
@@ -42,16 +35,6 @@ class Paper(NamedTuple):
     def __str__(self) -> str:
         names = (name for name, sides in NAMED.items() if sides == self)
         return next(names, f"{self.short:g}x{self.long:g}mm")
-
-    def fitting(self, page: Page) -> Sheet:
-        """This paper, upright or on its side, and the resolution at which the page just fits."""
-        across, down = page.dpi or (1, 1)
-        width, height = page.grey.shape[1] / across, len(page.grey) / down
-        sides = (self.long, self.short) if width > height else self
-        paper_width, paper_height = (side / MM_PER_INCH for side in sides)
-        denser = max(width / paper_width, height / paper_height)
-        points = paper_width * POINTS_PER_INCH, paper_height * POINTS_PER_INCH
-        return Sheet((across * denser, down * denser), points)
 
 
 class Resolutions(NamedTuple):
@@ -79,13 +62,31 @@ PAPER = Kind(
 )
 
 
-def is_camera_photo(page: Page) -> bool:
-    """Whether the resolution that a page states is only a camera's habit."""
-    too_long = max(page.grey.shape) > CAMERA_INCHES * CAMERA_DPI
-    return page.is_jpeg and page.dpi == (CAMERA_DPI, CAMERA_DPI) and too_long
+class FitPaper(Stage):
+    """Settles the page's size on paper. Its pixels stay as they are."""
+
+    paper: Paper | None = option(None, PAPER, "Fit a4, a5, letter, legal or WxHmm.")
+    dpi: float | Resolutions | None = option(None, DPI, "Set the resolution; render PDFs at it.")
+    is_used = True
+
+    def apply(self, page: StagedPage) -> list[StagedPage]:
+        (across, down), (width, height) = page.dpi or (1, 1), page.transform.size
+        if self.paper:
+            inches = width / across, height / down
+            sides = self.paper[::-1] if inches[0] > inches[1] else self.paper
+            paper_width, paper_height = (side / MM_PER_INCH for side in sides)
+            denser = max(inches[0] / paper_width, inches[1] / paper_height)
+            points = paper_width * POINTS_PER_INCH, paper_height * POINTS_PER_INCH
+            dpi = across * denser, down * denser
+            return [replace(page, dpi=dpi, placement=Placement(dpi, points))]
+        if not self.dpi and _is_camera_photo(page):
+            dots = max(width, height) * MM_PER_INCH / NAMED["a4"][1]
+            return [replace(page, placement=Placement((dots, dots)))]
+        return [replace(page, placement=Placement(page.dpi))]
 
 
-def as_long_as_a4(page: Page) -> Sheet:
-    """A page of the picture's own shape."""
-    dots = max(page.grey.shape) * MM_PER_INCH / NAMED["a4"][1]
-    return Sheet((dots, dots))
+def _is_camera_photo(page: StagedPage) -> bool:
+    """Whether the resolution that its input states is only a camera's habit."""
+    too_long = max(page.transform.input_size) > CAMERA_INCHES * CAMERA_DPI
+    habit = CAMERA_DPI * page.facts.get("scale", 1)
+    return page.is_jpeg and page.dpi == (habit, habit) and too_long

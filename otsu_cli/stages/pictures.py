@@ -1,29 +1,54 @@
 """`--pictures`: what becomes of a page's photographs and shaded drawings."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 from PIL import Image
 
 from otsu_cli.core.arrays import BoolArray, ByteArray
+from otsu_cli.core.options import choice, option
 from otsu_cli.imaging.greys import Greys
-from otsu_cli.methods.base import Method, Outcome
 from otsu_cli.methods.registry import find_method
-from otsu_cli.stages.settings import Settings
+from otsu_cli.stages.base import Stage, StagedPage
 
 SAMPLES = 256
 """Along each side of the page, for the grey of its paper."""
 
 
-def pictures_of(greys: Greys, method: Method, outcome: Outcome) -> BoolArray | None:
-    """The pixels of the page's pictures, if it has any. Only `auto` can find them."""
-    return (outcome if method.kind == "auto" else find_method("auto")().apply(greys)).pictures
+class FindPictures(Stage):
+    """Takes the pictures that the method found, or else asks `auto` for them."""
+
+    pictures: str | None = option(
+        None, choice("dither", "white", "threshold"), "What becomes of photographs on a page."
+    )
+
+    @property
+    def mode(self) -> str:
+        """The option, or the method's default for it."""
+        return self.pictures or ("dither" if self.method.finds_pictures else "threshold")
+
+    def stamp(self) -> dict[str, Any]:
+        return {} if self.mode == "threshold" else {"pictures": self.mode}
+
+    def apply(self, page: StagedPage) -> list[StagedPage]:
+        if page.blank:
+            return [page]
+        outcome = page.result.outcome
+        if not self.method.finds_pictures:
+            outcome = find_method("auto")().apply(page.greys)
+        return [replace(page, pictures=outcome.pictures)]
 
 
-def show_pictures(
-    classes: ByteArray, top: int, greys: Greys, pictures: BoolArray, settings: Settings
-) -> None:
-    """Put dots, or paper, in the pictures' place."""
-    white = _dithered(greys, pictures) if settings.picture_mode == "dither" else np.True_
-    classes[pictures] = (white ^ settings.invert) * np.uint8(top)
+class ShowPictures(FindPictures):
+    """Puts dots or paper in the pictures' place. It follows despeckling, which would take dots."""
+
+    def apply(self, page: StagedPage) -> list[StagedPage]:
+        if page.pictures is not None:
+            is_white = _dithered(page.greys, page.pictures) if self.mode == "dither" else np.True_
+            classes, white, *_ = page.result
+            classes[page.pictures] = (is_white ^ page.inverted) * np.uint8(white)
+        return [page]
 
 
 def _dithered(greys: Greys, pictures: BoolArray) -> BoolArray:

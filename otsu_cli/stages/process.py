@@ -1,85 +1,62 @@
-"""The way of one page, step by step. An option's step is imported only when it is used."""
+"""Takes a page through the stages."""
 
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from itertools import takewhile
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from otsu_cli.checks.gather import warnings_for
 from otsu_cli.core.errors import InputError
-from otsu_cli.core.page import Page
-from otsu_cli.stages.classes import black_fraction, classes_of, clear, settle_missing
-from otsu_cli.stages.explanation import Explanation
-from otsu_cli.stages.prepare import prepare
-from otsu_cli.stages.result import Origin, Result
+from otsu_cli.core.page import Dpi, Page
+from otsu_cli.core.transform import Transform
+from otsu_cli.imaging.greys import Greys
+from otsu_cli.stages.base import Stage, StagedPage
+from otsu_cli.stages.result import Result, result_of
 from otsu_cli.stages.settings import Settings
+from otsu_cli.stages.threshold import Threshold
 
 if TYPE_CHECKING:
-    from otsu_cli.stages.stack import Stack
+    from otsu_cli.methods.stack import Stack
 
 
-def process(
-    page: Page, settings: Settings, stack: "Stack | None" = None
-) -> tuple[Result, Explanation]:
-    """Binarize a page: on its own, or as one of a stack."""
+def process(page: Page, settings: Settings, stack: "Stack | None" = None) -> Iterator[Result]:
+    """A result for the page, or for each of its halves. One that a stage dropped says so."""
     try:
-        return _process(page, settings, stack)
+        for done, dropped in _through(settings.stages, _staged(page, settings, stack)):
+            yield result_of(done, settings, dropped=dropped)
     except MemoryError as error:
         raise InputError("there is not enough memory for this page") from error
 
 
-def _process(page: Page, settings: Settings, stack: "Stack | None") -> tuple[Result, Explanation]:
-    prepared = prepare(page, settings)
-    page, greys, blank = prepared.page, prepared.greys, prepared.blank
+def prepare(page: Page, settings: Settings) -> list[StagedPage]:
+    """The page, or its halves, as the method would get them."""
+    stages = list(takewhile(lambda stage: not isinstance(stage, Threshold), settings.stages))
+    return [each for each, _ in _through(stages, _staged(page, settings, None))]
 
-    method = settings.method.for_page(page.dpi)
-    if stack:
-        outcome, explanation = stack.apply(method, greys, settings.offset)
-    else:
-        outcome = method.apply(greys, settings.offset)
-        explanation = Explanation.of(greys, outcome)
 
-    pictures = None
-    if settings.picture_mode != "threshold" and not blank:
-        from otsu_cli.stages.pictures import pictures_of
+def stack_of(read: Callable[[int], Page], page_count: int, settings: Settings) -> "Stack | None":
+    """Count some pages' greys. One that cannot be read is left out: it fails in its own turn."""
+    from otsu_cli.methods.stack import Stack
 
-        pictures = pictures_of(greys, method, outcome)
+    def pages() -> Iterator[tuple[Greys, Dpi | None]]:
+        for number in range(1, page_count + 1):
+            with suppress(InputError, MemoryError):
+                yield from ((each.greys, each.dpi) for each in prepare(read(number), settings))
 
-    classes, top = classes_of(outcome)
-    if blank and settings.blank != "keep":
-        clear(classes, top, greys, in_stack=bool(stack))
-    if greys.missing is not None:
-        settle_missing(classes, top, page.grey)
-    if prepared.corners is not None:
-        from otsu_cli.stages.deskew import clear_corners
+    return Stack.of(pages, settings.method) if page_count > 1 else None
 
-        clear_corners(classes, top, prepared.corners, greys)
-    warnings = warnings_for(page, greys, method, classes, blank=blank, pictures=pictures)
-    if settings.invert:
-        np.subtract(top, classes, out=classes)
-    if settings.despeckle:
-        from otsu_cli.stages.despeckle import despeckle
 
-        despeckle(classes, settings.despeckle)
-    if pictures is not None:  # Last, or despeckling would take their dots.
-        from otsu_cli.stages.pictures import show_pictures
+def _staged(page: Page, settings: Settings, stack: "Stack | None") -> StagedPage:
+    greys = Greys.of(page.grey, page.colour if settings.colour else None)
+    transform = Transform((page.grey.shape[1], len(page.grey)))
+    return StagedPage(**vars(page), greys=greys, transform=transform, stack=stack)
 
-        show_pictures(classes, top, greys, pictures, settings)
 
-    result = Result(
-        white=classes.view(bool) if top == 1 else classes == top,
-        levels=classes,
-        method=method.name,
-        params=method.values() | outcome.measured,
-        threshold=outcome.threshold,
-        dpi=page.dpi,
-        scale=prepared.scale,
-        skew=prepared.skew,
-        black_fraction=round(black_fraction(classes), 6),
-        separability=round(explanation.split.separability, 6) if explanation.split else None,
-        warnings=warnings,
-        dropped=blank and settings.blank == "drop" and not page.has_text,
-        _classes=top + 1,
-        _sheet=prepared.sheet,
-        _origin=Origin(settings.for_stamp(), page.number, file=page._file),
-    )
-    return result, explanation
+def _through(stages: Sequence[Stage], page: StagedPage) -> Iterator[tuple[StagedPage, bool]]:
+    """Each page that comes out, and whether it was dropped. Halves go one after the other."""
+    waiting = [(page, 0)]
+    while waiting:
+        page, passed = waiting.pop()
+        if passed < len(stages) and (pages := stages[passed].apply(page)):
+            waiting += [(each, passed + 1) for each in reversed(pages)]
+        else:
+            yield page, passed < len(stages)

@@ -12,14 +12,17 @@ from PIL import Image
 from otsu_cli.core.arrays import BoolArray, ByteArray
 from otsu_cli.core.errors import UsageError, naming
 from otsu_cli.core.page import Dpi
+from otsu_cli.core.transform import Transform
 from otsu_cli.formats.atomic import replacing
 from otsu_cli.formats.destination import check_replaceable, format_of, path_of
 from otsu_cli.formats.stamp import Stamp
 from otsu_cli.formats.writing import Encoded, encode, write_document
 from otsu_cli.methods.base import Threshold
-from otsu_cli.stages.paper import Sheet
+from otsu_cli.methods.explanation import Explanation
+from otsu_cli.stages.base import Placement, StagedPage
+from otsu_cli.stages.settings import Settings
 
-FACTS = (
+_RELEASED_FACTS = (
     "params",
     "threshold",
     "width",
@@ -31,11 +34,12 @@ FACTS = (
     "separability",
     "warnings",
 )
+FACTS = (*_RELEASED_FACTS, "corners", "rotation", "part")
 """The keys of a record that describe its page. The stamp keeps them for `--resume`."""
 
 
 @dataclass(frozen=True)
-class Origin:
+class Provenance:
     """What a result was made from, and how."""
 
     settings: dict[str, Any]
@@ -45,7 +49,7 @@ class Origin:
     file: tuple[int, int] | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     """A binarized page. The attributes after the arrays are those of the JSON record."""
 
@@ -57,16 +61,21 @@ class Result:
     params: dict[str, Any]
     threshold: Threshold
     dpi: Dpi | None
-    scale: float | None
-    skew: float | None
+    scale: float | None = None
+    skew: float | None = None
+    corners: list[list[float]] | None = None
+    rotation: int | None = None
+    part: int | None = None
     black_fraction: float
     separability: float | None
     warnings: list[str]
     dropped: bool
     """Whether `blank="drop"` leaves the page out, so that `save` writes nothing."""
     _classes: int = field(repr=False)
-    _sheet: Sheet = field(repr=False)
-    _origin: Origin = field(repr=False)
+    _placement: Placement = field(repr=False)
+    _origin: Provenance = field(repr=False)
+    _transform: Transform = field(repr=False)
+    _explanation: Explanation = field(repr=False)
 
     @property
     def width(self) -> int:
@@ -112,9 +121,33 @@ class Result:
                 write_document(stream, encoded.format, [(encoded, stamp)])
 
 
+def result_of(page: StagedPage, settings: Settings, *, dropped: bool) -> Result:
+    """What is kept of a page that has passed the stages."""
+    classes, white, outcome, explanation = page.result
+    return Result(
+        white=classes.view(bool) if white == 1 else classes == white,
+        levels=classes,
+        method=settings.method.name,
+        threshold=outcome.threshold,
+        dpi=page.dpi,
+        black_fraction=round(1 - int(np.count_nonzero(classes)) / classes.size, 6),
+        separability=round(explanation.split.separability, 6) if explanation.split else None,
+        warnings=list(page.warnings),
+        dropped=dropped,
+        part=page.part,
+        **page.facts,
+        _classes=white + 1,
+        _placement=page.placement,
+        _origin=Provenance(settings.for_stamp(), page.number, file=page._file),
+        _transform=page.transform,
+        _explanation=explanation,
+    )
+
+
 def facts_of(result: Result) -> dict[str, Any]:
     """A result's part of its record, as JSON values."""
     facts = {key: getattr(result, key) for key in FACTS}
+    facts = {key: fact for key, fact in facts.items() if fact is not None or key in _RELEASED_FACTS}
     if result.dpi:
         rounded = (round(float(dots), 2) for dots in result.dpi)
         facts["dpi"] = [int(dots) if dots.is_integer() else dots for dots in rounded]
@@ -129,5 +162,5 @@ def greys_of(result: Result) -> ByteArray:
 def encoded_as(result: Result, format: str) -> Encoded:
     """A result compressed for a file of this format."""
     pixels = result.levels if result._classes > 2 else result.white
-    dpi, points = result._sheet if format == "pdf" else (result.dpi, None)
+    dpi, points = result._placement if format == "pdf" else (result.dpi, None)
     return encode(pixels, format, dpi, result._classes, points)

@@ -1,27 +1,32 @@
 """`--scale`: the page is enlarged, so that small print keeps its shape in one bit."""
 
 from dataclasses import replace
+from typing import Literal
 
-import numpy as np
-from PIL import Image
-
-from otsu_cli.core.arrays import Array
-from otsu_cli.core.page import Page
-from otsu_cli.formats.guard import too_large
-from otsu_cli.imaging.greys import Greys
-from otsu_cli.stages.resampling import resampled
+from otsu_cli.core.options import number, option, or_word
+from otsu_cli.stages.base import Stage, StagedPage
 
 
-def enlarge(page: Page, greys: Greys, factor: float, max_pixels: int) -> Page:
-    """The page with `factor` times the pixels each way, and the same size on paper."""
-    old_height, old_width = page.grey.shape
-    width, height = round(old_width * factor), round(old_height * factor)
-    if width * height > max_pixels:
-        raise too_large(f"the page, enlarged to {width:,} x {height:,} pixels,", max_pixels)
+class Scale(Stage):
+    """The page gets more pixels, and keeps its size on paper."""
 
-    def bicubic(plane: Array) -> Array:
-        image = Image.fromarray(np.ascontiguousarray(plane))
-        return np.array(image.resize((width, height), Image.Resampling.BICUBIC))
+    scale: float | Literal["auto"] | None = option(
+        None, or_word(number(1, 4), "auto"), "Enlarge first, for small print."
+    )
 
-    dpi = page.dpi and (page.dpi[0] * factor, page.dpi[1] * factor)
-    return replace(resampled(page, greys, bicubic, bicubic), dpi=dpi)
+    def apply(self, page: StagedPage) -> list[StagedPage]:
+        factor = _factor_for(page) if self.scale == "auto" else self.scale or 1
+        if factor > 1:
+            width, height = (round(side * factor) for side in page.transform.size)
+            dpi = page.dpi and (page.dpi[0] * factor, page.dpi[1] * factor)
+            page = replace(page, transform=page.transform.resized((width, height)), dpi=dpi)
+        return [page.noting(scale=factor)]
+
+
+def _factor_for(page: StagedPage) -> float:
+    from otsu_cli.geometry.print_size import factor_for_print
+    from otsu_cli.stages.view import view_of
+
+    if page.blank:
+        return 1.0
+    return factor_for_print(view_of(page).pixels, *page.transform.size)

@@ -1,6 +1,7 @@
 import pytest
 
-from otsu_cli.checks.warnings import WARNINGS, message_for
+from otsu_cli.checks.warnings import WARNINGS
+from otsu_cli.display.advice import message_for
 from otsu_cli.stages.settings import Settings
 from tests.support import Run, ink, noise, save, to_bytes
 

@@ -10,8 +10,12 @@ from scipy import ndimage
 from otsu_cli import binarize
 from otsu_cli.core.errors import InputError
 from otsu_cli.core.page import Page
+from otsu_cli.core.transform import Transform
 from otsu_cli.geometry.skew import skew_of
-from otsu_cli.stages.deskew import Turn
+from otsu_cli.imaging.warp import border_of, padding_of, warp, warp_mask
+from otsu_cli.stages.deskew import turn
+from otsu_cli.stages.process import prepare
+from otsu_cli.stages.settings import Settings
 from tests.stages.sheets import SHAPE, drawn, print_on, scanned, softened, turned
 from tests.support import noise, to_bytes
 
@@ -25,6 +29,14 @@ def staves(pen):
 def rings(pen):
     for left, top, side in np.random.default_rng(0).integers(10, (330, 450, 90), (14, 3)).tolist():
         pen.ellipse((left, top, left + side, top + side), outline=255, width=2)
+
+
+def turning(degrees, shape, aspect=1):
+    return Transform(shape[::-1]).then(turn(shape[::-1], degrees, aspect))
+
+
+def added_by(transform):
+    return padding_of(transform, border_of(transform, None))
 
 
 def corners_of(white):
@@ -60,22 +72,27 @@ def test_the_result_is_level():
 
 
 @pytest.mark.parametrize("degrees", [-14, 2.5])
-def test_three_shears_are_the_turn_that_scipy_makes(degrees):
+def test_a_turn_is_the_one_that_scipy_makes(degrees):
     page = scanned(softened(print_on(), 1))
-    ours = (turn := Turn(degrees, *page.shape)).smoothly(page)
+    ours = warp(page, turning(degrees, page.shape))
     cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
     matrix = np.array([[cos, -sin], [sin, cos]])
-    offset = np.subtract(page.shape, 1) / 2 - matrix @ np.subtract(turn.shape, 1) / 2
-    theirs = ndimage.affine_transform(page.astype(float), matrix, offset, turn.shape, cval=228)
+    offset = np.subtract(page.shape, 1) / 2 - matrix @ np.subtract(ours.shape, 1) / 2
+    theirs = ndimage.affine_transform(page.astype(float), matrix, offset, ours.shape, cval=228)
     assert np.abs(ours - theirs).mean() < 1
     assert np.abs(ours - theirs).max() < 16
 
 
 @given(st.integers(1, 60), st.integers(1, 60), st.floats(-24, 24), st.sampled_from([0.5, 1, 2]))
 def test_every_pixel_arrives_once(height, width, degrees, aspect):
-    page = np.arange(height * width, dtype=np.uint16).reshape(height, width)
-    turn = Turn(degrees, height, width, aspect)
-    assert np.array_equal(np.sort(turn.sharply(page)[~turn.corners()]), page.ravel())
+    transform = turning(degrees, (height, width), aspect)
+    mask = np.random.default_rng(height).random((height, width)) < 0.5
+    mask ^= 2 * mask.sum() > mask.size  # The commoner value fills the corners.
+    assert warp_mask(mask, transform).sum() == mask.sum()
+    for corner in np.ndindex(2, 2) if mask.size > 1 else []:
+        dot = np.zeros_like(mask)
+        dot[-corner[0], -corner[1]] = True
+        assert warp_mask(dot, transform).sum() == 1
 
 
 @pytest.mark.parametrize("method", ["otsu", "niblack", "sauvola", "multi-otsu", "auto"])
@@ -85,9 +102,9 @@ def test_no_mark_is_cut_off_and_the_corners_are_paper(method):
         cover[rows, 2:12] = cover[rows, -12:-2] = 1
     page = scanned(cover, 130, paper=165)
     result = binarize(page, method, deskew=True)
-    turn = Turn(result.skew, *page.shape)
-    assert result.white[turn.corners()].all()
-    squares = turn.sharply(ndimage.binary_erosion(cover == 1, np.ones((5, 5))).astype(np.uint8))
+    transform = turning(result.skew, page.shape)
+    assert result.white[added_by(transform)].all()
+    squares = warp_mask(ndimage.binary_erosion(cover == 1, np.ones((5, 5))), transform)
     assert ndimage.label(squares, np.ones((3, 3)))[1] == 4
     assert not result.white[squares > 0].any()
 
@@ -96,7 +113,7 @@ def test_a_shadow_at_the_side_leaves_no_line_along_the_old_edge():
     cover = turned(print_on(), 5)
     page = to_bytes(scanned(cover) * np.linspace(1, 0.4, cover.shape[1]))
     result = binarize(page, "sauvola", deskew=True)
-    rim = ndimage.binary_dilation(Turn(result.skew, *page.shape).corners(), iterations=10)
+    rim = ndimage.binary_dilation(added_by(turning(result.skew, page.shape)), iterations=10)
     assert result.white[rim].all()
 
 
@@ -107,8 +124,8 @@ def test_a_scanners_edge_neither_takes_pale_print_nor_becomes_a_line():
     result = binarize(page, deskew=True)
     assert result.threshold == pytest.approx(binarize(page).threshold, abs=5)
     page[:, -1] = page[-1] = 170
-    turn = Turn(12, *page.shape, seamless=True)
-    assert turn.smoothly(page)[-1, -1] == 170
+    [prepared] = prepare(Page(page), Settings("sauvola", deskew=True))
+    assert prepared.grey[-1, -1] == 170
 
 
 def test_the_corners_of_a_negative_are_its_ground():

@@ -5,7 +5,7 @@ from PIL import Image
 from otsu_cli import binarize
 from otsu_cli.core.errors import InputError
 from otsu_cli.core.page import Page
-from otsu_cli.stages.prepare import prepare
+from otsu_cli.stages.process import prepare
 from otsu_cli.stages.settings import Settings
 from tests.stages.sheets import SHAPE, drawn, print_on, scanned, softened, turned
 from tests.support import noise, page, to_bytes
@@ -82,7 +82,7 @@ def test_8_bits_saved_in_16_give_the_same():
 def test_missing_values_move_with_the_page_and_do_not_spread():
     grey = askew() / 255
     grey[10:20, 100:120], grey[100:140, 100:140] = np.nan, np.inf
-    moved = prepare(Page(grey), Settings(**MOVES)).page.grey
+    moved = prepare(Page(grey), Settings(**MOVES))[0].grey
     assert np.isnan(moved).sum() == pytest.approx(200 * 1.5**2, rel=0.05)
     assert np.isinf(moved).sum() == pytest.approx(1600 * 1.5**2, rel=0.05)
     result = binarize(grey, **MOVES)
@@ -99,7 +99,7 @@ def test_the_least_of_pages_pass_every_step(grey, scale):
 
 def test_colour_is_treated_as_the_greys_are():
     colour = np.stack([askew(), ~askew(), askew()], axis=-1)
-    greys = prepare(Page(askew(), colour=colour), Settings(denoise=1, **MOVES)).greys
+    greys = prepare(Page(askew(), colour=colour), Settings("auto", denoise=1, **MOVES))[0].greys
     assert greys.colour.shape == (*greys.levels.shape, 3)
     assert np.abs(greys.colour[..., 0] - greys.levels.astype(int)).mean() < 1
     assert np.abs(~greys.colour[..., 1] - greys.levels.astype(int)).mean() < 1

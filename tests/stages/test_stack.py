@@ -5,9 +5,8 @@ from otsu_cli import binarize, read_pages
 from otsu_cli.core.errors import UsageError
 from otsu_cli.core.page import Page
 from otsu_cli.methods.registry import all_methods
-from otsu_cli.stages.process import process
+from otsu_cli.stages.process import process, stack_of
 from otsu_cli.stages.settings import Settings
-from otsu_cli.stages.stack import stack_of
 from tests.support import ink, noise, save_pages
 
 GLOBAL = [method.name for method in all_methods() if method.kind == "global"]
@@ -30,7 +29,7 @@ def slices(depth="12 bits"):
 def stacked(greys, method, **options):
     settings = Settings(method, stack=True, **options)
     stack = stack_of(lambda number: Page(greys[number - 1]), len(greys), settings)
-    return [process(Page(grey), settings, stack)[0] for grey in greys]
+    return [next(process(Page(grey), settings, stack)) for grey in greys]
 
 
 @pytest.mark.parametrize(

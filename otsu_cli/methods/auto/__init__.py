@@ -21,7 +21,7 @@ class Auto(Method):
     kind = "auto"
     bytes_per_pixel = 14
     revision = 2
-    sees_colour = True
+    sees_colour = finds_pictures = cleans_paper = True
 
     faint: str | None = option(
         None, choice("keep", "drop"), "Keep ruling and show-through too, or only dark writing."

@@ -5,22 +5,18 @@ stack's levels and counts in place of its own, so the method gives each the same
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 
 import numpy as np
 
 from otsu_cli.core.arrays import Array, IntArray
-from otsu_cli.core.errors import InputError
-from otsu_cli.core.page import Page
+from otsu_cli.core.page import Dpi
 from otsu_cli.imaging.greys import DEEP_LEVELS, Greys, GreyScale
 from otsu_cli.imaging.strips import map_strips, rows_for
 from otsu_cli.methods.base import Method, Outcome
+from otsu_cli.methods.explanation import Explanation
 from otsu_cli.methods.otsu2d import Otsu2d
-from otsu_cli.stages.explanation import Explanation
-from otsu_cli.stages.prepare import Prepared, prepare
-from otsu_cli.stages.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +47,25 @@ class Stack:
     pairs: IntArray | None = None
     """For `otsu2d`, the joint histogram of greys and their windows' means."""
 
+    @classmethod
+    def of(
+        cls, pages: Callable[[], Iterator[tuple[Greys, Dpi | None]]], method: Method
+    ) -> "Stack | None":
+        """Count the pages, which may take several passes; None if they have no greys."""
+        values, counts, is_exact = _distinct_greys(greys for greys, _ in pages())
+        if not values.size:
+            return None
+        palette = Greys.of(values[np.newaxis])
+        stack = cls(palette.scale, _tally(palette.levels[0], counts))
+        if not is_exact:  # The bins are known only now, so the pages are read again.
+            slices = (stack.slice_of(greys) for greys, _ in pages())
+            each = (Greys(page.levels, page.scale, page.missing).counts for page in slices)
+            stack = replace(stack, counts=reduce(np.add, each))
+        if isinstance(method, Otsu2d) and np.count_nonzero(stack.counts) > 2:
+            pairs = (method.for_page(dpi).pairs(stack.slice_of(greys)) for greys, dpi in pages())
+            stack = replace(stack, pairs=reduce(np.add, pairs))
+        return stack
+
     def slice_of(self, greys: Greys) -> Slice:
         """A page in the stack's levels."""
         depth = np.uint8 if len(self.counts) == 256 else np.uint16
@@ -80,31 +95,6 @@ class Stack:
         else:
             outcome = method.apply(page, offset)
         return outcome, Explanation.of(page, outcome)
-
-
-def stack_of(read: Callable[[int], Page], page_count: int, settings: Settings) -> Stack | None:
-    """Count an input's pages. One that cannot be read is left out: it fails in its own turn."""
-
-    def pages() -> Iterator[Prepared]:
-        for number in range(1, page_count + 1):
-            with suppress(InputError, MemoryError):
-                yield prepare(read(number), settings)
-
-    if page_count < 2:
-        return None
-    values, counts, is_exact = _distinct_greys(page.greys for page in pages())
-    if not values.size:
-        return None
-    palette = Greys.of(values[np.newaxis])
-    stack = Stack(palette.scale, _tally(palette.levels[0], counts))
-    if not is_exact:  # The bins are known only now, so the pages are read again.
-        slices = (stack.slice_of(page.greys) for page in pages())
-        each = (Greys(page.levels, page.scale, page.missing).counts for page in slices)
-        stack = replace(stack, counts=reduce(np.add, each))
-    if isinstance(method := settings.method, Otsu2d) and np.count_nonzero(stack.counts) > 2:
-        pairs = (method.for_page(it.page.dpi).pairs(stack.slice_of(it.greys)) for it in pages())
-        stack = replace(stack, pairs=reduce(np.add, pairs))
-    return stack
 
 
 def _distinct_greys(pages: Iterator[Greys]) -> tuple[Array, IntArray, bool]:

@@ -1,0 +1,109 @@
+"""What a stage is, and the page that it works on."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, NamedTuple, Self
+
+from otsu_cli.core.arrays import BoolArray, ByteArray, FloatArray
+from otsu_cli.core.options import Configurable
+from otsu_cli.core.page import Dpi, Page
+from otsu_cli.core.transform import Mesh, Projection, Transform
+from otsu_cli.imaging.greys import Greys
+from otsu_cli.methods.base import Method, Outcome
+from otsu_cli.methods.explanation import Explanation
+
+
+class Placement(NamedTuple):
+    """How a picture lies on a PDF page."""
+
+    dpi: Dpi | None = None
+    points: tuple[float, float] | None = None
+    """The page's width and height, where they are not the picture's."""
+
+
+class Binarized(NamedTuple):
+    """What the method made of a page."""
+
+    classes: ByteArray
+    """Each pixel's class, from 0 for black. Later stages change it in place."""
+    white: int
+    """The number of the white class."""
+    outcome: Outcome
+    explanation: Explanation
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class StagedPage(Page):
+    """A page on its way through the stages.
+
+    Up to `Resample`, its pixels stay the input's. The stages that cut, turn or bend it only add to
+    its `transform`, and look at it through `stages.view`. So it is resampled once.
+    """
+
+    greys: Greys
+    """The pixels as a method sees them."""
+    transform: Transform
+    outline: FloatArray | None = None
+    """The paper's edge, as a polygon in the input's pixels. All outside it comes out white."""
+    part: int | None = None
+    """Which half of its input page it is, from 1."""
+    facts: dict[str, Any] = field(default_factory=dict)
+    """What was measured on it, by the record's keys."""
+    warnings: tuple[str, ...] = ()
+    blank: bool = False
+    padding: BoolArray | None = None
+    """After resampling, the pixels that lie outside the outline or the input."""
+    placement: Placement = field(default_factory=Placement)
+    pictures: BoolArray | None = None
+    """The pixels of its photographs."""
+    inverted: bool = False
+    stack: Any = None
+    """The `Stack` whose histogram the method is to use in place of the page's own."""
+    binarized: Binarized | None = None
+    reductions: dict[tuple[int, bool], ByteArray] = field(default_factory=dict)
+    """The small copies of the input that views have needed, by factor and colour."""
+
+    @property
+    def result(self) -> Binarized:
+        """For the stages after the method."""
+        assert self.binarized
+        return self.binarized
+
+    def noting(self, **facts: Any) -> Self:
+        """With these facts for its record."""
+        return replace(self, facts=self.facts | facts)
+
+    def moved(self, step: Projection | Mesh) -> Self:
+        """With one more step in its transform."""
+        return replace(self, transform=self.transform.then(step))
+
+
+class Stage(Configurable, ABC):
+    """One step of a page. Its options' help, Python keywords and stamp follow from its fields."""
+
+    moves_pixels: ClassVar[bool] = False
+    """Whether a result no longer lies on its input, as `--scans-only` and a truth need."""
+    method: Method
+
+    def __init__(self, method: Method, **given: Any) -> None:
+        super().__init__(**given)
+        vars(self)["method"] = method
+
+    @abstractmethod
+    def apply(self, page: StagedPage) -> list[StagedPage]:
+        """The page after this step. No page is a drop, and two are a split."""
+
+    @property
+    def is_used(self) -> bool:
+        """Whether it runs: by default, if one of its options was changed."""
+        return bool(self.stamp())
+
+    @property
+    def needs_colour(self) -> bool:
+        """Whether the page must be read with its colour, also for a method that sees none."""
+        return False
+
+    def stamp(self) -> dict[str, Any]:
+        """Its entries in the stamp. Defaults are left out, so that older results still resume."""
+        values = self.values().items()
+        return {name: value for name, value in values if value != self.options[name].default}

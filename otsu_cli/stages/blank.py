@@ -1,0 +1,58 @@
+"""`--blank`: what becomes of a page that holds only paper."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from otsu_cli.checks.blank import is_blank
+from otsu_cli.core.options import choice, option
+from otsu_cli.imaging.greys import Greys
+from otsu_cli.stages.base import Stage, StagedPage
+
+
+class FindBlank(Stage):
+    """Judges the page before resampling changes its noise."""
+
+    blank: str = option("white", choice("white", "keep", "drop"), "What becomes of a blank page.")
+    is_used = True
+
+    def apply(self, page: StagedPage) -> list[StagedPage]:
+        greys = page.greys if page.outline is None else _within_outline(page)
+        if self.blank == "drop" and self.method.cleans_paper and not page.has_text:
+            from otsu_cli.checks.blank_verso import is_bare_back
+
+            return [replace(page, blank=is_bare_back(greys))]
+        return [replace(page, blank=is_blank(greys))]
+
+
+class ClearBlank(FindBlank):
+    """Makes a blank page all white, or all black if it is dark. A stack's threshold says which."""
+
+    def apply(self, page: StagedPage) -> list[StagedPage]:
+        (classes, white, *_), greys = page.result, page.greys
+        if page.blank and self.blank != "keep":
+            levels = greys.occupied
+            mean = np.average(levels, weights=greys.counts[levels]) if len(levels) else 0
+            fill = 0 if mean < greys.scale.middle else white
+            classes.fill(np.bincount(classes.ravel()[::7]).argmax() if page.stack else fill)
+        return [page]
+
+
+class DropBlank(FindBlank):
+    """Comes after the method, so that a dropped page has a full record."""
+
+    def apply(self, page: StagedPage) -> list[StagedPage]:
+        return [] if page.blank and self.blank == "drop" and not page.has_text else [page]
+
+
+def _within_outline(page: StagedPage) -> Greys:
+    """A cropped page's own pixels, none of them interpolated."""
+    from otsu_cli.imaging.warp import border_of, padding_of, warp
+
+    greys, transform = page.greys, page.transform
+    levels = warp(greys.filled(), transform, "nearest")
+    colour = None if greys.colour is None else warp(greys.colour, transform, "nearest")
+    if (padding := padding_of(transform, border_of(transform, page.outline))) is not None:
+        for plane in (each for each in (levels, colour) if each is not None):
+            plane[padding] = np.median(plane[::8, ::8], axis=(0, 1))
+    return Greys(levels, greys.scale, colour=colour)

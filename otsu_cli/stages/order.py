@@ -1,0 +1,33 @@
+"""The stages, in the order in which a page passes them."""
+
+from otsu_cli.stages.base import Stage
+from otsu_cli.stages.blank import ClearBlank, DropBlank, FindBlank
+from otsu_cli.stages.check import Check
+from otsu_cli.stages.denoise import Denoise
+from otsu_cli.stages.deskew import Deskew
+from otsu_cli.stages.despeckle import Despeckle
+from otsu_cli.stages.gaps import FillGaps
+from otsu_cli.stages.invert import Invert
+from otsu_cli.stages.paper import FitPaper
+from otsu_cli.stages.pictures import FindPictures, ShowPictures
+from otsu_cli.stages.resample import Resample
+from otsu_cli.stages.scale import Scale
+from otsu_cli.stages.threshold import Threshold
+
+STAGES: list[type[Stage]] = [
+    FindBlank,
+    Scale,
+    Deskew,
+    Resample,
+    Denoise,
+    FitPaper,
+    Threshold,
+    FindPictures,
+    ClearBlank,
+    FillGaps,
+    Check,
+    Invert,
+    Despeckle,
+    ShowPictures,
+    DropBlank,
+]
