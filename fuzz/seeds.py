@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from otsu_cli.formats.writers import FORMATS
+from otsu_cli.formats.destination import FORMATS
 from tests.formats.making import exif, noise, png, png_chunk, saved, tiff
 
 RGBA = noise(6, 5, 4)

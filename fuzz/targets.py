@@ -13,10 +13,10 @@ import numpy as np
 from fuzz import seeds
 from otsu_cli.batch.file_list import names_in
 from otsu_cli.core.errors import InputError
-from otsu_cli.formats.reading import ReadOptions, open_document
+from otsu_cli.documents import open_document, read_stamps, writer_for
+from otsu_cli.formats.destination import FORMATS
+from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.source import Source
-from otsu_cli.formats.stamp import read_stamps
-from otsu_cli.formats.writers import FORMATS, writer_for
 from tests.formats.making import png_chunk
 
 MAX_PIXELS = 1 << 16

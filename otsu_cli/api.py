@@ -11,9 +11,11 @@ from otsu_cli.core.arrays import Array, BoolArray
 from otsu_cli.core.errors import UsageError, naming
 from otsu_cli.core.page import Dpi, Page
 from otsu_cli.core.page_ranges import PageRanges
+from otsu_cli.documents import open_document
 from otsu_cli.evaluation.scores import Scores, black_of, measure
+from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.given import File, given, identity
-from otsu_cli.formats.reading import ReadOptions, open_document, page_from_array, page_from_image
+from otsu_cli.formats.reading import page_from_array, page_from_image
 from otsu_cli.formats.source import Fingerprint, Source
 from otsu_cli.stages.process import process, stack_of
 from otsu_cli.stages.result import Result, greys_of

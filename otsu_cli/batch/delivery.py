@@ -2,20 +2,20 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from itertools import chain
 from typing import Any, BinaryIO, cast
 
-from otsu_cli.batch.documents import Ready, write_pages
 from otsu_cli.batch.inputs import STANDARD_STREAM
 from otsu_cli.batch.record import Record, Status
 from otsu_cli.batch.survey import Opened, Output, is_stream
 from otsu_cli.batch.tasks import Done, Failure
 from otsu_cli.core.errors import OutputError
+from otsu_cli.documents import write_document
 from otsu_cli.formats.atomic import replacing
 from otsu_cli.formats.causes import plain_cause
-from otsu_cli.formats.stamp import Stamp
+from otsu_cli.formats.encoded import EncodedPage, PdfInput
 from otsu_cli.stages.settings import Settings
 
 
@@ -50,38 +50,38 @@ class Delivery:
     def write(self, results: Iterable[Done | Failure]) -> list[Record]:
         """Take one result for each page. The file is written only if all of them went well."""
         output, records = self._output, list[Record]()
-        settings, count = output.stamped(self._settings.for_stamp()), len(output.pages)
+        parts = {opened: index for index, (opened, _) in enumerate(output.parts)}
 
-        def recorded() -> Iterator[tuple[Opened, int, Done | Failure]]:
+        def recorded() -> Iterator[tuple[Opened, Done | Failure]]:
             for (opened, number), result in zip(output.pages, results, strict=False):
-                if isinstance(result, Done) and output.format and not result.digest:
-                    digest = opened.digest()
-                    result = replace(result, digest=digest) if isinstance(digest, str) else digest
+                if isinstance(result, Done) and output.format and not result.page.digest:
+                    if isinstance(digest := opened.digest(), Failure):
+                        result = digest
+                    else:
+                        result = replace(result, page=replace(result.page, digest=digest))
                 if isinstance(result, Done):
-                    status: Status = "kept" if output.format and not result.encoded else "ok"
+                    status: Status = "kept" if output.format and not result.page.layers else "ok"
                     status = "dropped" if result.dropped else status
-                    record = self._record(opened, number, status, result.facts)
+                    record = self._record(opened, number, status, result.page.facts)
                     records.append(replace(record, details=result.details))
                 else:
                     records.append(self._failed(opened, number, result))
-                yield opened, number, result
+                yield opened, result
 
-        def stamped() -> Iterator[tuple[Ready | None, Stamp]]:
-            parts = {opened: index for index, (opened, _) in enumerate(output.parts)}
-            for opened, number, result in pages:
+        def finished() -> Iterator[tuple[EncodedPage, bool]]:
+            for opened, result in pages:
                 if isinstance(result, Failure):
                     raise _Incomplete
-                page = None if result.dropped else Ready(parts[opened], result.encoded, result.swap)
-                yield page, Stamp(settings, result.digest, number, count, result.facts)
+                yield replace(result.page, input=parts[opened]), result.dropped
 
         pages, failure = recorded(), None
         try:
             if output.path and output.format:
-                ready = self._kept(stamped())
-                # No folder or hidden file is made for an input that fails, or has no page left.
-                if first := next(ready, None):
-                    with _opened(output.path, output.last_look) as stream:
-                        write_pages(stream, output, chain([first], ready))
+                with self._kept(finished()) as (ready, count):
+                    # No folder or hidden file is made for an input that fails or has no page left.
+                    if first := next(ready, None):
+                        with _opened(output.path, output.last_look) as stream:
+                            self._write(stream, chain([first], ready), count)
         except _Incomplete:
             pass
         except OutputError as error:
@@ -92,12 +92,33 @@ class Delivery:
             return self._unwritten(records, failure)
         return records
 
-    def _kept(self, pages: Iterator[tuple[Ready | None, Stamp]]) -> Iterator[tuple[Ready, Stamp]]:
+    def _kept(
+        self, pages: Iterator[tuple[EncodedPage, bool]]
+    ) -> AbstractContextManager[tuple[Iterator[EncodedPage], int]]:
         if self._settings.blank == "drop":
             from otsu_cli.batch.dropping import without_dropped
 
             return without_dropped(pages)
-        return ((page, stamp) for page, stamp in pages if page)
+        return nullcontext(((page for page, _ in pages), len(self._output.pages)))
+
+    def _write(self, stream: BinaryIO, pages: Iterable[EncodedPage], count: int) -> None:
+        output, settings = self._output, self._output.stamped(self._settings)
+        assert output.format
+        inputs = enumerate(opened for opened, _ in output.parts)
+        reread = {at: each for at, each in inputs if each.is_pdf and output.format == "pdf"}
+        pdfs = {
+            at: PdfInput(it.input.name, it.input.source, it.page_count) for at, it in reread.items()
+        }
+        digests: dict[int, str] = {}
+
+        def noted(page: EncodedPage) -> EncodedPage:
+            digests[page.input] = page.digest
+            return page
+
+        write_document(stream, output.format, map(noted, pages), settings, count, pdfs)
+        for at, opened in reread.items():
+            if at in digests and opened.digest() != digests[at]:
+                raise OutputError(f"{opened.input.name} changed while it was being read")
 
     def _planned(self, opened: Opened, number: int) -> Record:
         if failure := opened.refused.get(number):

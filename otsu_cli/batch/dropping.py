@@ -4,12 +4,13 @@ import json
 import pickle
 import tempfile
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from hashlib import sha256
 
-from otsu_cli.batch.documents import Ready
 from otsu_cli.core.errors import OutputError
 from otsu_cli.formats.causes import plain_cause
+from otsu_cli.formats.encoded import EncodedPage
 from otsu_cli.formats.stamp import Stamp
 
 AMONG = "among"
@@ -19,25 +20,25 @@ Judged = tuple[str, int]
 """A page's input, by its digest, and its number there."""
 
 
+@contextmanager
 def without_dropped(
-    pages: Iterable[tuple[Ready | None, Stamp]],
-) -> Iterator[tuple[Ready, Stamp]]:
-    """The pages that are left, with their stamps put right. They wait in a temporary file."""
+    pages: Iterable[tuple[EncodedPage, bool]],
+) -> Iterator[tuple[Iterator[EncodedPage], int]]:
+    """The pages that are not dropped, and their number. They wait in a temporary file."""
     judged, kept = list[Judged](), 0
     with tempfile.SpooledTemporaryFile(1 << 23) as spool:
-        for page, stamp in pages:
-            judged.append((stamp.digest, stamp.page))
-            if page:
+        for page, dropped in pages:
+            judged.append((page.digest, page.number))
+            if not dropped:
                 kept += 1
                 try:
-                    pickle.dump((page, stamp), spool)
+                    pickle.dump(page, spool)
                 except OSError as error:
                     raise OutputError(plain_cause(error)) from error
         among = {AMONG: _summary(judged)} if kept < len(judged) else {}
         spool.seek(0)
-        for _ in range(kept):
-            page, stamp = pickle.load(spool)
-            yield page, replace(stamp, pages=kept, facts=stamp.facts | among)
+        left = (pickle.load(spool) for _ in range(kept))
+        yield (replace(page, facts=page.facts | among) for page in left), kept
 
 
 def with_gaps(stamps: list[Stamp], wanted: list[Judged]) -> list[Stamp | None] | None:

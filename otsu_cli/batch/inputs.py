@@ -10,11 +10,11 @@ from functools import cache
 from typing import NamedTuple
 
 from otsu_cli.batch.paths import natural_key, split_name, split_suffix
+from otsu_cli.documents import HEAD, Glimpse, glimpse, read_stamps
 from otsu_cli.formats.causes import plain_cause
 from otsu_cli.formats.destination import FileId, file_id
-from otsu_cli.formats.reading import HEAD, SUFFIXES, Glimpse, glimpse
+from otsu_cli.formats.reading import SUFFIXES
 from otsu_cli.formats.source import Source
-from otsu_cli.formats.stamp import read_stamps
 
 STANDARD_STREAM = "-"
 _RESULT_NAME = r"(?is)(?P<stem>.*?)(?P<page>-[0-9]{3,})?\.bw\.[^.]*"

@@ -53,7 +53,6 @@ class Batch(NamedTuple):
     dry_run: bool = False
     explain: bool = False
     preview: bool = False
-    scans_only: bool = False
 
     def run(self, jobs: list[Job], listener: Listener, spared: Iterable[Input] = ()) -> None:
         """Do the jobs, telling the listener of every page in input order.
@@ -61,9 +60,7 @@ class Batch(NamedTuple):
         The `spared` files are as safe from being overwritten as the inputs are.
         """
         modes = {"force": self.force, "resume": self.resume, "dry_run": self.dry_run}
-        surveyor = Surveyor(
-            jobs, self.settings, self.pages, spared, **modes, scans_only=self.scans_only
-        )
+        surveyor = Surveyor(jobs, self.settings, self.pages, spared, **modes)
         if self.dry_run:
             for output in surveyor:
                 _tell(output, Delivery(output, self.settings).without_work(), listener)
@@ -122,9 +119,7 @@ class Batch(NamedTuple):
         self, outputs: Iterable[Output], threads: int, workers: int
     ) -> Iterator[Task | None]:
         """Runs of pages of one input, and a None for each output that needs no work."""
-        counted = lru_cache(1)(
-            lambda opened, only: count_stack(opened.input.source, self.settings, only)
-        )
+        counted = lru_cache(1)(lambda opened: count_stack(opened.input.source, self.settings))
         for head, group in groupby(outputs, key=self._shared_by):
             if head is None:
                 yield from (None for _ in group)
@@ -140,15 +135,12 @@ class Batch(NamedTuple):
                 is_stamped, is_split = head[1] is not None, is_stack or length < len(chosen)
                 if is_stamped and is_split:
                     opened.digest()  # Before any task reads it, and again as their pages come in.
-                scans_only = self.scans_only and opened.is_pdf
-                stack = counted(opened, scans_only) if is_stack else None
+                stack = counted(opened) if is_stack else None
                 wanted = head[1], self.explain, self.preview, memory, threads
                 for start in range(0, len(chosen), length):
                     run = tuple(chosen[start : start + length])
                     digest = is_stamped and not is_split
-                    yield Task(
-                        opened.input.source, run, self.settings, *wanted, digest, stack, scans_only
-                    )
+                    yield Task(opened.input.source, run, self.settings, *wanted, digest, stack)
 
     def _shared_by(self, output: Output) -> tuple[Opened, str | None] | None:
         """Equal for the page files of one input, whose pages can go into the same tasks."""

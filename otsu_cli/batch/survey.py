@@ -14,8 +14,9 @@ from otsu_cli.batch.plan import DOCUMENT_FORMATS, Job, name_key
 from otsu_cli.batch.tasks import Failure
 from otsu_cli.core.errors import OtsuError, OutputError
 from otsu_cli.core.page_ranges import PageRanges
-from otsu_cli.formats.destination import check_replaceable, file_id, folded
-from otsu_cli.formats.reading import Document, open_document
+from otsu_cli.documents import check_replaceable, open_document
+from otsu_cli.formats.destination import file_id, folded
+from otsu_cli.formats.document import Document
 from otsu_cli.formats.source import Fingerprint
 from otsu_cli.formats.stamp import Stamp, Stamped
 from otsu_cli.stages.settings import Settings
@@ -68,12 +69,11 @@ class Output:
     """Raises if what is in its place, when it is about to be put there, must stay."""
     failed: bool = False
     """Whether one of its inputs could not be opened."""
-    scans_only: bool = False
-    """Whether it has PDFs, which are to keep all but their scans."""
 
-    def stamped(self, settings: dict[str, Any]) -> dict[str, Any]:
-        """The settings as its stamps have them."""
-        return settings | {"scans_only": True} if self.scans_only else settings
+    def stamped(self, settings: Settings) -> dict[str, Any]:
+        """The settings as its stamps have them. `--scans-only` means nothing without a PDF."""
+        has_scans = settings.scans_only and any(opened.is_pdf for opened, _ in self.parts)
+        return settings.for_stamp() | ({"scans_only": True} if has_scans else {})
 
     @property
     def pages(self) -> list[tuple[Opened, int]]:
@@ -99,12 +99,10 @@ class Surveyor:
         force: bool,
         resume: bool,
         dry_run: bool,
-        scans_only: bool,
     ) -> None:
         self._jobs, self._reading = jobs, settings.reading
-        self._settings: dict[str, Any] = settings.for_stamp()
+        self._settings = settings
         self._force, self._resume, self._dry_run = force, resume, dry_run
-        self._scans_only = scans_only
         self._inputs = {each.file for job in jobs for each in job.inputs}
         self._inputs.update(each.file for each in spared)
         self._taken: dict[str, tuple[str, ...]] = {}
@@ -141,14 +139,9 @@ class Surveyor:
             return Opened(each, failure=Failure.of(error))
 
     def _refused(self, pdf: Document, numbers: list[int]) -> Iterator[tuple[int, Failure]]:
-        from otsu_cli.batch.scans import check_scan
-
         for number in numbers:
             try:
-                if self._scans_only:
-                    check_scan(pdf, number)
-                else:
-                    pdf.pixels(number)
+                pdf.pixels(number)
             except OtsuError as error:
                 yield number, Failure.of(error)
 
@@ -158,7 +151,6 @@ class Surveyor:
         for each in inputs:
             whole.parts.append((each, each.numbers))
             whole.failed |= each.failure is not None
-            whole.scans_only |= self._scans_only and each.is_pdf
         if first.page_count <= 1 or job.format in DOCUMENT_FORMATS:
             return [whole]
         if job.format is None:
@@ -229,9 +221,10 @@ class Surveyor:
         wanted = [
             (digest if isinstance(digest, str) else "?", number) for digest, number in digests
         ]
-        if any(stamp.settings != output.stamped(self._settings) for stamp in stamps):
+        settings = output.stamped(self._settings)
+        if any(stamp.settings != settings for stamp in stamps):
             return None
-        if self._settings["blank"] == "drop" and len(stamps) < len(wanted):
+        if self._settings.blank == "drop" and len(stamps) < len(wanted):
             from otsu_cli.batch.dropping import with_gaps
 
             return with_gaps(stamps, wanted)

@@ -4,16 +4,18 @@ A task only reads and computes. Its results travel back compressed and are writt
 so a worker that dies leaves nothing behind.
 """
 
+import json
+import threading
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from otsu_cli.batch.record import Details
 from otsu_cli.core.errors import OtsuError
 from otsu_cli.core.page import Page
-from otsu_cli.formats.reading import Document, open_document
+from otsu_cli.documents import open_document
+from otsu_cli.formats.document import Document, PageKept
+from otsu_cli.formats.encoded import EncodedPage
 from otsu_cli.formats.source import Fingerprint, Source
-from otsu_cli.formats.writing import Encoded
 from otsu_cli.imaging.greys import Greys
 from otsu_cli.imaging.strips import using_threads
 from otsu_cli.stages.process import process, stack_of
@@ -21,7 +23,6 @@ from otsu_cli.stages.result import Result, encoded_as, facts_of, greys_of
 from otsu_cli.stages.settings import Settings
 
 if TYPE_CHECKING:
-    from otsu_cli.formats.pdf.swapping import Swap
     from otsu_cli.methods.stack import Stack
 
 PREVIEW_SIDE = 256
@@ -44,21 +45,16 @@ class Task:
     """Whether it takes its input's digest. For an input in several tasks, the batch does."""
     stack: "Stack | Failure | None" = None
     """For `--stack`, the count of all its input's pages, which is made once."""
-    scans_only: bool = False
-    """Whether its input is a PDF that is to keep all but its scans."""
 
 
 @dataclass(frozen=True, eq=False)
 class Done:
     """A page that went well."""
 
-    facts: dict[str, Any]
-    encoded: Encoded | None
-    details: Details | None
-    digest: str = ""
+    page: EncodedPage
+    """Without layers if it is kept or dropped, or if nothing is to be written."""
+    details: Details | None = None
     dropped: bool = False
-    swap: "Swap | None" = None
-    """For `--scans-only`, where on its page the picture goes."""
 
 
 class Failure(NamedTuple):
@@ -90,14 +86,10 @@ def run_task(task: Task) -> Results:
         return failed(task, Failure.of(error))
 
 
-def count_stack(source: Source, settings: Settings, scans_only: bool) -> "Stack | Failure | None":
+def count_stack(source: Source, settings: Settings) -> "Stack | Failure | None":
     """The first pass of `--stack` over an input."""
     try:
-        with open_document(source, settings.reading) as file:
-            if scans_only:
-                from otsu_cli.batch.scans import read_scan
-
-                return stack_of(partial(read_scan, file), file.page_count, settings)
+        with open_document(source, replace(settings.reading, bilevel_scans="skip")) as file:
             return stack_of(file.read, file.page_count, settings)
     except Exception as error:
         return Failure.of(error)
@@ -114,21 +106,47 @@ def _run_page(
     if isinstance(task.stack, Failure):
         return task.stack
     try:
-        if task.scans_only:
-            from otsu_cli.batch.scans import run_scan
-
-            done = run_scan(task, document, number)
-            return replace(done, digest=fingerprint.confirmed() if fingerprint else "")
-        page = document.read(number)
+        try:
+            done = _shared(task, document, number)
+            page = replace(done.page, number=number)
+            done = replace(done, page=document.adapt(page) if page.layers else page)
+        except PageKept as kept:
+            facts = {"params": task.settings.method.values(), **kept.facts}
+            done = Done(EncodedPage(facts=facts, number=number))
         digest = fingerprint.confirmed() if fingerprint else ""
-        [result] = process(page, task.settings, task.stack)
-        details = details_of(task, page, result)
-        facts = facts_of(result) | ({"parts": page.parts} if page.parts else {})
-        del page  # Compressing needs memory too.
-        encoded = encoded_as(result, task.format) if task.format and not result.dropped else None
+        return replace(done, page=replace(done.page, digest=digest))
     except Exception as error:
         return Failure.of(error)
-    return Done(facts, encoded, details, digest, result.dropped)
+
+
+_MOST_RECENT = 4
+_recent: dict[str, Done] = {}
+_lock = threading.Lock()
+
+
+def _shared(task: Task, document: Document, number: int) -> Done:
+    """Pages that show the same scan share one of this process's last results."""
+    if task.stack or not (shared := document.shared_key(number)):
+        return _binarized(task, document, number)
+    key = json.dumps([shared, task.explain, task.settings.for_stamp()])
+    done = _recent.get(key) or _binarized(task, document, number)
+    with _lock:
+        _recent[key] = done
+        if len(_recent) > _MOST_RECENT:
+            del _recent[next(iter(_recent))]
+    return done
+
+
+def _binarized(task: Task, document: Document, number: int) -> Done:
+    assert not isinstance(task.stack, Failure)
+    page = document.read(number)
+    [result] = process(page, task.settings, task.stack)
+    details = details_of(task, page, result)
+    facts = facts_of(result) | ({"parts": page.parts} if page.parts else {})
+    del page  # Compressing needs memory too.
+    is_written = task.format and not result.dropped
+    encoded = encoded_as(result, task.format) if task.format and is_written else EncodedPage()
+    return Done(replace(encoded, facts=facts), details, result.dropped)
 
 
 def details_of(task: Task, page: Page, result: Result) -> Details | None:

@@ -88,9 +88,10 @@ def binarize(
     print, use -m auto.
     """
     settings = Settings(method, **tuning)
+    settings = settings.for_scans_only() if scans_only else settings
     gate = options.gate_of(fail_on)
     modes = force, resume, dry_run, plot
-    batch = Batch(settings, PageRanges.of(pages), jobs, scheduler, *modes, scans_only=scans_only)
+    batch = Batch(settings, PageRanges.of(pages), jobs, scheduler, *modes)
     make_plan = plan
     if scans_only:
         from otsu_cli.cli.scans_only import check_settings, plan_pdfs

@@ -1,12 +1,23 @@
 """One page of an input, upright and grey."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from otsu_cli.core.arrays import Array, ByteArray
 
 Dpi = tuple[float, float]
 MAX_PAGES = 10_000
+
+
+class ScanFacts(NamedTuple):
+    """What is known of a page that is only the scan on a PDF page, for `--scans-only`."""
+
+    is_bilevel: bool
+    """Such a scan takes no part in a stack."""
+    is_alone: bool
+    """Whether the PDF page has nothing else to be seen or clicked, so that it may be dropped."""
+    is_searchable: bool
+    """Whether the PDF page has text."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +38,7 @@ class Page:
     """What else its PDF has that a picture cannot hold, such as "comments"."""
     is_jpeg: bool = field(default=False, repr=False, kw_only=True)
     """Whether it may come from a camera, whose stated resolution means nothing."""
+    scan: ScanFacts | None = field(default=None, repr=False, kw_only=True)
     _siblings: Any = field(default=None, repr=False, kw_only=True)
     """How the API finds its file's other pages, for `stack`."""
     _file: tuple[int, int] | None = field(default=None, repr=False)

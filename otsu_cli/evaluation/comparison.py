@@ -16,15 +16,13 @@ from otsu_cli.core.arrays import BoolArray
 from otsu_cli.core.errors import InputError, UsageError, naming
 from otsu_cli.core.options import flag_of
 from otsu_cli.core.page_ranges import PageRanges
+from otsu_cli.documents import check_replaceable, encode, write_document
 from otsu_cli.evaluation.pairs import one_input, open_input
 from otsu_cli.evaluation.scores import Scores, black_of, check_sizes, measure
 from otsu_cli.evaluation.sheet import MANY, Panel, draw_sheet
 from otsu_cli.formats.atomic import replacing
-from otsu_cli.formats.destination import check_replaceable
-from otsu_cli.formats.reading import ReadOptions
+from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.source import Fingerprint
-from otsu_cli.formats.stamp import Stamp
-from otsu_cli.formats.writing import encode, write_document
 from otsu_cli.imaging.greys import Greys
 from otsu_cli.imaging.strips import using_threads
 from otsu_cli.methods.catalogue import OPTIONS
@@ -151,10 +149,10 @@ class Comparison:
             given.append(Panel("truth", "", np.where(self._truth, np.uint8(0), np.uint8(255))))
         sheet = draw_sheet(given, _sections(trials))
         settings = {"compare": [trial.entry.settings.for_stamp() for trial in trials]}
-        stamp = Stamp(settings, self._digest, self._page.number, 1, {})
+        encoded = encode(sheet, "png", None, 256, digest=self._digest, number=self._page.number)
         check = partial(self._check_place, path, force)
         with naming(f"cannot write {path}"), replacing(path, check) as stream:
-            write_document(stream, "png", [(encode(sheet, "png", None, classes=256), stamp)])
+            write_document(stream, "png", [encoded], settings)
 
 
 def _sections(trials: list[Trial]) -> dict[str, list[Panel]]:

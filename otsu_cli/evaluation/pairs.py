@@ -9,8 +9,9 @@ from typing import Any
 from otsu_cli.batch.inputs import Input, files_in, find_inputs
 from otsu_cli.batch.paths import natural_key
 from otsu_cli.core.errors import InputError, OtsuError, UsageError, naming
+from otsu_cli.documents import open_document
 from otsu_cli.evaluation.scores import Scores, black_of, measure
-from otsu_cli.formats.reading import Document, ReadOptions, open_document
+from otsu_cli.formats.document import Document, ReadOptions
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,12 @@
-"""What an output's name says about its format, and whether what is there may be replaced."""
+"""What an output's name says about its format, and which file a name stands for."""
 
 import os
-import stat
-from collections.abc import Container
 from typing import Any
 
-from otsu_cli.core.errors import OutputError, UsageError
-from otsu_cli.formats.stamp import Stamped, read_stamps
+from otsu_cli.core.errors import UsageError
 
 SUFFIX_OF = {"png": ".png", "tiff": ".tif", "pbm": ".pbm", "pdf": ".pdf"}
+FORMATS = tuple(SUFFIX_OF)
 _FORMAT_OF = {suffix[1:]: format for format, suffix in SUFFIX_OF.items()} | {"tiff": "tiff"}
 
 FileId = tuple[int, int]
@@ -59,27 +57,3 @@ def file_id(path: str, status: os.stat_result | None = None) -> FileId:
         return status.st_dev, status.st_ino
     # Some network drives number no files, so the path must do.
     return status.st_dev, -int.from_bytes(os.fsencode(folded(os.path.realpath(path))))
-
-
-def check_replaceable(
-    path: str, *, force: bool, inputs: Container[FileId | None]
-) -> Stamped | None:
-    """Refuse to lose a file. Returns the stamps of an earlier result, if one is there."""
-    try:
-        # Resolved as the writer will: `missing/../a.png` is `a.png`, though stat finds nothing.
-        path = os.path.realpath(path) if os.pardir in path else path
-        status = os.stat(path)
-    except NotADirectoryError as error:
-        raise OutputError("a file has the name of its folder") from error
-    except (OSError, ValueError):
-        return None  # Nothing is there, or writing will say what is wrong.
-    if stat.S_ISDIR(status.st_mode):
-        raise OutputError("a folder has this name")
-    if not stat.S_ISREG(status.st_mode):
-        return None
-    if file_id(path, status) in inputs:
-        raise OutputError("it is an input, and inputs are never overwritten")
-    stamped = read_stamps(path)
-    if status.st_size and not stamped and not force:
-        raise OutputError("it exists and is not a result of otsu; --force replaces it")
-    return stamped

@@ -2,10 +2,11 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import BinaryIO, ClassVar, Literal, Self
+from typing import Any, BinaryIO, ClassVar, Literal, Self
 
 from otsu_cli.core.errors import InputError, UsageError
 from otsu_cli.core.page import MAX_PAGES, Dpi, Page
+from otsu_cli.formats.encoded import EncodedPage
 from otsu_cli.formats.grey import GRAY_MODES
 from otsu_cli.formats.guard import check_size, decoding
 from otsu_cli.formats.source import Source
@@ -21,6 +22,10 @@ class ReadOptions:
     max_pixels: int = MAX_PIXELS
     colour: bool = False
     """Whether a page that has colour keeps it, beside its greys."""
+    scans_only: bool = False
+    """Whether a PDF gives the scans on its pages, in place of the pages."""
+    bilevel_scans: Literal["skip", "inspect", "replace"] = "skip"
+    """What becomes of those that are black and white already. "inspect" reads but keeps them."""
 
     def __post_init__(self) -> None:
         if self.gray not in GRAY_MODES:
@@ -36,6 +41,15 @@ class ReadOptions:
     def with_dpi(self, page: Page) -> Page:
         """The page at the resolution that the user gave, if any."""
         return replace(page, dpi=self.resolution) if self.dpi else page
+
+
+class PageKept(InputError):
+    """Raised for a PDF page that `--scans-only` leaves as it is."""
+
+    def __init__(self, facts: dict[str, Any]) -> None:
+        super().__init__(facts["reason"])
+        self.facts = facts
+        """For its record: the reason, and any warnings."""
 
 
 class Document(ABC):
@@ -59,18 +73,26 @@ class Document(ABC):
             raise
 
     def pixels(self, number: int) -> int:
-        """How many pixels a page has, found without decoding it."""
+        """How many pixels a page has, found without decoding it. A dry run asks only this."""
         with decoding(self._options.max_pixels):
             width, height = self._size(self._index(number))
         return width * height
 
     def read(self, number: int) -> Page:
-        """Decode a page, counted from 1."""
+        """Decode a page, counted from 1. May raise `PageKept`."""
         index = self._index(number)
         with decoding(self._options.max_pixels):
             check_size(*self._size(index), self._options.max_pixels)
             page = self._read(index)
         return self._options.with_dpi(replace(page, number=number))
+
+    def adapt(self, page: EncodedPage) -> EncodedPage:
+        """The result of the page just read, as it goes into a PDF. May raise `PageKept`."""
+        return page
+
+    def shared_key(self, number: int) -> str | None:
+        """Equal for pages that share their pixels, so that one's result serves them all."""
+        return None
 
     def close(self) -> None:
         self._stream.close()

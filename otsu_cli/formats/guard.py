@@ -15,7 +15,7 @@ from otsu_cli.core.errors import InputError, OtsuError
 from otsu_cli.formats.causes import reading_cause
 
 # pikepdf puts some of its warnings down to its caller.
-_DECODERS = r"(PIL|pi_heif|pypdfium2|pikepdf|otsu_cli\.formats\.pdf)\b"
+_DECODERS = r"(PIL|pi_heif|pypdfium2|pikepdf|otsu_cli\.pdf)\b"
 _IGNORE_DECODERS = ("ignore", None, Warning, re.compile(_DECODERS), 0)
 # Editors leave megabytes of compressed history in a PNG, and Pillow stops at one.
 _PNG_TEXT_BYTES = 64 << 20

@@ -1,8 +1,7 @@
-"""Files, Pillow images and arrays as upright grey pages."""
+"""Raster files, Pillow images and arrays as upright grey pages."""
 
 import re
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -10,24 +9,11 @@ from PIL import Image
 from otsu_cli.core.arrays import Array
 from otsu_cli.core.errors import InputError
 from otsu_cli.core.page import Page
-from otsu_cli.formats.document import MAX_PIXELS, Document, ReadOptions
+from otsu_cli.formats.document import Document, ReadOptions
 from otsu_cli.formats.guard import check_size, decoding
 from otsu_cli.formats.pixels import gathered
 from otsu_cli.formats.readers import pictures
 from otsu_cli.formats.source import Source
-
-__all__ = [
-    "HEAD",
-    "MAX_PIXELS",
-    "SUFFIXES",
-    "Document",
-    "Glimpse",
-    "ReadOptions",
-    "glimpse",
-    "open_document",
-    "page_from_array",
-    "page_from_image",
-]
 
 SUFFIXES = frozenset(
     {".png", ".apng", ".bmp", ".dib", ".gif", ".webp", ".pdf"}
@@ -38,7 +24,6 @@ SUFFIXES = frozenset(
     | {".avif", ".avifs", ".heic", ".heics", ".heif", ".heifs", ".hif"}
 )
 
-HEAD = 1024 + len(b"%PDF-")  # PDF readers allow a kilobyte of junk before the header.
 _NOT_READ = {
     b"%!PS": "PostScript",
     b"\xc5\xd0\xd3\xc6": "PostScript",
@@ -52,44 +37,8 @@ _NOT_READ = {
 }
 
 
-def open_document(source: Source, options: ReadOptions) -> Document:
-    """Open an input as what its content says it is, reading only headers."""
-    stream = source.open()
-    try:
-        with decoding(options.max_pixels):
-            reader = _reader_for(stream.read(HEAD))
-            stream.seek(0)
-    except BaseException:
-        stream.close()
-        raise
-    return reader(source, stream, options)
-
-
-class Glimpse(NamedTuple):
-    """What a file's first bytes tell, at a fraction of the cost of opening it."""
-
-    kind: str = "image"
-    """As `Document.kind`; "image" too for what cannot be read."""
-    is_one_page: bool = False
-    """Whether it is sure to have just one."""
-
-
-_ONE_PAGE = Glimpse(is_one_page=True)
-
-
-def glimpse(head: bytes) -> Glimpse:
-    """Look at a file's first `HEAD` bytes."""
-    # An animated PNG says so before its first pixels.
-    still_png = head.startswith(b"\x89PNG") and b"IDAT" in head and b"acTL" not in head
-    if still_png or head.startswith(b"\xff\xd8\xff"):
-        return _ONE_PAGE
-    try:
-        return Glimpse(_reader_for(head).kind)
-    except InputError:
-        return Glimpse()
-
-
-def _reader_for(head: bytes) -> type[Document]:
+def raster_reader(head: bytes) -> type[Document] | None:
+    """The reader for a file that starts with these bytes."""
     if not head:
         raise InputError("the file is empty")
     if reader := pictures.reader_for(head):
@@ -109,11 +58,7 @@ def _reader_for(head: bytes) -> type[Document]:
     for signature, name in _NOT_READ.items():
         if head.startswith(signature):
             raise InputError(f"{name} files are not supported")
-    if b"%PDF-" in head:
-        from otsu_cli.formats.readers.pdf import PdfDocument
-
-        return PdfDocument
-    raise InputError("not an image or PDF in a supported format")
+    return None
 
 
 def page_from_image(image: Image.Image, options: ReadOptions) -> Page:
@@ -125,10 +70,10 @@ def page_from_image(image: Image.Image, options: ReadOptions) -> Page:
 
             return options.with_dpi(page_of_tiff_image(image, options))
         if image.format == "PNG":
-            from otsu_cli.formats.readers.png import bytes_if_misread
+            from otsu_cli.formats.readers.png import Png, bytes_if_misread
 
             if data := bytes_if_misread(image):
-                with open_document(Source(None, data), options) as document:
+                with Png(source := Source(None, data), source.open(), options) as document:
                     return replace(document.read(image.tell() + 1), number=1)
         return options.with_dpi(pictures.page_of(image, options))
 

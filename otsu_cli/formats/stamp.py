@@ -1,18 +1,31 @@
 """The stamp on each page that we write: it marks a file as ours and says how it was made."""
 
 import json
-import os
 import struct
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, NamedTuple
 
-from otsu_cli.formats.writers import FORMATS, writer_for
-from otsu_cli.formats.writers.parts import STAMP_START, TOOL, Damaged, Foreign, Survey
-
+TOOL = "otsu"
+STAMP_START = b'{"tool":"%b",' % TOOL.encode()
 VERSION = 1
 
 _FIELDS = {"settings": dict, "digest": str, "page": int, "pages": int, "facts": dict}
+
+StampLines = Iterator[bytes | None]
+"""For each page its stamp's line, as far as it is there, and then its image data.
+
+In the place of that comes None, where a checksum of the whole file has vouched for it.
+"""
+
+
+class Foreign(Exception):
+    """Another program has written or changed the file."""
+
+
+class Damaged(Exception):
+    """The file is not as it was written, and no program would have left it so."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +44,7 @@ class Stamp:
         """One line of printable ASCII, for the page that has this image data."""
         fields = {name: getattr(self, name) for name in _FIELDS}
         record = {"tool": TOOL, "version": VERSION, **fields}
-        return json.dumps(record, separators=(",", ":")).encode()[:-1] + _seal(data)
+        return json.dumps(record, separators=(",", ":")).encode()[:-1] + _checksum(data)
 
 
 class Stamped(NamedTuple):
@@ -42,7 +55,7 @@ class Stamped(NamedTuple):
     """False if it is cut off or damaged, or has stamps of a later version."""
 
 
-def _seal(data: bytes) -> bytes:
+def _checksum(data: bytes) -> bytes:
     """The end of a stamp's line, which ties it to its page's image data."""
     return b',"crc32":"%08x"}' % zlib.crc32(data)
 
@@ -63,34 +76,12 @@ def parse_stamp(line: bytes) -> Stamp | None:
     return Stamp(**{name: record[name] for name in _FIELDS})
 
 
-def read_stamps(path: str | os.PathLike[str]) -> Stamped | None:
-    """The stamps of a file of ours; None for any other, and for one that a program has changed."""
-    if not os.path.isfile(path):  # Opening a FIFO would wait for a writer.
-        return None
-    try:
-        with open(path, "rb") as stream:
-            return _read_stamps(stream)
-    except (OSError, Foreign):
-        return None
-
-
-def _read_stamps(stream: BinaryIO) -> Stamped | None:
-    head = stream.read(32)
-    stream.seek(0)
-    for format in FORMATS:
-        writer = writer_for(format)
-        if head.startswith(writer.SIGNATURE):
-            # Other image data is someone's work in a PNG, whose own checksums have passed by then,
-            # and in a PBM, where any bytes are a picture.
-            return _collect(writer.survey(stream), Foreign if format in ("png", "pbm") else Damaged)
-    return None
-
-
-def _collect(survey: Survey, other_data: type[Exception]) -> Stamped | None:
+def collect_stamps(lines: StampLines, other_data: type[Exception]) -> Stamped | None:
+    """`other_data` is what it means if a page's image is not the one that was stamped."""
     stamps: list[Stamp] = []
     is_ours = False
     try:
-        for line in survey:
+        for line in lines:
             if stamps and len(stamps) >= stamps[0].pages:
                 raise Foreign
             if not (line and line.startswith(STAMP_START)):
@@ -99,7 +90,7 @@ def _collect(survey: Survey, other_data: type[Exception]) -> Stamped | None:
             if (stamp := parse_stamp(line)) is None:
                 raise Damaged
             stamps.append(stamp)
-            if (data := next(survey)) is not None and not line.rstrip().endswith(_seal(data)):
+            if (data := next(lines)) is not None and not line.rstrip().endswith(_checksum(data)):
                 raise other_data
     except (Damaged, EOFError, ValueError, OverflowError, struct.error):
         return Stamped(stamps, complete=False) if is_ours else None

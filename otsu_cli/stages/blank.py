@@ -42,7 +42,8 @@ class DropBlank(FindBlank):
     """Comes after the method, so that a dropped page has a full record."""
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
-        return [] if page.blank and self.blank == "drop" and not page.has_text else [page]
+        has_more = page.has_text or (page.scan and not page.scan.is_alone)
+        return [] if page.blank and self.blank == "drop" and not has_more else [page]
 
 
 def _within_outline(page: StagedPage) -> Greys:

@@ -48,6 +48,7 @@ def stack_of(read: Callable[[int], Page], page_count: int, settings: Settings) -
 def _staged(page: Page, settings: Settings, stack: "Stack | None") -> StagedPage:
     greys = Greys.of(page.grey, page.colour if settings.colour else None)
     transform = Transform((page.grey.shape[1], len(page.grey)))
+    stack = None if page.scan and page.scan.is_bilevel else stack
     return StagedPage(**vars(page), greys=greys, transform=transform, stack=stack)
 
 

@@ -2,7 +2,7 @@
 
 import io
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -13,10 +13,10 @@ from otsu_cli.core.arrays import BoolArray, ByteArray
 from otsu_cli.core.errors import UsageError, naming
 from otsu_cli.core.page import Dpi
 from otsu_cli.core.transform import Transform
+from otsu_cli.documents import check_replaceable, encode, write_document
 from otsu_cli.formats.atomic import replacing
-from otsu_cli.formats.destination import check_replaceable, format_of, path_of
-from otsu_cli.formats.stamp import Stamp
-from otsu_cli.formats.writing import Encoded, encode, write_document
+from otsu_cli.formats.destination import format_of, path_of
+from otsu_cli.formats.encoded import EncodedPage
 from otsu_cli.methods.base import Threshold
 from otsu_cli.methods.explanation import Explanation
 from otsu_cli.stages.base import Placement, StagedPage
@@ -112,13 +112,12 @@ class Result:
             raise UsageError(f"{name!r} names a folder; a result is saved as a file")
         if self.dropped:
             return
-        encoded = encoded_as(self, format_of(name, format))
-        stamp = Stamp(origin.settings, origin.digest, origin.page, 1, facts_of(self))
+        encoded = encoded_as(self, format := format_of(name, format))
         with naming(name):
             check = partial(check_replaceable, name, force=force, inputs={origin.file})
             check()
             with replacing(name, check) as stream:
-                write_document(stream, encoded.format, [(encoded, stamp)])
+                write_document(stream, format, [encoded], origin.settings)
 
 
 def result_of(page: StagedPage, settings: Settings, *, dropped: bool) -> Result:
@@ -159,8 +158,10 @@ def greys_of(result: Result) -> ByteArray:
     return np.linspace(0, 255, result._classes).round().astype(np.uint8)[result.levels]
 
 
-def encoded_as(result: Result, format: str) -> Encoded:
+def encoded_as(result: Result, format: str) -> EncodedPage:
     """A result compressed for a file of this format."""
     pixels = result.levels if result._classes > 2 else result.white
     dpi, points = result._placement if format == "pdf" else (result.dpi, None)
-    return encode(pixels, format, dpi, result._classes, points)
+    origin = result._origin
+    page = encode(pixels, format, dpi, result._classes, paper=points, facts=facts_of(result))
+    return replace(page, digest=origin.digest, number=origin.page, transform=result._transform)

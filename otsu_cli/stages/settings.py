@@ -1,5 +1,7 @@
 """Everything that decides what becomes of a page."""
 
+from copy import copy
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from otsu_cli.core.options import Configurable, choice, option
@@ -22,6 +24,8 @@ class Settings(Configurable):
     """Those that run, in order."""
     colour: bool
     """Whether the method gets the page's colour too. Giving `gray` turns that off."""
+    scans_only = False
+    """Whether a PDF keeps all but its scans. Only a batch sets it, with `for_scans_only`."""
     gray: str = option("luma", choice(*GRAY_MODES), "How colour becomes grey.")
 
     def __init__(self, method: str | None = None, /, **options: Any) -> None:
@@ -46,7 +50,15 @@ class Settings(Configurable):
     def reading(self) -> ReadOptions:
         """The part that says how files are read."""
         colour = self.colour or any(stage.needs_colour for stage in self.stages)
-        return ReadOptions(self.gray, self.dpi, self.max_pixels, colour)
+        options = ReadOptions(self.gray, self.dpi, self.max_pixels, colour, self.scans_only)
+        if self.despeckle or self.invert or self.denoise or self.scale or self.dpi:
+            return replace(options, bilevel_scans="replace")
+        return replace(options, bilevel_scans="inspect" if self.blank == "drop" else "skip")
+
+    def for_scans_only(self) -> "Settings":
+        """The same, for `--scans-only`."""
+        vars(settings := copy(self))["scans_only"] = True
+        return settings
 
     def moving_options(self) -> list[str]:
         """The given options after which a result no longer lies on its input."""

@@ -13,9 +13,9 @@ from otsu_cli.batch import tasks
 from otsu_cli.batch.inputs import find_inputs
 from otsu_cli.batch.plan import plan
 from otsu_cli.batch.run import Batch
+from otsu_cli.documents import read_stamps
 from otsu_cli.formats import source
 from otsu_cli.formats.document import Document
-from otsu_cli.formats.stamp import read_stamps
 from otsu_cli.methods.registry import find_method
 from otsu_cli.stages.settings import Settings
 from tests.support import files_below, page, save, save_pages

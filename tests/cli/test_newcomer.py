@@ -70,7 +70,7 @@ def test_one_page_loads_only_what_it_uses(name):
     command = [sys.executable, "-c", script, save(name)]
     loaded = subprocess.run(command, env=environment(), capture_output=True, text=True).stdout
     ours = "cli.compare cli.score evaluation batch.processes batch.file_list display.console"
-    ours += " formats.readers.tiff formats.readers.pdf formats.writers.pdf methods.auto"
+    ours += " formats.readers.tiff pdf methods.auto"
     unused = {"rich", "scipy", "pypdfium2", "concurrent", "glob"}
     unused |= {f"otsu_cli.{each}" for each in ours.split()}
     assert "otsu_cli.formats.writers.png" in loaded.split()

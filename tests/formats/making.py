@@ -9,7 +9,8 @@ import pikepdf
 import tifffile
 from PIL import Image
 
-from otsu_cli.formats.reading import ReadOptions, open_document
+from otsu_cli.documents import open_document
+from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.source import Source
 
 

@@ -7,7 +7,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image, ImageOps
 
-from otsu_cli.formats.reading import ReadOptions, page_from_array, page_from_image
+from otsu_cli.formats.document import ReadOptions
+from otsu_cli.formats.reading import page_from_array, page_from_image
 from tests.formats.making import GREY, RGB, exif, noise, png, read, saved, tiff
 
 COLOUR = ReadOptions(colour=True)

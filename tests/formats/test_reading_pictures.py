@@ -9,8 +9,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image, ImageOps
 
 from otsu_cli.core.errors import InputError, UsageError
+from otsu_cli.documents import open_document
+from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.grey import GRAY_MODES
-from otsu_cli.formats.reading import ReadOptions, open_document, page_from_array, page_from_image
+from otsu_cli.formats.reading import page_from_array, page_from_image
 from otsu_cli.formats.source import Source
 from tests.formats.making import (
     GREY,

@@ -10,7 +10,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
 from otsu_cli.core.errors import InputError
-from otsu_cli.formats.reading import ReadOptions, page_from_image
+from otsu_cli.formats.document import ReadOptions
+from otsu_cli.formats.reading import page_from_image
 from tests.formats.making import GREY, RGB, luma, noise, png_chunk, read, read_all, saved
 
 COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}

@@ -20,7 +20,8 @@ from PIL import Image, ImageFile
 
 from otsu_cli.core.errors import InputError
 from otsu_cli.core.page import MAX_PAGES
-from otsu_cli.formats.reading import ReadOptions, open_document
+from otsu_cli.documents import open_document
+from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.source import Source
 from tests.formats.making import (
     GREY,
@@ -177,10 +178,11 @@ def test_libtiff_is_silent_for_us_but_not_for_the_host(capfd):
 def test_jpeg_to_png_imports_only_what_it_needs():
     script = """
 import sys
-from otsu_cli.formats import atomic, reading, source, writing
+from otsu_cli.formats import atomic, source
+from otsu_cli import documents
 piped = source.Source(None, sys.stdin.buffer.read())
-document = reading.open_document(piped, reading.ReadOptions())
-writing.encode(document.read(1).grey > 127, "png", None)
+document = documents.open_document(piped, documents.ReadOptions())
+documents.encode(document.read(1).grey > 127, "png", None)
 print(*sys.modules)
 """
     run = subprocess.run([sys.executable, "-c", script], input=FILES["jpeg"], capture_output=True)

@@ -7,8 +7,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
 from otsu_cli.core.errors import InputError
+from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.readers import tiff_layout
-from otsu_cli.formats.reading import ReadOptions, page_from_image
+from otsu_cli.formats.reading import page_from_image
 from tests.formats.making import (
     GREY,
     RGB,

@@ -1,6 +1,7 @@
 import io
 import pickle
 import zlib
+from dataclasses import replace
 
 import numpy as np
 import pikepdf
@@ -12,8 +13,9 @@ from numpy.testing import assert_array_equal
 from PIL import Image, PngImagePlugin
 
 from otsu_cli.core.errors import OutputError, UsageError
-from otsu_cli.formats.stamp import Stamp, Stamped, parse_stamp, read_stamps
-from otsu_cli.formats.writing import FORMATS, encode, write_document
+from otsu_cli.documents import encode, read_stamps, write_document
+from otsu_cli.formats.destination import FORMATS
+from otsu_cli.formats.stamp import Stamp, Stamped, parse_stamp
 from tests.formats.making import GREY, noise, read, read_all, saved
 
 PAGE = GREY[:, :37] > 100
@@ -37,8 +39,12 @@ def stamps_for(count):
 
 def written(format, pages=(PAGE,), dpis=(None, None), classes=2):
     encoded = [encode(page, format, dpi, classes) for page, dpi in zip(pages, dpis, strict=False)]
-    stamped = zip(pickle.loads(pickle.dumps(encoded)), stamps_for(len(pages)), strict=True)
-    write_document(pipe := Pipe(), format, stamped)
+    stamps = stamps_for(len(pages))
+    stamped = (
+        replace(page, digest=stamp.digest, number=stamp.page, facts=stamp.facts)
+        for page, stamp in zip(pickle.loads(pickle.dumps(encoded)), stamps, strict=True)
+    )
+    write_document(pipe := Pipe(), format, stamped, stamps_for(1)[0].settings, len(pages))
     return pipe.data
 
 
@@ -111,10 +117,10 @@ def test_a_pdf_page_too_long_for_group_4():
 
 def test_png_takes_the_better_filter():
     stripes = np.tile(noise(1, 800) > 127, (600, 1))
-    assert len(encode(stripes, "png", None).data) < 2000
+    assert len(encode(stripes, "png", None).layers[0].data) < 2000
     dots = noise(600, 800) > 20
     unfiltered = zlib.compress(np.packbits(dots, axis=1).tobytes(), 1)
-    assert len(encode(dots, "png", None).data) < len(unfiltered)
+    assert len(encode(dots, "png", None).layers[0].data) < len(unfiltered)
 
 
 @pytest.mark.parametrize("format", ["png", "tiff"])
@@ -147,7 +153,7 @@ def test_a_cut_off_output_is_ours_but_not_complete(format, stamps_of):
 
 @pytest.mark.parametrize("format", ["png", "tiff", "pdf"])
 def test_damaged_image_data_is_noticed(format, stamps_of):
-    pixels = encode(PAGE[:6], format, None).data
+    pixels = encode(PAGE[:6], format, None).layers[0].data
     assert stamps_of(document(format).replace(pixels, bytes(len(pixels)))).complete is False
 
 
@@ -223,6 +229,6 @@ def test_any_text_stays_text(text):
 
 def test_a_picture_is_centred_on_its_paper():
     page = encode(np.zeros((20, 10), bool), "pdf", (72, 72), paper=(30, 24))
-    write_document(pipe := Pipe(), "pdf", [(page, stamps_for(1)[0])])
+    write_document(pipe := Pipe(), "pdf", [page], {})
     expected = np.pad(np.zeros((20, 10)), [(2, 2), (10, 10)], constant_values=255)
     assert_array_equal(read(pipe.data, dpi=(72, 72)).grey, expected)

@@ -11,12 +11,12 @@ from pikepdf import Array, Dictionary, Name
 from PIL import Image
 
 from otsu_cli.core.errors import InputError
-from otsu_cli.formats.pdf import instructions
-from otsu_cli.formats.pdf.objects import page_at
-from otsu_cli.formats.readers import pdf_drawing
-from otsu_cli.formats.readers.pdf import PdfDocument
-from otsu_cli.formats.reading import ReadOptions
+from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.source import Source
+from otsu_cli.pdf.analyse import instructions
+from otsu_cli.pdf.objects import page_at
+from otsu_cli.pdf.read import render as pdf_drawing
+from otsu_cli.pdf.read.pages import PdfDocument
 from tests.formats.making import (
     GREY,
     RGB,

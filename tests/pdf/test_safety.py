@@ -10,8 +10,8 @@ from pikepdf import Dictionary, Name
 
 from otsu_cli import binarize
 from otsu_cli.batch import run as batch_run
-from otsu_cli.formats.pdf import assembly
-from otsu_cli.formats.stamp import read_stamps
+from otsu_cli.documents import read_stamps
+from otsu_cli.pdf import assembly
 from tests.formats.making import pdf_image
 from tests.pdf.documents import (
     DRAW,
@@ -149,5 +149,5 @@ def test_pictures_into_a_pdf_need_no_pdf_library():
     command = [sys.executable, "-c", script, save("a.png"), "-o", "a.pdf", "--scans-only"]
     for _ in "new", "replacing":
         loaded = subprocess.check_output(command, env=environment(), text=True).split()
-        assert "otsu_cli.formats.writers.pdf" in loaded
-        assert not {"pikepdf", "pypdfium2", "ocrmypdf", "otsu_cli.formats.pdf"} & set(loaded)
+        assert "otsu_cli.pdf.write.pages" in loaded
+        assert not {"pikepdf", "pypdfium2", "ocrmypdf", "otsu_cli.pdf.objects"} & set(loaded)

@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 from pikepdf import Dictionary, Name
 
 from otsu_cli import binarize
-from otsu_cli.batch import scans as scan_work
+from otsu_cli.batch import tasks
 from otsu_cli.core.errors import UsageError
 from tests.formats.making import add_page, pdf_image, read
 from tests.pdf.documents import (
@@ -37,7 +37,7 @@ PARAGRAPH = "BT /F 2 Tf 2 26 Td " + f"({'lorem ipsum ' * 6}) Tj 0 -3 Td " * 8 + 
 
 @pytest.fixture(autouse=True)
 def nothing_remembered():
-    scan_work._recent.clear()
+    tasks._recent.clear()
 
 
 def replaced(pdf, *options):
@@ -69,8 +69,8 @@ def form(pdf, content, **objects):
     "matrix", ["80 0 0 30 0 0", "-80 0 0 30 80 0", "0 30 -80 0 80 0", "0 -30 -80 0 80 30"]
 )
 def test_a_scan_is_binarized_as_it_is_shown_and_put_back_as_it_lay(matrix, degrees, monkeypatch):
-    seen, process = [], scan_work.process
-    monkeypatch.setattr(scan_work, "process", lambda *a: seen.append(a[0]) or process(*a))
+    seen, process = [], tasks.process
+    monkeypatch.setattr(tasks, "process", lambda *a: seen.append(a[0]) or process(*a))
     run = replaced(one_page(f"{matrix} cm /Scan Do", Rotate=degrees))
     before = read(Path("in.pdf").read_bytes())
     assert_array_equal(seen[0].grey, before.grey)
@@ -143,11 +143,11 @@ def test_a_deep_scan_keeps_what_its_lower_byte_holds():
 
 
 def test_a_method_that_sees_colour_gets_it(monkeypatch):
-    seen, process = [], scan_work.process
-    monkeypatch.setattr(scan_work, "process", lambda *a: seen.append(a[0]) or process(*a))
+    seen, process = [], tasks.process
+    monkeypatch.setattr(tasks, "process", lambda *a: seen.append(a[0]) or process(*a))
     rgb = np.dstack([GREY, GREY, GREY // 2])
     replaced(one_page(grey=rgb, Rotate=90), "-m", "auto")
-    wanted = scan_work.Settings("auto").colour
+    wanted = tasks.Settings("auto").colour
     assert_array_equal(seen[0].colour, np.rot90(rgb, -1) if wanted else None)
 
 
@@ -231,8 +231,8 @@ def test_a_scan_of_one_bit_keeps_its_bytes_unless_an_option_changes_it(options, 
 
 
 def test_a_shared_scan_is_done_and_stored_once(monkeypatch):
-    calls, process = [], scan_work.process
-    monkeypatch.setattr(scan_work, "process", lambda *a: calls.append(1) or process(*a))
+    calls, process = [], tasks.process
+    monkeypatch.setattr(tasks, "process", lambda *a: calls.append(1) or process(*a))
     pdf = one_page()
     for content in [DRAW] * 5 + ["0 0 9 9 re f"]:
         add_page(pdf, content, SIZE).Resources = pdf.make_indirect(pdf.pages[0].Resources)

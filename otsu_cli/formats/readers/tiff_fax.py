@@ -67,7 +67,7 @@ class Fax:
         """
         # Marks differ from strip to strip, as rows left to chance may hold an earlier one.
         marks = [self._mark(zlib.crc32(strips[0]) + turn) for turn in range(min(2, len(strips)))]
-        codes = [b"0" * zeros + _bits(group4.compress(~mark)) for mark in marks]
+        codes = [b"0" * zeros + _bits(group4.compress(~mark).data) for mark in marks]
         marked = [_joined(strip, codes[at % 2]) for at, strip in enumerate(strips)]
         try:
             image = self.decode(marked, [rows + _MARK_ROWS for rows in heights])
@@ -88,7 +88,7 @@ class Fax:
     def _unusual(self, strip: bytes, rows: int) -> Image.Image:
         """Group 4 that lacks its end mark or has rows to spare, if it is not damaged."""
         image = self.decode([strip], [rows])
-        head, tail = _split(group4.compress(~self._ink(image)))
+        head, tail = _split(group4.compress(~self._ink(image)).data)
         if strip.startswith(head) and _bits(strip[len(head) :][:8]).startswith(tail):
             return image
         # Other codes than libtiff would choose. Where they end among the padding is not known.

@@ -1,37 +1,32 @@
 """Binary PBM: pages one after the other, each with its stamp in a comment."""
 
 import re
+from collections.abc import Iterable
 from typing import BinaryIO
 
 import numpy as np
 
 from otsu_cli.core.arrays import Array
-from otsu_cli.formats.writers.parts import (
-    LONGEST_LINE,
-    TOOL,
-    Damaged,
-    Foreign,
-    StampedPages,
-    Survey,
-    read_exactly,
-)
+from otsu_cli.formats.encoded import EncodedPage, Layer
+from otsu_cli.formats.stamp import TOOL, Damaged, Foreign, StampLines
+from otsu_cli.formats.writers.parts import LONGEST_LINE, read_exactly, size_of
 
 SIGNATURE = b"P4\n# "
 
 
-def compress(white: Array) -> bytes:
+def compress(white: Array) -> Layer:
     black = ~np.packbits(white, axis=1)
     black[:, -1] &= 0xFF << (-white.shape[1] % 8) & 0xFF
-    return black.tobytes()
+    return Layer("pbm", size_of(white), black.tobytes())
 
 
-def write(stream: BinaryIO, pages: StampedPages) -> None:
-    for page, stamp in pages:
-        stream.write(b"%b%b\n%d %d\n" % (SIGNATURE, stamp, page.width, page.height))
-        stream.write(page.data)
+def write(stream: BinaryIO, pages: Iterable[EncodedPage]) -> None:
+    for page in pages:
+        stream.write(b"%b%b\n%d %d\n" % (SIGNATURE, page.stamp, *page.size))
+        stream.write(page.layers[0].data)
 
 
-def survey(stream: BinaryIO) -> Survey:
+def stamp_lines(stream: BinaryIO) -> StampLines:
     while start := stream.read(len(SIGNATURE)):
         if start != SIGNATURE:
             raise Damaged if SIGNATURE.startswith(start) else Foreign

@@ -2,6 +2,7 @@
 
 import struct
 import zlib
+from collections.abc import Iterable
 from itertools import islice
 from typing import BinaryIO
 
@@ -9,17 +10,10 @@ import numpy as np
 
 from otsu_cli.core.arrays import Array
 from otsu_cli.core.errors import OutputError
+from otsu_cli.formats.encoded import EncodedPage, Layer
 from otsu_cli.formats.geometry import METRE
-from otsu_cli.formats.writers.parts import (
-    LONGEST_LINE,
-    TOOL,
-    Damaged,
-    Foreign,
-    StampedPages,
-    Survey,
-    deflate,
-    read_exactly,
-)
+from otsu_cli.formats.stamp import TOOL, Damaged, Foreign, StampLines
+from otsu_cli.formats.writers.parts import LONGEST_LINE, deflate, read_exactly, size_of
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _KEYWORD = TOOL.encode() + b"\0"
@@ -27,7 +21,7 @@ _UP_FILTER = 2
 _SAMPLING = 29
 
 
-def compress(pixels: Array) -> bytes:
+def compress(pixels: Array) -> Layer:
     rows = np.packbits(pixels, axis=1) if pixels.dtype == bool else pixels
     # Each row starts with its filter's number. Print shrinks best as the difference from the row
     # above, and dither as it is, so a sample of the rows decides.
@@ -36,19 +30,21 @@ def compress(pixels: Array) -> bytes:
     differences = plain.copy()
     differences[1:] -= plain[:-1]
     differences[:, 0] = _UP_FILTER
-    return deflate(min(differences, plain, key=lambda each: len(deflate(each[::_SAMPLING]))))
+    data = deflate(min(differences, plain, key=lambda each: len(deflate(each[::_SAMPLING]))))
+    return Layer("png", size_of(pixels), data, 1 if pixels.dtype == bool else 8)
 
 
-def write(stream: BinaryIO, pages: StampedPages) -> None:
-    (page, stamp), *others = islice(pages, 2)
+def write(stream: BinaryIO, pages: Iterable[EncodedPage]) -> None:
+    page, *others = islice(pages, 2)
     if others:
         raise OutputError("a PNG holds only one page")
-    header = struct.pack(">IIB4x", page.width, page.height, page.bits)
-    stream.write(SIGNATURE + _chunk(b"IHDR", header) + _chunk(b"tEXt", _KEYWORD + stamp))
+    [layer] = page.layers
+    header = struct.pack(">IIB4x", *page.size, layer.bits)
+    stream.write(SIGNATURE + _chunk(b"IHDR", header) + _chunk(b"tEXt", _KEYWORD + page.stamp))
     if page.dpi:
         across, down = (min(max(1, round(dpi / METRE)), 2**31 - 1) for dpi in page.dpi)
         stream.write(_chunk(b"pHYs", struct.pack(">IIB", across, down, 1)))
-    stream.write(_chunk(b"IDAT", page.data) + _chunk(b"IEND", b""))
+    stream.write(_chunk(b"IDAT", layer.data) + _chunk(b"IEND", b""))
 
 
 def _chunk(name: bytes, data: bytes) -> bytes:
@@ -56,7 +52,7 @@ def _chunk(name: bytes, data: bytes) -> bytes:
     return len(data).to_bytes(4) + name + data + checksum.to_bytes(4)
 
 
-def survey(stream: BinaryIO) -> Survey:
+def stamp_lines(stream: BinaryIO) -> StampLines:
     stream.seek(len(SIGNATURE))
     _read_chunk(stream)
     start = stream.tell()

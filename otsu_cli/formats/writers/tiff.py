@@ -1,10 +1,13 @@
 """TIFF: for each page a directory, with the stamp as its ImageDescription, and then one strip."""
 
+from collections.abc import Iterable
 from itertools import chain, pairwise
 from typing import BinaryIO
 
 from otsu_cli.core.arrays import Array
 from otsu_cli.core.errors import OutputError
+from otsu_cli.formats.encoded import EncodedPage, Layer
+from otsu_cli.formats.stamp import TOOL, Foreign, StampLines
 from otsu_cli.formats.tags import (
     ASCII,
     HEADER,
@@ -16,31 +19,30 @@ from otsu_cli.formats.tags import (
     TaggedFile,
     pack_directory,
 )
-from otsu_cli.formats.writers.parts import TOOL, Encoded, Foreign, StampedPages, Survey, deflate
+from otsu_cli.formats.writers.parts import deflate, size_of
 
 SIGNATURE = HEADER
 _GROUP4, _DEFLATE = 4, 8
 _LARGEST = 2**32 - 1
 
 
-def compress(pixels: Array) -> bytes:
+def compress(pixels: Array) -> Layer:
     if pixels.dtype != bool:
-        return deflate(pixels)
+        return Layer("flate", size_of(pixels), deflate(pixels), 8)
     from otsu_cli.formats.writers import group4
 
     return group4.compress(pixels)
 
 
-def write(stream: BinaryIO, pages: StampedPages) -> None:
+def write(stream: BinaryIO, pages: Iterable[EncodedPage]) -> None:
     stream.write(HEADER)
     offset = len(HEADER)
     # A directory says whether another follows, and a pipe cannot go back, so look one page ahead.
-    for current, following in pairwise(chain(pages, [None])):
-        assert current is not None
-        page, stamp = current
-        fields = _fields(page, stamp)
+    for page, following in pairwise(chain(pages, [None])):
+        assert page
+        fields, data = _fields(page), page.layers[0].data
         start = offset + len(pack_directory(fields, 0))
-        data = page.data + bytes(len(page.data) % 2 if following else 0)
+        data += bytes(len(data) % 2 if following else 0)
         if (end := start + len(data)) > _LARGEST:
             raise OutputError("a TIFF file cannot hold more than 4 GB")
         fields[Tag.STRIP_OFFSETS] = Field(LONG, [start])
@@ -48,18 +50,19 @@ def write(stream: BinaryIO, pages: StampedPages) -> None:
         offset = end
 
 
-def _fields(page: Encoded, stamp: bytes) -> dict[int, Field]:
+def _fields(page: EncodedPage) -> dict[int, Field]:
+    (width, height), [layer] = page.size, page.layers
     fields: dict[int, Field] = {
-        Tag.WIDTH: Field(LONG, [page.width]),
-        Tag.HEIGHT: Field(LONG, [page.height]),
-        Tag.BITS: Field(SHORT, [page.bits]),
-        Tag.COMPRESSION: Field(SHORT, [_GROUP4 if page.bits == 1 else _DEFLATE]),
-        Tag.PHOTOMETRIC: Field(SHORT, [0 if page.bits == 1 else 1]),
-        Tag.DESCRIPTION: Field(ASCII, stamp + b"\0"),
+        Tag.WIDTH: Field(LONG, [width]),
+        Tag.HEIGHT: Field(LONG, [height]),
+        Tag.BITS: Field(SHORT, [layer.bits]),
+        Tag.COMPRESSION: Field(SHORT, [_GROUP4 if layer.bits == 1 else _DEFLATE]),
+        Tag.PHOTOMETRIC: Field(SHORT, [0 if layer.bits == 1 else 1]),
+        Tag.DESCRIPTION: Field(ASCII, page.stamp + b"\0"),
         Tag.STRIP_OFFSETS: Field(LONG, [0]),
         Tag.SAMPLES: Field(SHORT, [1]),
-        Tag.ROWS_PER_STRIP: Field(LONG, [page.height]),
-        Tag.STRIP_BYTES: Field(LONG, [len(page.data)]),
+        Tag.ROWS_PER_STRIP: Field(LONG, [height]),
+        Tag.STRIP_BYTES: Field(LONG, [len(layer.data)]),
         Tag.SOFTWARE: Field(ASCII, TOOL.encode() + b"\0"),
     }
     if page.dpi:
@@ -75,9 +78,9 @@ def _rational(value: float) -> Field:
     return Field(RATIONAL, [min(max(1, round(value * denominator)), _LARGEST), denominator])
 
 
-def survey(stream: BinaryIO) -> Survey:
+def stamp_lines(stream: BinaryIO) -> StampLines:
     file, end = TaggedFile(stream), len(HEADER)
-    our_tags = set(_fields(Encoded("tiff", 1, 1, (1, 1), b""), b""))
+    our_tags = set(_fields(EncodedPage(layers=(Layer("flate", (1, 1), b""),), dpi=(1, 1))))
     for tags in file.directories():
         if tags.offset != end + end % 2:
             raise Foreign

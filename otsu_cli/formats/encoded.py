@@ -1,0 +1,84 @@
+"""A finished page, compressed: what a worker sends back and every writer takes."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from otsu_cli.core.page import Dpi
+from otsu_cli.core.transform import Size, Transform
+from otsu_cli.formats.source import Source
+
+DEFAULT_DPI = 300.0
+
+Points = tuple[float, float]
+"""A width and a height on paper, in 72nds of an inch."""
+Address = tuple[int, ...]
+"""An instruction's number in its PDF content stream, after those of the forms that lead to it."""
+
+
+class Layer(NamedTuple):
+    """One compressed image of a page."""
+
+    codec: Literal["group4", "flate", "png", "pbm"]
+    size: Size
+    data: bytes
+    bits: int = 1
+
+
+class ScanLocation(NamedTuple):
+    """Where a PDF page draws its scan."""
+
+    key: str
+    """Equal for pages that show the same scan."""
+    parts: tuple[Address, ...]
+    place: Address
+    matrix: bytes
+    """The operands of the `cm` that puts one image where the parts were."""
+
+
+@dataclass(frozen=True, eq=False)
+class EncodedPage:
+    """Without layers, it stands for a PDF page that `--scans-only` keeps as it is."""
+
+    size: Size = (1, 1)
+    layers: tuple[Layer, ...] = field(default=(), repr=False)
+    """From the bottom up."""
+    dpi: Dpi | None = None
+    paper: Points | None = None
+    """A PDF page's size, if it is not that of the content, which is then centred on it."""
+    facts: dict[str, Any] = field(default_factory=dict)
+    """What came of the page: its threshold, its warnings and so on."""
+    input: int = 0
+    """Which of its output's inputs it is from."""
+    digest: str = ""
+    """Of that input's bytes."""
+    number: int = 1
+    """Its page there."""
+    transform: Transform | None = None
+    """The way from that page, if the content is not simply all of it."""
+    replaces: ScanLocation | None = None
+    stamp: bytes = b""
+    """Set as it is written."""
+
+    @property
+    def content_size(self) -> Points:
+        """How large its pixels are on a PDF page."""
+        across, down = self.dpi or (DEFAULT_DPI, DEFAULT_DPI)
+        return self.size[0] * 72 / across, self.size[1] * 72 / down
+
+    @property
+    def paper_size(self) -> Points:
+        return self.paper or self.content_size
+
+    @property
+    def margins(self) -> Points:
+        """Beside and below the content."""
+        (width, height), paper = self.content_size, self.paper_size
+        return round((paper[0] - width) / 2, 4), round((paper[1] - height) / 2, 4)
+
+
+class PdfInput(NamedTuple):
+    """An input that is read once more while its output is written, for all but its pixels."""
+
+    name: str
+    source: Source
+    page_count: int

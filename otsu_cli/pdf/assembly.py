@@ -1,0 +1,50 @@
+"""Write a PDF that is made from PDFs.
+
+The new pages go into a temporary file first, as they would into any PDF of ours. Then that is
+given the inputs' bookmarks and links, or the inputs are given its images.
+"""
+
+import shutil
+import tempfile
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import groupby
+from typing import BinaryIO
+
+from otsu_cli.core.errors import InputError, OutputError
+from otsu_cli.formats.encoded import EncodedPage, PdfInput
+from otsu_cli.pdf.edit.replace_scans import replace_scans
+from otsu_cli.pdf.inputs import Section
+from otsu_cli.pdf.navigation.copy import copy_navigation
+from otsu_cli.pdf.objects import open_pdf
+from otsu_cli.pdf.write.checksum import save_with_checksum
+from otsu_cli.pdf.write.pages import write
+
+
+def assemble(
+    stream: BinaryIO, pages: Iterable[EncodedPage], pdfs: Mapping[int, PdfInput], scans_only: bool
+) -> None:
+    """Write without seeking. Nothing is written before the last page has come."""
+    written: list[EncodedPage] = []
+
+    def noted(page: EncodedPage) -> EncodedPage:
+        written.append(replace(page, layers=(), facts={}, stamp=b""))
+        return page
+
+    with tempfile.TemporaryFile() as spool:
+        write(spool, map(noted, pages))
+        spool.seek(0)
+        try:
+            with open_pdf(spool) as new:
+                pairs = zip(written, [page.obj for page in new.pages], strict=True)
+                runs = groupby(pairs, key=lambda pair: pair[0].input)
+                sections = [Section(pdfs.get(input), list(run)) for input, run in runs]
+                if scans_only and any(section.input for section in sections):
+                    replace_scans(sections, stream)
+                elif copy_navigation(sections, new):
+                    save_with_checksum(new, stream)
+                else:
+                    spool.seek(0)
+                    shutil.copyfileobj(spool, stream)
+        except InputError as error:
+            raise OutputError(str(error)) from error

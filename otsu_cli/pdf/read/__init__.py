@@ -1,0 +1,1 @@
+"""PDF pages, or the scans on them, as pixels. PDFium renders them."""
