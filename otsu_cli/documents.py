@@ -126,7 +126,9 @@ def write_document(
     """
 
     def stamped(page: EncodedPage) -> EncodedPage:
-        stamp = Stamp(settings, page.digest, page.number, count, page.facts)
+        # Why a page is kept is for the record alone: a resumed page is only skipped.
+        facts = {key: value for key, value in page.facts.items() if key != "reason"}
+        stamp = Stamp(settings, page.digest, page.number, count, facts)
         return replace(page, stamp=stamp.line(b"".join(layer.data for layer in page.layers)))
 
     remaining = map(stamped, pages)

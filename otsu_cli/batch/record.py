@@ -48,7 +48,8 @@ class Record:
         head = {key: getattr(self, key) for key in ("input", "page", "output", "status", "method")}
         head |= {key: _as_utf8(head[key]) for key in ("input", "output") if head[key]}
         facts = {key: self.facts.get(key) for key in FACTS}
-        return {**head, **facts, "warnings": self.warnings, "error": self.error}
+        tail = {"warnings": self.warnings, "reason": self.facts.get("reason"), "error": self.error}
+        return head | facts | tail
 
 
 def _as_utf8(name: str) -> str:

@@ -130,7 +130,7 @@ class Reporter:
         facts = record.as_json()
         parts = ["skipped, done already" if record.status == "skipped" else record.method]
         if facts["width"] is None:
-            return "kept as it is" if record.status == "kept" else parts[0]
+            return f"kept as it is: {facts['reason']}" if record.status == "kept" else parts[0]
         if facts["threshold"] is not None:
             parts.append(f"threshold {shown(facts['threshold'])}")
         if (facts["scale"] or 1) > 1:

@@ -42,6 +42,7 @@ def test_one_page_and_its_record():
             "black_fraction": pytest.approx((~white).mean(), abs=1e-6),
             "separability": pytest.approx(between / grey.var(), abs=1e-6),
             "warnings": [],
+            "reason": None,
             "error": None,
         }
     ]

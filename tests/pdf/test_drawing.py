@@ -17,6 +17,7 @@ from otsu_cli.pdf.analyse import instructions
 from otsu_cli.pdf.objects import page_at
 from otsu_cli.pdf.read import render as pdf_drawing
 from otsu_cli.pdf.read.pages import PdfDocument
+from otsu_cli.pdf.read.scans import ScanDocument
 from tests.formats.making import (
     GREY,
     RGB,
@@ -265,7 +266,8 @@ def test_a_page_is_found_in_any_tree():
 
 
 @pytest.mark.parametrize("depth", [8, 16])
-def test_a_page_is_read_without_a_look_at_the_others(depth):
+@pytest.mark.parametrize("reader", [PdfDocument, ScanDocument])
+def test_a_page_is_read_without_a_look_at_the_others(depth, reader):
     """Or the time of a long document would grow with the square of its length."""
 
     class Counting(io.BytesIO):
@@ -281,10 +283,9 @@ def test_a_page_is_read_without_a_look_at_the_others(depth):
             image = pdf_image(pdf, grey, BitsPerComponent=depth)
             add_page(pdf, "20 0 0 12 0 0 cm /Scan Do", (20, 12), {"Scan": image})
         source = Source(None, data := pdf_bytes(pdf))
-        with PdfDocument(source, Counting(data), ReadOptions()) as document:
-            scan, _ = document.scan(2)
+        with reader(source, Counting(data), ReadOptions()) as document:
+            document.pixels(2)
             Counting.reads = 0
-            scan.read()
             document.read(2)
         return Counting.reads
 

@@ -1,5 +1,6 @@
 """By default a PDF becomes pictures, and keeps its bookmarks, links, labels and description."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,10 @@ from hypothesis import strategies as st
 from pikepdf import Array, Dictionary, Name, String
 from PIL import Image
 
+from otsu_cli.core.transform import Projection, Transform
+from otsu_cli.documents import encode, write_document
+from otsu_cli.formats.encoded import PdfInput
+from otsu_cli.formats.source import Source
 from tests.formats.making import add_page, pdf_image
 from tests.pdf.documents import (
     DRAW,
@@ -235,3 +240,21 @@ def test_qpdf_and_poppler_accept_the_result(way, pages):
     assert "No syntax or stream encoding errors" in output_of("qpdf", "--check", "out.pdf")
     assert "A. Clerk" in output_of("pdfinfo", "out.pdf")
     assert output_of("pdfinfo", "-url", "out.pdf").count(ADDRESS) == 2
+
+
+def test_links_and_bookmarks_go_to_the_half_that_shows_their_place():
+    pdf = scans()
+    spread = pdf.pages[0].obj
+    for x in 10, 50:
+        annotate(pdf, 0, Name.Link, (x, 5, x + 10, 10), Dest=[spread, Name.XYZ, 70 - x, 15, 0])
+    with pdf.open_outline() as outline:
+        for view in [Name.Fit], [Name.FitV, 45], [Name.FitH, 9], [Name.FitR, 30, 0, 79, 9]:
+            outline.root.append(pikepdf.OutlineItem(str(view[0]), pikepdf.Array([spread, *view])))
+    half = encode(np.ones((60, 80), bool), "pdf", (144, 144), paper=(80, 30))
+    cuts = [Projection((80, 60), np.array([[1, 0, x], [0, 1, 0], [0, 0, 1.0]])) for x in (0, 80)]
+    halves = [replace(half, transform=Transform((160, 60)).then(cut)) for cut in cuts]
+    with open("out.pdf", "wb") as out:
+        write_document(out, "pdf", halves, {}, 2, {0: PdfInput("in", Source(store(pdf)), 1)})
+    assert [page for _, _, page in outline_of("out.pdf")] == [0, 1, 0, 1]
+    assert links_of("out.pdf", 0) == [((438, 750), (1, (500, 500)))]
+    assert links_of("out.pdf", 1) == [((438, 750), (0, (500, 500)))]
