@@ -10,7 +10,7 @@ import numpy as np
 
 from otsu_cli.core.arrays import Array, FloatArray
 from otsu_cli.imaging.greys import Greys, GreyScale
-from otsu_cli.imaging.strips import map_strips, rows_for
+from otsu_cli.imaging.resize import pool, whole_blocks
 from otsu_cli.imaging.variance import Split
 
 MOST_DEVIATION = 16
@@ -92,15 +92,7 @@ def _spread(values: FloatArray) -> float:
 
 def _halved(page: Array) -> FloatArray:
     """The means of blocks of 2 x 2."""
-    result = np.empty((page.shape[0] // 2, page.shape[1] // 2), np.float32)
-
-    def halve(rows: slice) -> None:
-        part = page[2 * rows.start : 2 * rows.stop, : 2 * result.shape[1]]
-        pairs = np.add(part[::2], part[1::2], dtype=np.float32)
-        result[rows] = (pairs[:, ::2] + pairs[:, 1::2]) / 4
-
-    map_strips(halve, len(result), rows_for(result.shape[1], 1 << 16))
-    return result
+    return pool(whole_blocks(page, 2), 2, np.add, np.float32) / 4
 
 
 def _detail(blocks: FloatArray) -> FloatArray:

@@ -6,13 +6,13 @@ Sizes are shares of the page's longer side, since many files state no resolution
 
 from dataclasses import replace
 
+import cv2
 import numpy as np
-from scipy import ndimage
 
 from otsu_cli.checks.blank import is_blank
 from otsu_cli.checks.show_through import FAINT, is_show_through
 from otsu_cli.core.arrays import BoolArray, ByteArray, FloatArray
-from otsu_cli.imaging.filters import dilate, soften
+from otsu_cli.imaging.filters import close, dilate, erode, local_range, odd, soften
 from otsu_cli.imaging.greys import Greys
 from otsu_cli.imaging.regions import Labels
 from otsu_cli.imaging.resize import factor_for, sample, shrink
@@ -32,7 +32,7 @@ FRINGE = 9
 """In pixels: the square around an edge or a hole that its blur reaches."""
 
 
-def is_bare_back(greys: Greys) -> bool:
+def is_blank_verso(greys: Greys) -> bool:
     """Judge the greys, and each colour too: yellow ink hardly shows in grey."""
     planes = [replace(greys, colour=None)]
     if greys.colour is not None:
@@ -42,10 +42,10 @@ def is_bare_back(greys: Greys) -> bool:
 
 def _is_bare(page: ByteArray) -> bool:
     page = shrink(page, factor_for(page, PIXELS))
-    side, ground = max(page.shape), float(np.median(sample(page)))
-    if min(page.shape) < SHORTEST_SIDE or ground < DARKEST_PAPER:
+    side, background = max(page.shape), float(np.median(sample(page)))
+    if min(page.shape) < SHORTEST_SIDE or background < DARKEST_PAPER:
         return False
-    strong = (page < (1 - 2 * FAINT) * ground) | (page > (1 + FAINT) * ground)
+    strong = (page < (1 - 2 * FAINT) * background) | (page > (1 + FAINT) * background)
     margin = round((HOLE_MARGIN + HOLE_SIZES[1]) * side)
     if (
         np.count_nonzero(strong[margin:-margin, margin:-margin])
@@ -53,10 +53,10 @@ def _is_bare(page: ByteArray) -> bool:
     ):
         return False  # As most pages do, at little cost.
 
-    ignored = dilate(_edges(soften(page), ground) | _holes(strong), FRINGE)
-    smooth = ndimage.gaussian_filter(page, 1, output=np.float32)
+    ignored = dilate(_edges(soften(page), background) | _holes(strong), FRINGE)
+    smooth = cv2.GaussianBlur(page.astype(np.float32), (0, 0), 1)
     paper = _paper(np.where(ignored, 0, smooth))
-    if paper.min() < (1 - 2 * FAINT) * ground:
+    if paper.min() < (1 - 2 * FAINT) * background:
         return False
     shade = 1 - smooth / paper
     low, middle = np.quantile(sample(shade), [0.05, 0.3])
@@ -67,17 +67,17 @@ def _is_bare(page: ByteArray) -> bool:
     return not marks.any() or is_show_through(page, shade, ignored | dilate(dust, FRINGE))
 
 
-def _edges(page: ByteArray, ground: float) -> BoolArray:
+def _edges(page: ByteArray, background: float) -> BoolArray:
     """What is near a side, differs from the paper, and runs on along that side."""
     edges, depth = np.zeros(page.shape, bool), round(EDGE * max(page.shape))
     for side in range(4):
         band = np.rot90(page, side)[:depth]
         inside = np.median(np.rot90(page, side)[depth : 2 * depth], axis=0)
-        differs = np.abs(band - inside) > VISIBLE[0] * ground
-        differs |= np.abs(band - ground) > FAINT * ground
+        differs = np.abs(band - inside) > VISIBLE[0] * background
+        differs |= np.abs(band - background) > FAINT * background
         # Lettering on a dark bar is no part of an edge.
-        differs &= ndimage.morphological_gradient(band, (1, 5)) < FAINT * ground
-        runs = ndimage.grey_opening(differs, (1, 2 * depth + 1))
+        differs &= local_range(band, (1, 5)) < FAINT * background
+        runs = dilate(erode(differs, (1, 2 * depth + 1)), (1, 2 * depth + 1))
         np.rot90(edges, side)[:depth] |= runs
     return edges
 
@@ -104,8 +104,8 @@ def _holes(strong: BoolArray) -> BoolArray:
 
 def _paper(page: FloatArray) -> FloatArray:
     """The light on the sheet: too smooth to follow any mark, however wide."""
-    window = round(2.5 * EDGE * max(page.shape))
-    return ndimage.uniform_filter(ndimage.grey_closing(page, window), window // 2)
+    window = odd(2.5 * EDGE * max(page.shape))
+    return np.asarray(cv2.blur(close(page, window), (window // 2, window // 2)))
 
 
 def _marks_and_dust(contrast: FloatArray, visible: float) -> tuple[BoolArray, BoolArray]:

@@ -6,11 +6,12 @@ plainly mirrored, with not one of them darker or sharper than the rest.
 
 import math
 
+import cv2
 import numpy as np
-from scipy import ndimage
 
 from otsu_cli.core.arrays import BoolArray, ByteArray, FloatArray
 from otsu_cli.geometry.skew import skew_of
+from otsu_cli.imaging.regions import Regions
 
 FAINT = 0.13
 """Of the paper's grey: the most that print darkens the other side."""
@@ -29,7 +30,9 @@ def is_show_through(page: ByteArray, shade: FloatArray, ignored: BoolArray) -> b
     if not 0 < darkest <= FAINT or -shade.min() > darkest / 2:
         return False
     marks = shade > darkest / 4
-    fine, coarse = (ndimage.gaussian_filter(page, sigma, output=np.float32) for sigma in (0.7, 1.4))
+    fine, coarse = (
+        cv2.GaussianBlur(page.astype(np.float32), (0, 0), sigma) for sigma in (0.7, 1.4)
+    )
     detail = np.where(ignored, 0, 1 - fine / np.maximum(coarse, 1))
     dark, sharp = np.quantile(shade[marks], 0.99), np.quantile(detail[marks], 0.99)
     grain = np.median(np.abs(detail[~ignored]))
@@ -51,14 +54,14 @@ def _is_mirrored(marks: BoolArray, skew: float) -> bool:
     rows, columns = np.rint(down + slope * across).astype(int), across - slope * down
     rows -= rows.min()
     counts = np.bincount(rows)
-    lines, count = ndimage.label(counts > np.quantile(counts[counts > 0], 0.9) / 8)
-    heights = np.bincount(lines)[1:]
-    if count < FEWEST_LINES or heights.max() > 3 * np.median(heights):
+    lines = Regions.of(counts[np.newaxis] > np.quantile(counts[counts > 0], 0.9) / 8)
+    tops, heights = lines.starts, lines.lengths
+    if len(tops) < FEWEST_LINES or heights.max() > 3 * np.median(heights):
         return False
 
-    line_of, each = lines[rows], np.arange(1, count + 1)
-    lefts = np.asarray(ndimage.minimum(columns, line_of, each))
-    rights = np.asarray(ndimage.maximum(columns, line_of, each))
+    spans = zip(tops, tops + heights, strict=True)
+    by_line = (columns[(rows >= top) & (rows < bottom)] for top, bottom in spans)
+    lefts, rights = np.transpose([(line.min(), line.max()) for line in by_line])
     width, margin = rights.max() - lefts.min(), np.median(rights)
     off_left, off_right = np.abs(lefts - np.median(lefts)) / width, np.abs(rights - margin) / width
     at_margin = off_right < 0.01
@@ -66,7 +69,7 @@ def _is_mirrored(marks: BoolArray, skew: float) -> bool:
         return False
 
     # A mark apart from those lines may be this side's own page number.
-    middles = np.asarray(ndimage.mean(rows, line_of, each))
+    middles = tops + (heights - 1) / 2
     first, last = middles[at_margin][[0, -1]]
     lines_apart = max(first, rows.max() - last) / np.median(np.diff(middles))
     return bool(lines_apart < 2 and columns.max() < margin + 0.03 * width)

@@ -19,9 +19,9 @@ class FindBlank(Stage):
     def apply(self, page: StagedPage) -> list[StagedPage]:
         greys = page.greys if page.outline is None else _within_outline(page)
         if self.blank == "drop" and self.method.cleans_paper and not page.has_text:
-            from otsu_cli.checks.blank_verso import is_bare_back
+            from otsu_cli.checks.blank_verso import is_blank_verso
 
-            return [replace(page, blank=is_bare_back(greys))]
+            return [replace(page, blank=is_blank_verso(greys))]
         return [replace(page, blank=is_blank(greys))]
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from otsu_cli.checks.blank_verso import is_bare_back
+from otsu_cli.checks.blank_verso import is_blank_verso
 from otsu_cli.imaging.greys import Greys
 from tests.stages.sheets import SHAPE, drawn, print_on, scanned, softened, turned, written
 
@@ -54,24 +54,24 @@ FRONTS = {
 
 @pytest.mark.parametrize("name", BACKS)
 def test_a_back_is_bare(name):
-    assert is_bare_back(Greys.of(scanned(BACKS[name])))
+    assert is_blank_verso(Greys.of(scanned(BACKS[name])))
 
 
 @pytest.mark.parametrize("name", FRONTS)
 def test_anything_of_its_own_keeps_a_page(name):
-    assert not is_bare_back(Greys.of(scanned(FRONTS[name])))
+    assert not is_blank_verso(Greys.of(scanned(FRONTS[name])))
 
 
 def test_depth_and_missing_values_do_not_matter():
     for cover, bare in (BACKS["all of them"], True), (FRONTS["a page number"], False):
         floats = scanned(cover) / 255
         floats[5, 200] = np.nan
-        assert is_bare_back(Greys.of(floats)) is bare
-        assert is_bare_back(Greys.of(scanned(cover).astype(np.uint16) * 250)) is bare
+        assert is_blank_verso(Greys.of(floats)) is bare
+        assert is_blank_verso(Greys.of(scanned(cover).astype(np.uint16) * 250)) is bare
 
 
 def test_writing_that_shows_only_in_colour_keeps_a_page():
     paper = scanned(np.zeros(SHAPE))
-    assert is_bare_back(Greys.of(paper, np.stack([paper] * 3, axis=-1)))
+    assert is_blank_verso(Greys.of(paper, np.stack([paper] * 3, axis=-1)))
     yellow = np.stack([paper, paper, scanned(FRONTS["a line"], 80)], axis=-1)
-    assert not is_bare_back(Greys.of(paper, yellow))
+    assert not is_blank_verso(Greys.of(paper, yellow))
