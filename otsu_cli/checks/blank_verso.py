@@ -12,7 +12,7 @@ import numpy as np
 from otsu_cli.checks.blank import is_blank
 from otsu_cli.checks.show_through import FAINT, is_show_through
 from otsu_cli.core.arrays import BoolArray, ByteArray, FloatArray
-from otsu_cli.imaging.filters import close, dilate, erode, local_range, odd, soften
+from otsu_cli.imaging.filters import dilate, erode, local_range, odd, soften
 from otsu_cli.imaging.greys import Greys
 from otsu_cli.imaging.regions import Labels
 from otsu_cli.imaging.resize import factor_for, sample, shrink
@@ -105,7 +105,7 @@ def _holes(strong: BoolArray) -> BoolArray:
 def _paper(page: FloatArray) -> FloatArray:
     """The light on the sheet: too smooth to follow any mark, however wide."""
     window = odd(2.5 * EDGE * max(page.shape))
-    return np.asarray(cv2.blur(close(page, window), (window // 2, window // 2)))
+    return np.asarray(cv2.blur(erode(dilate(page, window), window), (window // 2, window // 2)))
 
 
 def _marks_and_dust(contrast: FloatArray, visible: float) -> tuple[BoolArray, BoolArray]:
