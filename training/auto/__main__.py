@@ -44,7 +44,7 @@ def train(data: Path, hold_out: tuple[str, ...], **options: Any) -> None:
             parts = zip(*islice(source, AT_ONCE), strict=True)
             planes, truth, care = (torch.from_numpy(np.stack(each)) for each in parts)
             with torch.autocast("cpu", enabled=torch.cpu._is_avx512_bf16_supported()):
-                found = network(planes)
+                found = network.logits(planes)
             slopes, error = slopes_of_loss(*found, truth, care)
             torch.autograd.backward(found, slopes)
             return error

@@ -23,8 +23,10 @@ USES = 12
 """How many crops a page gives, on average."""
 POOL = 2500
 FIRST_POOL = 200
-REAL_SHARE = 0.4
+REAL_SHARE = 0.42
 FAR_SHARE = 0.1
+TURNS = {0: 79.0, 1: 7, 2: 7, 3: 7}
+"""Quarter turns, and their odds."""
 
 
 class Crop(NamedTuple):
@@ -58,13 +60,12 @@ def inputs_of(rgb: ByteArray, example: Example, in_colour: bool = True) -> Input
 
 
 def _crop(dice: Dice, example: Example) -> Crop:
-    """Turned or mirrored, so that the way that letters face never decides; perhaps in grey."""
+    """Perhaps turned, and perhaps in grey. Only show-through is mirrored: that gives it away."""
     top, left = (int(np.clip(dice.whole(-30, SIDE - CROP + 30), 0, SIDE - CROP)) for _ in range(2))
-    ways, turned = [dice.pick([1, 1, -1]) for _ in range(2)], dice.chance(0.2)
+    turns = dice.weighted(TURNS)
 
     def view(planes: Array) -> Array:
-        planes = planes[:, top : top + CROP, left : left + CROP][:, :: ways[0], :: ways[1]]
-        return planes.swapaxes(1, 2) if turned else planes
+        return np.rot90(planes[:, top : top + CROP, left : left + CROP], turns, (1, 2))
 
     rgb = cv2.merge([np.ascontiguousarray(each) for each in view(np.moveaxis(example.rgb, 2, 0))])
     inputs = inputs_of(rgb, example, in_colour=example.needs_colour or dice.chance(0.7))

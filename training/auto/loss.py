@@ -4,13 +4,14 @@ import torch
 from torch import Tensor
 
 from training.pages.example import CARE
-from training.pages.sheet import INK, PICTURE
+from training.pages.sheet import INK, LINE, PICTURE
 
 SHARES = torch.tensor([1.0, 0.5])[:, None, None, None]
 """Of ink and light letters in the cross-entropy."""
-PICTURE_SHARE = 0.5
-PICTURE_WEIGHT = 2.0
-"""A cell of a picture counts so many times more, since pictures are rare."""
+CELL_SHARES = torch.tensor([0.5, 0.6])[:, None, None]
+"""Of pictures and lines."""
+RARE_WEIGHT = 2.0
+"""A cell of a picture or a line counts so many times more, since they are rare."""
 DICE = 0.5
 DICE_PIXELS = 150
 """Added to both sides of Dice's ratio, so that a speck on a blank crop is no total loss."""
@@ -18,7 +19,7 @@ DICE_PIXELS = 150
 
 @torch.no_grad()
 def slopes_of_loss(
-    maps: Tensor, picture: Tensor, truth: Tensor, care: Tensor
+    maps: Tensor, cell_maps: Tensor, truth: Tensor, care: Tensor
 ) -> tuple[tuple[Tensor, Tensor], float]:
     """The loss's gradients for the network's two outputs, and the ink's mean Dice error.
 
@@ -36,7 +37,8 @@ def slopes_of_loss(
     by_chance = (both / either - 2 * ink).mul_(weight).mul_(DICE / len(maps) / either)
     slopes[:, INK] += by_chance.mul_(found).mul_(1 - found)
 
-    pictured = truth[:, PICTURE, 0].float()
-    picture_slopes = (picture.sigmoid() - pictured) * (1 + (PICTURE_WEIGHT - 1) * pictured)
-    picture_slopes *= PICTURE_SHARE / picture.numel()
-    return (slopes, picture_slopes), float(1 - (both / either).mean())
+    wanted = truth[:, PICTURE:, 0].float()
+    cell_slopes = (cell_maps.sigmoid() - wanted) * (1 + (RARE_WEIGHT - 1) * wanted)
+    cell_slopes[:, LINE - PICTURE] *= care[:, LINE, 0] / CARE
+    cell_slopes *= CELL_SHARES / wanted[:, 0].numel()
+    return (slopes, cell_slopes), float(1 - (both / either).mean())

@@ -1,19 +1,22 @@
-"""The network, for training. `otsu_cli/methods/auto/network.py` runs the same with NumPy."""
+"""The network of `auto`, in PyTorch."""
 
 from itertools import pairwise
 from pathlib import Path
 
-import numpy as np
+import onnx
 import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
 from otsu_cli.methods.auto.inputs import PIXEL_PLANES, PLANES
+from training.export import export_onnx
 
 WIDTHS = 16, 32, 48, 64, 80
 """Channels at each level. The first level has one place for each cell of 2 x 2 pixels."""
 PIXEL_MAPS = 2
 """Ink and light letters. Each has a gain and four offsets a cell."""
+CELL_MAPS = 2
+"""Pictures and lines."""
 
 
 class Network(nn.Module):
@@ -21,7 +24,7 @@ class Network(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        layers = {"head": nn.Conv2d(WIDTHS[0], PIXEL_MAPS * (1 + PIXEL_PLANES) + 1, 1)}
+        layers = {"head": nn.Conv2d(WIDTHS[0], PIXEL_MAPS * (1 + PIXEL_PLANES) + CELL_MAPS, 1)}
         for level, width in enumerate(WIDTHS):
             layers[f"enter{level}"] = nn.Conv2d(width if level else PLANES, width, 3, padding=1)
             layers[f"leave{level}"] = nn.Conv2d(width, width, 3, padding=1)
@@ -34,13 +37,17 @@ class Network(nn.Module):
             nn.init.zeros_(layer.get_parameter("bias"))
         self.layers = nn.ModuleDict(layers)
 
-    def forward(self, planes: Tensor) -> tuple[Tensor, Tensor]:
-        """Logits: of each map for a cell's four pixels, and of the cell being in a picture."""
-        features = self._level(0, planes.contiguous(memory_format=torch.channels_last))
-        head = self.layers["head"](features).contiguous().float()
-        maps, picture = head.split([len(head[0]) - 1, 1], 1)
+    def forward(self, planes: Tensor) -> Tensor:
+        """For each cell, the gain and offsets of each pixel map, and then the cell maps' logits."""
+        head: Tensor = self.layers["head"](self._level(0, planes))
+        return head
+
+    def logits(self, planes: Tensor) -> tuple[Tensor, Tensor]:
+        """Those of the pixel maps, for a cell's four pixels, and those of the cell maps."""
+        head = self(planes.contiguous(memory_format=torch.channels_last)).contiguous().float()
+        maps, cell_maps = head.split([len(head[0]) - CELL_MAPS, CELL_MAPS], 1)
         gains, offsets = maps.unflatten(1, (PIXEL_MAPS, -1)).split([1, PIXEL_PLANES], 2)
-        return torch.addcmul(offsets, gains, planes[:, None, :PIXEL_PLANES]), picture.squeeze(1)
+        return torch.addcmul(offsets, gains, planes[:, None, :PIXEL_PLANES]), cell_maps
 
     def _level(self, level: int, x: Tensor) -> Tensor:
         x = self.layers[f"enter{level}"](x).relu_()
@@ -51,15 +58,9 @@ class Network(nn.Module):
         return x
 
     def export(self, path: Path) -> None:
-        """Write the weights as `auto` reads them: plain arrays of half precision."""
-        arrays = {name: each.half().numpy() for name, each in self.layers.state_dict().items()}
-        np.savez(
-            path,
-            allow_pickle=False,
-            **{name: np.ascontiguousarray(each) for name, each in arrays.items()},
-        )
+        export_onnx(self, path, (1, PLANES, 64, 64), free=[2, 3])
 
     def load(self, path: Path) -> None:
         """Take exported weights, to train on from them."""
-        with np.load(path) as arrays:
-            self.layers.load_state_dict({name: torch.tensor(arrays[name]) for name in arrays})
+        stored = onnx.load(path).graph.initializer
+        self.load_state_dict({x.name: torch.tensor(onnx.numpy_helper.to_array(x)) for x in stored})

@@ -7,11 +7,11 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import FloatArray
-from training.pages import figures
-from training.pages.dice import Dice, blurred, widest
+from training.pages import figures, forms
+from training.pages.dice import Dice, blurred, step, widest
 from training.pages.materials import Materials
-from training.pages.pictures import flat_colours, photograph, shaded_bodies
-from training.pages.sheet import INK, LIGHT, LUMA, PICTURE, Sheet, ink_depths, outline_of
+from training.pages.pictures import flat_colours, photograph, shaded_bodies, with_sky
+from training.pages.sheet import INK, LIGHT, LINE, LUMA, PICTURE, Sheet, ink_depths, outline_of
 from training.pages.writing import crowded_lines, writing
 
 
@@ -61,21 +61,55 @@ def few_words(sheet: Sheet, style: Style) -> None:
 
 
 def table(sheet: Sheet, style: Style) -> None:
-    rules = figures.table(style.dice, sheet.shape, style.size)
-    clear = 1 - widest(rules, 3) if style.dice.chance(0.7) else 1
-    style.write(sheet, rules, style.dice.between(0.75, 1))
-    style.write(sheet, style.words(sheet) * clear * (style.dice.noise(sheet.shape, 90) > -0.3))
+    """Words between rules, which may be far paler than they are, and perhaps tick boxes."""
+    dice, size = style.dice, style.size
+    rules, solid = forms.rules(dice, sheet.shape, size)
+    deep = float(style.depths.max())
+    pale = max(deep * dice.scale(0.12, 0.7), min(deep, 0.1))
+    depths = ink_depths(dice, pale) if dice.chance(0.25) else style.depths * pale / deep
+    if dice.chance(0.35):
+        depths = style.depths
+    elif dice.chance(0.4):
+        rules = np.maximum(rules, forms.tick_boxes(dice, sheet.shape, size))
+    sheet.darken(rules, depths)
+    sheet.label(INK, outline_of(rules))
+    sheet.label_lines(solid)
+    if depths.max() < 0.4 * deep:  # Close up these are like ruling; the whole page decides.
+        sheet.care[INK][widest(solid, 3) > 0.3] = 0.3
+    words = style.words(sheet) * (dice.noise(sheet.shape, 90) > -0.3)
+    if dice.chance(0.8):  # Leave out the letters that a rule would cross.
+        count, letters = cv2.connectedComponents((words > 0.1).astype(np.uint8))
+        words *= (np.bincount(letters[widest(rules, 3) > 0.3], minlength=count) == 0)[letters]
+    style.write(sheet, words)
+
+
+def leaders(sheet: Sheet, style: Style) -> None:
+    style.write(sheet, forms.with_leaders(style.dice, style.words(sheet), style.size))
+    sheet.care[LINE] = 0
+
+
+def thermal(sheet: Sheet, style: Style) -> None:
+    """A till's print, which fades to one side, with streaks where the head is worn."""
+    dice, size = style.dice, max(style.size, 12)
+    words = writing(dice, style.materials, sheet.shape, size, {"machine": 3, "print": 1})
+    least = min(1, max(dice.between(0.15, 0.4), 0.13 / float(style.depths.max())))
+    fade = step(dice.slope(sheet.shape), dice.scale(30, 400))
+    streaks = dice.noise((1, sheet.shape[1]), dice.scale(1, 20)).clip(0, 2) * dice.between(0, 0.4)
+    sheet.darken(words * (fade * (1 - streaks)).clip(least, 1), style.depths)
+    sheet.label(INK, outline_of(words))
 
 
 def music(sheet: Sheet, style: Style) -> None:
     staves, notes = figures.music(style.dice, sheet.shape, style.size)
     sheet.write(style.dice, staves, np.maximum(style.depths * style.dice.between(0.45, 1), 0.3), 9)
+    sheet.label_lines(staves)
     style.write(sheet, notes)
 
 
 def line_art(sheet: Sheet, style: Style) -> None:
     odds = {figures.scribbles: 4.0, figures.solids: 3, figures.barcode: 2, figures.hatching: 1}
     style.write(sheet, style.dice.weighted(odds)(style.dice, sheet.shape, style.size))
+    sheet.care[LINE] = 0
 
 
 def tinted(sheet: Sheet, style: Style) -> None:
@@ -120,7 +154,7 @@ def reversed_panel(sheet: Sheet, style: Style) -> None:
     letters = np.maximum(ground + (lightest - ground) * dice.pick([1, 1, 1, 0.6, 0.35]), 0)
     letters += max(0, 0.16 - float(LUMA @ (letters - ground)))
     if dice.chance(0.25):
-        cover = np.maximum(cover, figures.table(dice, sheet.shape, style.size * 1.5))
+        cover = np.maximum(cover, forms.rules(dice, sheet.shape, style.size * 1.5)[0])
     shading = 1 + dice.slope(sheet.shape) * dice.pick([0, 0, 0.001])
     for plane, dark, light in zip(sheet.rgb, ground, letters, strict=True):
         plane *= dark * shading * (1 - cover) + light * cover
@@ -171,6 +205,9 @@ def picture(sheet: Sheet, style: Style) -> None:
         rgb, cover = dice.pick([shaded_bodies, flat_colours])(dice, sheet.shape)
     else:
         rgb, cover = photograph(dice, style.materials, sheet.shape), _inset(sheet, 0)
+        rgb = with_sky(dice, rgb) if dice.chance(0.3) else rgb
+        if dice.chance(0.3):  # Taken at night, or printed too dark.
+            rgb = rgb ** dice.between(1, 1.8) * dice.between(0.25, 0.7) + dice.between(0.02, 0.12)
     if cover.all() and dice.chance(0.25):
         down, across = np.ogrid[-1 : 1 : height * 1j, -1 : 1 : width * 1j]
         ragged = dice.clouds(sheet.shape, 40) * dice.pick([0, 0.15])
@@ -179,7 +216,7 @@ def picture(sheet: Sheet, style: Style) -> None:
     sheet.truth[PICTURE] = cover
     sheet.truth[INK] = cover * (np.tensordot(LUMA, rgb, 1) < 0.4)
     sheet.care[INK] *= 1 - 0.95 * cover
-    sheet.care[LIGHT] *= 1 - 0.7 * cover
+    sheet.care[LIGHT] *= 1 - 0.5 * cover
     if style.size > 9 and dice.chance(0.3):
         _caption(_somewhere(sheet, dice, style.size * dice.between(2, 5), width * 0.8), style)
 
@@ -231,16 +268,18 @@ Block = Callable[[Sheet, Style], None]
 BLOCKS: dict[Block, float] = {
     text: 44,
     crowded: 6,
-    two_inks: 7,
+    two_inks: 9,
     few_words: 5,
-    table: 6,
+    table: 13,
+    leaders: 5,
+    thermal: 5,
     music: 3,
     line_art: 8,
     tinted: 9,
     screened: 7,
     reversed_panel: 12,
     redacted: 2,
-    picture: 8,
+    picture: 9,
     backdrop: 2,
     empty: 4,
 }

@@ -46,11 +46,12 @@ class Dice:
     def colour(self, low: float = 0, high: float = 1) -> FloatArray:
         return self.generator.uniform(low, high, 3).astype(np.float32)
 
-    def cut(self, image: Array, shape: Shape) -> Array:
-        """A part of an image, which is mirrored to be large enough."""
+    def cut(self, image: Array, shape: Shape, mirror: bool = True) -> Array:
+        """A part of an image, which is mirrored, or else repeated, to be large enough."""
         more = [max(0, want - have) for want, have in zip(shape[:2], image.shape, strict=False)]
         if any(more):
-            image = cv2.copyMakeBorder(image, 0, more[0], 0, more[1], cv2.BORDER_REFLECT)
+            border = cv2.BORDER_REFLECT if mirror else cv2.BORDER_WRAP
+            image = cv2.copyMakeBorder(image, 0, more[0], 0, more[1], border)
         top, left = (self.whole(0, image.shape[axis] - shape[axis]) for axis in (0, 1))
         return image[top : top + shape[0], left : left + shape[1]]
 

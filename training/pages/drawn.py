@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from training.pages import blocks, camera, figures, wear
+from training.pages import blocks, camera, figures, forms, wear
 from training.pages.desk import desk
-from training.pages.dice import Dice, step
+from training.pages.dice import Dice, step, widest
 from training.pages.example import Example
 from training.pages.materials import Materials
-from training.pages.sheet import INK, LIGHT, PICTURE, SIDE, Sheet, ink_depths
+from training.pages.sheet import INK, LIGHT, LINE, PICTURE, SIDE, Sheet, ink_depths
 
 SIZES = {(7, 12): 12.0, (12, 24): 37, (24, 52): 38, (52, 110): 10, (110, 260): 3}
 """Ranges of font sizes in pixels, and their odds."""
-SHOW_THROUGH = {"written": 0.3, "bare": 0.75, "blank": 0}
+SHOW_THROUGH = {"written": 0.36, "bare": 0.75, "blank": 0}
 FAR_BLOCKS = blocks.BLOCKS | {blocks.picture: 45}
 
 
@@ -40,9 +40,14 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
             ink = ink_depths(dice, dice.pick([palest, dice.between(palest, depth)]))
             style, smallest = blocks.Style(dice, materials, other, ink), min(smallest, other)
         dice.weighted(FAR_BLOCKS if far else blocks.BLOCKS)(part, style)
-    if parts and dice.chance(0.1):  # A signature or a stamp over the rest.
-        ink = ink_depths(dice, dice.between(max(palest, depth / 2), depth))
-        sheet.write(dice, figures.scribbles(dice, sheet.shape, size), ink, size)
+    if parts and dice.chance(0.15):  # A signature or a stamp over the rest.
+        ink = ink_depths(dice, dice.between(max(palest, depth * 0.4), depth))
+        if far or dice.chance(0.55):
+            cover = figures.scribbles(dice, sheet.shape, size)
+        else:
+            cover = forms.stamp(dice, materials, sheet.shape, size)
+        sheet.write(dice, cover, ink, size)
+        sheet.care[LINE] *= widest(cover, 5) < 0.3
 
     has_panel = bool(sheet.truth[[LIGHT, PICTURE]].any())
     elsewhere = dice.between(depth, 1) if dice.chance(0.25) else depth * (kind != "blank")
@@ -58,6 +63,8 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         wear.highlighter(sheet, dice, size)
     if dice.chance(0.15):
         wear.stains(sheet, dice, palest)
+    if not has_panel and size > 14 and dice.chance(0.08):
+        wear.mould(sheet, dice, palest)
     if not has_panel and dice.chance(0.12):
         wear.dust(sheet, dice, size, depth)
     if dice.chance(0.1):
@@ -69,7 +76,7 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
     if dice.chance(0.5 if has_panel else 0.33):
         camera.light(sheet, dice, palest)
     if size < 7:
-        sheet.care[[INK, LIGHT]] *= 0.1
+        sheet.care[[INK, LIGHT, LINE]] *= 0.1
     rgb = camera.photographed(sheet, dice, smallest, palest)
     return Example.of(dice, sheet, rgb, size, elsewhere * 0.85)
 

@@ -23,7 +23,7 @@ class Example:
     rgb: ByteArray
     """Rows by columns by RGB."""
     truth: ByteArray
-    """Each of the three truths, as 0 or 1."""
+    """Each of the truths, as 0 or 1."""
     care: ByteArray
     """How much each counts."""
     window: int
@@ -45,7 +45,8 @@ class Example:
 
         for how, weight in (cv2.MORPH_TOPHAT, HAIRLINE), (cv2.MORPH_BLACKHAT, GAP):
             thin = cv2.morphologyEx(truth[INK], how, np.ones((3, 3), np.uint8))
-            care[INK] *= 1 + thin * (weight - 1)
+            # The pixels beside a hairline count as much, or it would pay to draw it too bold.
+            care[INK] *= 1 + (widest(thin, 3) if weight == HAIRLINE else thin) * (weight - 1)
         _, marks, measures, _ = cv2.connectedComponentsWithStats(truth[INK])
         care[INK][(measures[:, cv2.CC_STAT_AREA] < DOT_AREA * size**2)[marks]] *= HAIRLINE
 

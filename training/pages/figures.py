@@ -30,20 +30,6 @@ def stripes(length: int, pitch: float, width: float, start: float) -> FloatArray
     return (width / 2 + 0.5 - distance).clip(0, min(width, 1))
 
 
-def table(dice: Dice, shape: Shape, size: float) -> FloatArray:
-    """The rules of a table or a form, some of them dashed."""
-    canvas, width = _canvas(shape), dice.whole(2, FINE * max(1.5, size / 8))
-    for lines, least in (canvas, 1.3), (canvas.T, dice.pick([1.3, 3, 6])):
-        even, dash = dice.chance(0.5), dice.whole(5, 25) if dice.chance(0.15) else 10_000
-        solid, place = np.arange(lines.shape[1]) // dash % 2 == 0, dice.between(0, size * FINE)
-        while place < len(lines):
-            lines[int(place) : int(place) + width] |= solid * np.uint8(255)
-            place += max(size, 8) * FINE * least * (1.2 if even else dice.between(1, 4))
-        if dice.chance(0.3):
-            break
-    return _cover(canvas)
-
-
 def music(dice: Dice, shape: Shape, size: float) -> tuple[FloatArray, FloatArray]:
     """Staves, and the notes on them."""
     staves, notes = _canvas(shape), _canvas(shape)

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import FloatArray
-from training.pages.dice import Dice, Shape, blurred, resized
+from training.pages.dice import Dice, Shape, blurred, resized, step
 from training.pages.figures import dot_screen
 from training.pages.materials import Materials
 from training.pages.sheet import LUMA
@@ -29,6 +29,17 @@ def photograph(dice: Dice, materials: Materials, shape: Shape) -> FloatArray:
     elif dice.chance(0.12):
         rgb = rgb * (1.15 - dot_screen(dice, shape, 24) * dice.between(0.2, 0.6))
     return np.asarray(rgb.clip(0, 1) ** dice.scale(0.6, 1.3), np.float32)
+
+
+def with_sky(dice: Dice, rgb: FloatArray) -> FloatArray:
+    """Make one side of a photograph nearly even, as a sky or a studio's wall is."""
+    shape = rgb.shape[1:]
+    horizon = dice.slope(shape) + dice.clouds(shape, min(shape) / 3) * min(shape) / 8
+    if (horizon > 0).mean() > 0.65:
+        horizon = -horizon
+    colour = dice.between(0.1, 0.85) * dice.colour(dice.pick([0.6, 1]), 1)
+    sky = colour[:, None, None] * (1 + dice.slope(shape) / max(shape) * dice.between(0, 0.4))
+    return np.asarray(rgb + step(horizon, dice.scale(1, 20)) * (sky.clip(0, 1) - rgb), np.float32)
 
 
 def shaded_bodies(dice: Dice, shape: Shape) -> tuple[FloatArray, FloatArray]:

@@ -8,7 +8,7 @@ from training.pages.desk import desk
 from training.pages.dice import Dice, resized, widest
 from training.pages.example import Example
 from training.pages.materials import Materials, RealPage
-from training.pages.sheet import INK, LIGHT, SIDE, Sheet, ink_depths
+from training.pages.sheet import INK, LIGHT, LINE, SIDE, Sheet, ink_depths
 
 SIZE = 36
 """About the size of a font whose strokes are like those of the real pages."""
@@ -29,14 +29,16 @@ def real_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         fade = dice.between(min(1, 0.2 / depth), 1)
         sheet.rgb += (paper.astype(np.float32) - sheet.rgb) * (1 - fade)
         depth *= fade
-    if dice.chance(0.3):
-        back = _mirrored_writing(dice.pick([page, dice.pick(materials.pages)]), dice, factor)
-        wear.show_through(sheet, dice, back, np.full(3, depth * 1.3, np.float32), size * 0.5)
+    if dice.chance(0.4):
+        back = _real_writing(dice.pick([page, page, dice.pick(materials.pages)]), dice, factor)
+        wear.show_through(sheet, dice, back, np.full(3, depth * 1.3, np.float32), size * 0.7)
     if dice.chance(0.15):  # Or the network would learn that old paper has only one ink.
         ink = ink_depths(dice, dice.between(max(0.25, depth * 0.6), 0.95))
         blocks.few_words(sheet, blocks.Style(dice, materials, dice.scale(18, 70), ink))
     if dice.chance(0.15):
         wear.stains(sheet, dice, depth)
+    if dice.chance(0.12):
+        wear.mould(sheet, dice, depth)
     if dice.chance(0.07):
         wear.ruling(sheet, dice, size, depth)
     if dice.chance(0.25):
@@ -57,17 +59,19 @@ def real_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
 def _part_of(page: RealPage, dice: Dice, factor: float) -> Sheet:
     side = int(SIDE / factor) + (2 if factor != 1 else 0)
     place = dice.whole(0, 1 << 30)
-    rgb, ink = (resized(Dice(place).cut(each, (side, side)), factor)[:SIDE, :SIDE] for each in page)
+    parts = (Dice(place).cut(each, (side, side), mirror=False) for each in page)
+    rgb, ink = (resized(each, factor)[:SIDE, :SIDE] for each in parts)
     sheet = Sheet.of(np.moveaxis(rgb, 2, 0).astype(np.float32, order="C") / 255)
-    sheet.truth[INK] = ink / np.float32(255 if factor > 0.8 else 230)
+    sheet.truth[INK] = ink / np.float32(255 if factor > 0.8 else 240)
+    sheet.care[LINE] = 0.1  # The few lines of these pages have no truth.
     return sheet
 
 
-def _mirrored_writing(page: RealPage, dice: Dice, factor: float) -> FloatArray:
+def _real_writing(page: RealPage, dice: Dice, factor: float) -> FloatArray:
     """A page's strokes, as uneven as they really are."""
     sheet = _part_of(page, dice, factor)
     depths = (1 - sheet.rgb[1] / np.percentile(sheet.rgb[1, ::8, ::8], 70)) / _ink_depth(page)
-    return (depths.clip(0, 1.1) * widest(sheet.truth[INK], 3))[:, ::-1].astype(np.float32)
+    return (depths.clip(0, 1.1) * widest(sheet.truth[INK], 3)).astype(np.float32)
 
 
 def _ink_depth(page: RealPage) -> float:

@@ -9,8 +9,8 @@ import numpy as np
 from otsu_cli.core.arrays import Array, FloatArray
 from training.pages.dice import Dice, Shape, blurred, widest
 
-INK, LIGHT, PICTURE = range(3)
-"""The truths: what is black, light letters, and pictures."""
+INK, LIGHT, PICTURE, LINE = TRUTHS = range(4)
+"""What is black, light letters, pictures, and long thin lines, be they rules or ruling."""
 SIDE = 384
 DOT_AREA = 0.04
 """A mark under this share of the font's square is a dot."""
@@ -29,7 +29,7 @@ class Sheet:
 
     @classmethod
     def of(cls, rgb: FloatArray) -> Self:
-        shape = 3, *rgb.shape[1:]
+        shape = len(TRUTHS), *rgb.shape[1:]
         return cls(rgb, np.zeros(shape, np.float32), np.ones(shape, np.float32))
 
     @property
@@ -56,6 +56,11 @@ class Sheet:
 
     def label(self, truth: int, where: Array) -> None:
         np.maximum(self.truth[truth], where, out=self.truth[truth])
+
+    def label_lines(self, cover: FloatArray) -> None:
+        near = widest(outline_of(cover), 3)
+        self.label(LINE, near)
+        self.care[LINE][near > 0.5] = 1
 
     def stress(self, where: Array, weight: float) -> None:
         """Let it count so many times more that some paper, which looks like ink, is none."""
@@ -99,8 +104,8 @@ class Sheet:
 
 
 def outline_of(cover: FloatArray) -> FloatArray:
-    """The truth of a cover: cut a little under half, and lower still to keep a hairline whole."""
-    return (cover * 1.06 / widest(cover, 3).clip(0.55, 1)).clip(0, 1)
+    """The truth of a cover: cut at half, or lower where that keeps a hairline whole."""
+    return (cover / widest(cover, 3).clip(0.55, 1)).clip(0, 1)
 
 
 def ink_depths(dice: Dice, depth: float) -> FloatArray:

@@ -7,8 +7,8 @@ from otsu_cli.core.arrays import FloatArray
 from training.pages import figures
 from training.pages.dice import Dice, blurred, resized, step, widest
 from training.pages.materials import Materials
-from training.pages.sheet import INK, SIDE, Sheet, ink_depths
-from training.pages.writing import writing
+from training.pages.sheet import INK, LINE, SIDE, Sheet, ink_depths
+from training.pages.writing import KINDS, LATIN, writing
 
 SHAPE = SIDE, SIDE
 
@@ -34,7 +34,9 @@ def real_paper(dice: Dice, materials: Materials, depth: float) -> Sheet:
     deepest = 1 - float(np.percentile(clutter[::3, ::3], 0.5))
     clutter = 1 - (1 - clutter) * min(1, depth * dice.between(0.15, 0.45) / (deepest + 0.001))
     ground = (ground / ground.max()) ** dice.between(0.4, 1) * dice.between(0.7, 1)
-    return Sheet.of(np.moveaxis(ground * clutter, 2, 0).copy())
+    sheet = Sheet.of(np.moveaxis(ground * clutter, 2, 0).copy())
+    sheet.care[LINE] = 0  # Its ruling has no truth.
+    return sheet
 
 
 def ruling(sheet: Sheet, dice: Dice, size: float, depth: float) -> None:
@@ -48,16 +50,26 @@ def ruling(sheet: Sheet, dice: Dice, size: float, depth: float) -> None:
     depths = (hue + dice.colour(0, 0.1)) * depth * dice.between(0.1, 0.4 + 0.3 * np.ptp(hue))
     sheet.darken(blurred(cover, dice.between(0, 1)), depths)
     sheet.stress(cover, 1.7)
+    if join is np.maximum:
+        sheet.label_lines(cover)
 
 
 def show_through(
     sheet: Sheet, dice: Dice, cover: FloatArray, depths: FloatArray, size: float
 ) -> None:
-    """Writing on the sheet's back: far paler than the front's, and the more blurred the darker."""
-    share = dice.scale(0.05, 0.5)
-    soft = blurred(cover, max(0.6, size * dice.between(0.015 + 0.08 * share, 0.1)))
-    if dice.chance(0.4):
-        soft = soft * (0.8 + 0.3 * dice.clouds(sheet.shape, dice.scale(4, 60))).clip(0, 1.2)
+    """Writing on the sheet's back, or on the next leaf. `cover` is as it reads from the front."""
+    kind = dice.weighted({"soft": 50, "sharp": 35, "next leaf": 15})
+    if kind == "soft":
+        share = dice.scale(0.1, 0.65)
+        blur = max(0.7, size * dice.between(0.015 + 0.06 * share, 0.1))
+    elif kind == "sharp":
+        share, blur = dice.scale(0.08, 0.42), max(0.5, size * dice.between(0.01, 0.03))
+    else:  # It is not mirrored, so only its paleness and blur tell it from writing.
+        share, blur = dice.scale(0.04, 0.17), max(1, size * dice.between(0.035, 0.1))
+    cover = cover if kind == "next leaf" else np.ascontiguousarray(cover[:, ::-1])
+    soft = blurred(cover, blur)
+    if dice.chance(0.8 if kind == "sharp" else 0.4):  # The paper's fibres let it through unevenly.
+        soft = soft * (0.8 + 0.3 * dice.clouds(sheet.shape, dice.scale(2, 40))).clip(0, 1.2)
     # Ink that soaks through turns brown; the next leaf, seen through yellowed paper, looks blue.
     cast = np.array(dice.pick([(0, 0, 0), (0.4, 0.15, 0), (0, 0.25, 0.7), dice.colour(0, 0.5)]))
     tint = (depths + depths.mean()) / 2 * (1 - cast * dice.between(0.3, 1))
@@ -66,7 +78,8 @@ def show_through(
 
 
 def back_page(dice: Dice, materials: Materials, size: float) -> FloatArray:
-    return np.ascontiguousarray(writing(dice, materials, SHAPE, size)[:, ::-1])
+    """Mostly in Latin letters, the only ones seen often enough to learn which way they face."""
+    return writing(dice, materials, SHAPE, size, LATIN if dice.chance(0.7) else KINDS)
 
 
 def highlighter(sheet: Sheet, dice: Dice, size: float) -> None:
@@ -92,6 +105,17 @@ def stains(sheet: Sheet, dice: Dice, depth: float) -> None:
         cover = cover * 0.6 + np.exp(-((field / dice.between(0.05, 0.2)) ** 2)) * 0.4
     hue = np.array(dice.pick([(0.5, 0.75, 1), (0.75, 0.9, 1), (1, 1, 1)]))
     sheet.darken(cover, hue * dice.between(0.1, 0.6) * depth)
+
+
+def mould(sheet: Sheet, dice: Dice, depth: float) -> None:
+    """Patches of ragged spots, or the dark fibres of coarse paper."""
+    patches = step(dice.clouds(SHAPE, dice.scale(40, 250)) - dice.between(-0.5, 1), 1.2)
+    stretch = dice.pick([1, 1, 1, dice.scale(2, 10)])
+    spots = dice.noise(SHAPE, dice.scale(3, 16), stretch) + 0.6 * dice.noise(SHAPE, 2, stretch)
+    spots = step(spots + 1.5 * patches - dice.between(1.8, 3), dice.scale(0.7, 2.5))
+    cover = patches * (spots + dice.between(0, 0.4)).clip(0, 1)
+    hue = np.array(dice.pick([(0.55, 0.8, 1), (0.85, 0.8, 1), (0.8, 0.9, 1), (1, 1, 1)]))
+    sheet.darken(cover if dice.chance(0.6) else cover.T, hue * depth * dice.between(0.25, 0.75))
 
 
 def creases(sheet: Sheet, dice: Dice, depth: float) -> None:

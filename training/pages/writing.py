@@ -13,8 +13,8 @@ from otsu_cli.core.arrays import ByteArray, FloatArray
 from training.pages.dice import Dice, Shape, blurred, resized
 from training.pages.materials import Materials
 
-KINDS: dict[str, float] = {"print": 48, "machine": 20, "hand": 13, "chinese": 9, "arabic": 3}
-KINDS |= {"hebrew": 2, "devanagari": 2, "thai": 1, "tamil": 1}
+LATIN: dict[str, float] = {"print": 48, "machine": 20, "hand": 13}
+KINDS = LATIN | {"chinese": 9, "arabic": 3, "hebrew": 2, "devanagari": 2, "thai": 1, "tamil": 1}
 LETTERS = {
     "chinese": (0x4E00, 0x7FFF),
     "arabic": (0x627, 0x63A),
@@ -25,6 +25,7 @@ LETTERS = {
 }
 WORDS = re.findall(r"[A-Za-z]+[,.:;]?", " ".join(topics.values()))
 CASES: list[Callable[[str], str]] = [str, str, str.title, str.upper]
+ACCENTS = str.maketrans("aoueAOU", "äöüéÄÖÜ")
 SIZE = 48
 """Lines are set once at this size, and then scaled, since setting them is slow."""
 PITCHES = {(0.7, 1.0): 5.0, (1.0, 1.5): 67, (1.5, 4.0): 28}
@@ -33,11 +34,13 @@ LINES = 10
 """How many different lines a font has."""
 
 
-def writing(dice: Dice, materials: Materials, shape: Shape, size: float) -> FloatArray:
+def writing(
+    dice: Dice, materials: Materials, shape: Shape, size: float, kinds: dict[str, float] = KINDS
+) -> FloatArray:
     """Lines in a font of about `size` pixels, or real handwriting from a truth."""
     if 16 < size < 70 and dice.chance(0.15):
         return _handwriting(dice, materials, shape, size)
-    kind = dice.weighted(KINDS)
+    kind = dice.weighted(kinds)
     font = dice.pick(materials.fonts[kind])
     size = max(size, 1.3 * min(size, 12)) if kind in ("hand", "chinese") else size
     if 9 <= size <= 16 and dice.chance(0.25):
@@ -65,7 +68,7 @@ def crowded_lines(dice: Dice, materials: Materials, shape: Shape, size: int) -> 
     page = np.zeros((shape[0] + 3 * size, shape[1]), np.uint8)
     for top in range(0, shape[0] + size, pitch):
         place = page[top : top + line.height]
-        np.maximum(place, dice.cut(np.asarray(line), place.shape), out=place)
+        np.maximum(place, dice.cut(np.asarray(line), place.shape, mirror=False), out=place)
     return page[size : size + shape[0]].astype(np.float32) / 255
 
 
@@ -82,7 +85,7 @@ def _lines(dice: Dice, font: str, kind: str, shape: Shape) -> ByteArray:
         length = dice.whole(min(width, SIZE), width) if dice.chance(ragged) else width
         left = dice.pick([0, 0, width - length])
         place = page[top : top + len(line), left : left + length]
-        np.maximum(place, dice.cut(line, place.shape), out=place)
+        np.maximum(place, dice.cut(line, place.shape, mirror=False), out=place)
     return page[2 * SIZE : 2 * SIZE + height]
 
 
@@ -109,7 +112,9 @@ def _words(dice: Dice, kind: str, count: int) -> str:
     start, style = dice.whole(0, len(WORDS) - count), dice.pick(CASES)
     figures = dice.pick([0.03, 0.03, 0.4])
     return " ".join(
-        _figure(dice) if dice.chance(figures) else style(word)
+        _figure(dice)
+        if dice.chance(figures)
+        else style(word).translate(ACCENTS if dice.chance(0.1) else {})
         for word in WORDS[start : start + count]
     )
 
@@ -136,7 +141,8 @@ def _coarse(lines: ByteArray, dot: float) -> ByteArray:
 
 def _handwriting(dice: Dice, materials: Materials, shape: Shape, size: float) -> FloatArray:
     factor = size / SIZE
-    part = dice.cut(dice.pick(materials.pages).ink, tuple(int(n / factor) + 1 for n in shape))
+    needed = tuple(int(n / factor) + 1 for n in shape)
+    part = dice.cut(dice.pick(materials.pages).ink, needed, mirror=False)
     smooth = blurred(part.astype(np.float32) / 255, 0.8)
     smooth = cv2.resize(smooth, shape[1::-1], interpolation=cv2.INTER_LINEAR)
     return ((smooth - 0.45) * 2 * min(factor * 1.3, 1.2) + 0.5).clip(0, 1) * (smooth > 0.15)
