@@ -6,6 +6,8 @@ from pathlib import Path
 import torch
 from torch import nn
 
+from otsu_cli.models.runner import with_checksum
+
 
 def export_onnx(network: nn.Module, path: Path, shape: tuple[int, ...], free: list[int]) -> None:
     """The network takes one tensor of this shape, of any length on the `free` axes."""
@@ -20,4 +22,5 @@ def export_onnx(network: nn.Module, path: Path, shape: tuple[int, ...], free: li
             opset_version=13,
             dynamo=False,
         )
+    partial.write_bytes(with_checksum(partial.read_bytes()))
     partial.replace(path)

@@ -55,15 +55,10 @@ def enlarge(page: ByteArray, factor: int, shape: tuple[int, ...]) -> ByteArray:
     """Undo `shrink`, by bilinear interpolation."""
     if factor == 1:
         return page
-    result, image = np.empty(shape, np.uint8), Image.fromarray(page)
+    import cv2
 
-    def fill(rows: slice) -> None:
-        box = 0, rows.start / factor, shape[1] / factor, rows.stop / factor
-        size = shape[1], rows.stop - rows.start
-        result[rows] = np.asarray(image.resize(size, Image.Resampling.BILINEAR, box))
-
-    map_strips(fill, shape[0], factor * rows_for(factor * shape[1], STRIP_PIXELS))
-    return result
+    large = cv2.resize(page, None, fx=factor, fy=factor, interpolation=cv2.INTER_LINEAR_EXACT)
+    return np.ascontiguousarray(large[: shape[0], : shape[1]], np.uint8)
 
 
 def repeat(page: Array, factor: int, shape: tuple[int, ...]) -> Array:

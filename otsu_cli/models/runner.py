@@ -1,6 +1,7 @@
 """Runs a network from its ONNX file, which `training/` exports, with OpenCV."""
 
 import threading
+import zlib
 from pathlib import Path
 
 import cv2
@@ -10,6 +11,8 @@ from otsu_cli.core.arrays import FloatArray
 from otsu_cli.core.errors import InputError
 
 FOLDER = Path(__file__).parent
+CHECKSUM_FIELD = b"\x32\x08"
+"""In ONNX's encoding: the model's `doc_string`, of eight bytes."""
 
 _of_thread = threading.local()
 """An OpenCV network holds its working memory, so threads cannot share one."""
@@ -24,10 +27,18 @@ def run_network(name: str, batch: FloatArray) -> FloatArray:
     return np.array(networks[name].forward())
 
 
+def with_checksum(model: bytes) -> bytes:
+    """An ONNX file that ends in its CRC-32, since a changed weight would otherwise go unnoticed."""
+    return model + CHECKSUM_FIELD + b"%08x" % zlib.crc32(model)
+
+
 def _load(file: Path) -> cv2.dnn.Net:
     try:
-        return cv2.dnn.readNetFromONNX(np.fromfile(file, np.uint8))
-    except (OSError, cv2.error) as error:
+        data = file.read_bytes()
+        if data[-10:-8] == CHECKSUM_FIELD and data != with_checksum(data[:-10]):
+            raise ValueError("wrong checksum")
+        return cv2.dnn.readNetFromONNX(np.frombuffer(data, np.uint8))
+    except (OSError, ValueError, cv2.error) as error:
         cause = "missing" if isinstance(error, FileNotFoundError) else "damaged"
         raise InputError(
             f"{file.stem}'s weights are {cause}: {file}; install otsu again"

@@ -8,7 +8,7 @@ from skimage import data
 
 from otsu_cli import binarize
 from otsu_cli.methods.auto import pictures
-from otsu_cli.methods.auto.scores import EVEN, PER_LOGIT, Scores
+from otsu_cli.methods.auto.network import EVEN, PER_LOGIT, ScoreMaps
 from tests.methods.auto.drawing import (
     PAPER,
     ROWS,
@@ -61,11 +61,7 @@ def test_dots_show_the_tones_and_the_text_stays_crisp(options):
     "options", [{"method": "otsu"}, {"method": "auto", "pictures": "threshold"}]
 )
 def test_threshold_makes_no_dots(options):
-    def changes(white):
-        return np.diff(white[INNER], axis=0).mean()
-
-    dots = binarize(PAGE, options["method"], pictures="dither").white
-    assert changes(binarize(PAGE, **options).white) < changes(dots) / 3
+    assert np.diff(binarize(PAGE, **options).white[INNER], axis=0).mean() < 0.1
 
 
 def test_white_leaves_paper():
@@ -98,7 +94,38 @@ def test_a_stain_a_shadow_and_a_tint_are_no_pictures():
 )
 def test_what_the_network_marks_must_look_like_a_picture(patch, slope, logits, is_picture):
     marked = patch * np.uint8(EVEN + logits * PER_LOGIT)
-    far = pictures.FarView(scan(np.where(patch, 90 + slope * ROWS, PAPER), 1), marked)
-    nothing = np.zeros((720, 1040), np.uint8)
-    found = pictures.find_pictures(far, Scores(nothing, nothing, marked), nothing.shape)
+    overview = pictures.Overview(np.zeros((1, 1), np.uint8), None)
+    overview.grey = scan(np.where(patch, 90 + slope * ROWS, PAPER), 1).repeat(2, 0).repeat(2, 1)
+    overview.picture, overview.rectangles = marked, np.zeros(overview.grey.shape, bool)
+    nothing = np.zeros_like(overview.grey)
+    scores = ScoreMaps(nothing, nothing, marked, 0 * marked)
+    found = pictures.find_pictures(overview, scores, 0 * marked, nothing.shape)
     assert (found is not None) == is_picture
+
+
+def plate():
+    """A photograph with an even sky and an even dark foot, which takes most of its page."""
+    photo = np.empty((560, 440))
+    photo[140:420] = np.asarray(Image.fromarray(data.coffee()[..., 1]).resize((440, 280)))
+    photo[:140], photo[420:] = 150, 15
+    page = printed(np.vstack([np.zeros_like(TEXT), TEXT & (ROWS > 280)]))
+    page[40:600, 40:480] = 10 + photo * 0.55
+    return scan(page, 2)
+
+
+def test_a_dark_picture_is_taken_whole_and_its_page_stays_white():
+    result = binarize(plate(), "auto", pictures="white")
+    assert result.params["polarity"] == "dark"
+    assert result.white[:620].mean() > 0.995
+    assert agreement(~result.white[640:], TEXT[280:] & (ROWS[280:] > 280)) > 95
+
+
+def test_an_even_sky_keeps_its_tone():
+    white = binarize(plate(), "auto").white
+    assert white[50:170, 50:470].mean() == pytest.approx(92 / PAPER, abs=0.04)
+
+
+def test_a_tinted_sheet_is_no_picture_although_it_carries_one():
+    on_white = np.pad((PAGE * 0.8).astype(np.uint8), [(40, 40), (40, 40), (0, 0)], constant_values=250)
+    white = binarize(on_white, "auto").white[40:-40, 40:-40]
+    assert text_is_crisp(white)

@@ -69,7 +69,7 @@ def _crop(dice: Dice, example: Example) -> Crop:
 
     rgb = cv2.merge([np.ascontiguousarray(each) for each in view(np.moveaxis(example.rgb, 2, 0))])
     inputs = inputs_of(rgb, example, in_colour=example.needs_colour or dice.chance(0.7))
-    planes = inputs.planes(slice(0, CROP // 2)).swapaxes(0, 1)
+    planes = inputs.planes()
     return Crop(planes, _in_cells(view(example.truth)), _in_cells(view(example.care)))
 
 

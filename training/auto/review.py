@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 from otsu_cli.core.arrays import ByteArray
-from otsu_cli.methods.auto.scores import EVEN, score_page
+from otsu_cli.methods.auto.network import EVEN, score_page
 from training.auto.batches import draw, inputs_of
 from training.pages.dice import Dice
 from training.pages.example import CARE, Example

@@ -1,4 +1,4 @@
-"""`auto`: its steps need SciPy, so they are loaded only when it runs."""
+"""`auto`: its steps need OpenCV, so they are loaded only when it runs."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ class Auto(Method):
 
     kind = "auto"
     bytes_per_pixel = 14
-    revision = 2
+    revision = 3
     sees_colour = finds_pictures = cleans_paper = True
 
     faint: str | None = option(

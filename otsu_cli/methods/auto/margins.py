@@ -11,8 +11,8 @@ from otsu_cli.imaging.regions import Labels
 
 DARK, BLACK = 0.5, 0.3
 """A margin is darker than these shares of the sheet's paper."""
-LEAST_DEPTH = 0.04
-"""In a black one, nobody reads a mark that is less deep than this share of that paper."""
+LEAST_CONTRAST = 0.04
+"""In a black one, nobody reads a mark whose contrast is under this share of that paper."""
 BLOT, AROUND_BLOT = 0.72, 0.5
 """No writing covers the first share of a square that is wider than its strokes."""
 SLIVER_LENGTH = 9
@@ -27,7 +27,7 @@ def sheet_grey(paper: ByteArray) -> float:
 
 
 def unwritten_margin(
-    grey: ByteArray, nearby: ByteArray, inked: BoolArray, letters: BoolArray, side: int
+    grey: ByteArray, contrast: ByteArray, inked: BoolArray, letters: BoolArray, side: int
 ) -> BoolArray:
     """The places of a dark margin that hold only noise or blots. Writing in a shadow is neither.
 
@@ -40,11 +40,11 @@ def unwritten_margin(
     share = filters.local_mean(inked, side)
     blots = _from_the_edge(margin & (share > AROUND_BLOT), share > BLOT)
     blots = filters.dilate(blots, side) & filters.dilate(margin, 3) & ~filters.dilate(letters, side)
-    return np.asarray(blots | margin & (grey < BLACK * sheet) & (nearby < LEAST_DEPTH * sheet))
+    return np.asarray(blots | margin & (grey < BLACK * sheet) & (contrast < LEAST_CONTRAST * sheet))
 
 
 def slivers(grey: ByteArray, inked: BoolArray, side: int) -> BoolArray:
-    """The thin strips of margin along the page's edges, of which the network leaves crumbs.
+    """The thin strips of margin along the page's edges, of which the network leaves specks.
 
     One that it took mostly for ink stays: it may be a rule, or the first bar of a barcode.
     """
@@ -64,19 +64,19 @@ def _from_the_edge(mask: BoolArray, mostly: BoolArray | None = None) -> BoolArra
     """The regions that run off the page, and of which over half is `mostly`."""
     if not (mask[[0, -1]].any() or mask[:, [0, -1]].any()):
         return np.zeros_like(mask)
-    shapes, inside = Labels(mask), np.flatnonzero(mask)
-    keep = ~shapes.enclosed()
+    regions, inside = Labels(mask), np.flatnonzero(mask)
+    keep = ~regions.enclosed()
     if mostly is not None:
-        keep &= 2 * shapes.total(inside, mostly.take(inside)) > shapes.total(inside)
-    return np.asarray(mask & keep[shapes.labels])
+        keep &= 2 * regions.total(inside, mostly.take(inside)) > regions.total(inside)
+    return np.asarray(mask & keep[regions.labels])
 
 
-def surround_the_sheet(shapes: Labels) -> BoolArray:
+def surround_the_sheet(regions: Labels) -> BoolArray:
     """Which shapes run off the page on all sides, or bend round something."""
-    return np.asarray((shapes.box_areas == shapes.mask.size) | bend_round_the_sheet(shapes))
+    return np.asarray((regions.box_areas == regions.mask.size) | bend_round_the_sheet(regions))
 
 
-def bend_round_the_sheet(shapes: Labels) -> BoolArray:
+def bend_round_the_sheet(regions: Labels) -> BoolArray:
     """Which shapes run off the page and leave much of their box empty."""
-    areas = shapes.total(np.flatnonzero(shapes.mask))
-    return np.asarray((areas < PANEL_FILL * shapes.box_areas) & ~shapes.enclosed())
+    areas = regions.total(np.flatnonzero(regions.mask))
+    return np.asarray((areas < PANEL_FILL * regions.box_areas) & ~regions.enclosed())

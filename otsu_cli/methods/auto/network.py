@@ -1,101 +1,104 @@
-"""The U-Net of `training/auto/model.py`, run with NumPy.
+"""Runs the U-Net of `training/auto/model.py` over a page, in overlapping tiles."""
 
-A page flows through it in tiles of a few whole rows, which stay in the processor's cache. Each
-layer holds back the rows that the next tile needs, so nothing is computed twice and tiles leave
-no seam. Arrays are rows by channels by columns: three rows then form one matrix, without a copy.
-"""
-
-from collections import defaultdict, deque
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
-from otsu_cli.core.arrays import FloatArray
-from otsu_cli.methods.auto.weights import Layers
+from otsu_cli.core.arrays import ByteArray, FloatArray
+from otsu_cli.imaging.strips import map_strips
+from otsu_cli.methods.auto.inputs import EPSILON, PIXEL_PLANES, Inputs
+from otsu_cli.models.runner import run_network
 
-LEVELS = 5
-UNIT = 1 << (LEVELS - 1)
-"""The page's sides, in cells, must be multiples of this."""
-REACH = 5 * UNIT
-"""No cell depends on one that is further away."""
-AT_ONCE = 8
-"""Rows in one product. The page's end sets free many more, which would take too much memory."""
+STRIDE = 16
+"""Cells in one place of the network's coarsest level. Tiles start and end on multiples of it."""
+TILE = 20 * STRIDE
+"""The longest side of a tile. OpenCV takes about 650 bytes for each of its cells."""
+OVERLAP = STRIDE
+"""Cells at a tile's inner edges that only give context."""
+
+EVEN, PER_LOGIT = 128, 8
+"""A score is a byte: this where the network cannot tell, and so much more for each logit."""
+SURE = EVEN + 2 * PER_LOGIT
+CENTRE_BONUS = 2
+"""Logits added to stroke centres and not to edges, so uncertain strokes are kept but no bolder."""
+CLEAR_CONTRAST = 0.2
+"""Only marks with this share of their background as contrast get it, and not tints or moiré."""
+MOST_FROM_COLOUR = 0.75
+"""Any more, and a highlighter's band would count as a stroke centre."""
 
 
-class Network:
-    """One pass over a page, from top to bottom."""
+class ScoreMaps(NamedTuple):
+    """How sure the network is of each kind: of the first two by pixels, of the others by cells."""
 
-    def __init__(self, layers: Layers) -> None:
-        self._layers = {
-            name: (kernel.transpose(0, 2, 3, 1).reshape(len(bias), -1), bias[:, None])
-            for name, (kernel, bias) in layers.items()
-        }
-        self._held: dict[str, FloatArray] = {}
-        self._waiting: dict[int, deque[FloatArray]] = defaultdict(deque)
-        self._last = False
+    ink: ByteArray
+    light: ByteArray
+    """Light letters on a dark background."""
+    picture: ByteArray
+    line: ByteArray
+    """Long thin lines, whether they are a table's rules or a notebook's ruling."""
 
-    def feed(self, rows: FloatArray, last: bool) -> FloatArray:
-        """Take the next rows of the inputs, and give the outputs that are now known."""
-        self._last = last
-        return self._mix("head", self._level(0, rows))
 
-    def _level(self, level: int, rows: FloatArray) -> FloatArray:
-        rows = self._convolve(f"enter{level}", rows)
-        if level + 1 < LEVELS:
-            coarse = self._level(level + 1, self._halve(f"down{level}", rows))
-            rows = self._join(level, rows, self._mix(f"up{level}", coarse))
-        return self._convolve(f"leave{level}", rows)
+class Span(NamedTuple):
+    """Where a tile lies along one side of the page, in cells."""
 
-    def _mix(self, name: str, rows: FloatArray) -> FloatArray:
-        """A 1 x 1 convolution."""
-        matrix, bias = self._layers[name]
-        result = matrix @ rows
-        result += bias
-        return result
+    seen: slice
+    kept: slice
 
-    def _convolve(self, name: str, rows: FloatArray) -> FloatArray:
-        """A 3 x 3 convolution, with zeros beyond the page, and a ReLU."""
-        channels, width = rows.shape[1:]
-        held = self._held.get(name, np.zeros((1, channels, width), np.float32))
-        parts = [held, rows, np.zeros((int(self._last), channels, width), np.float32)]
-        lines = np.concatenate(parts)
-        self._held[name] = lines[-2:].copy()
 
-        matrix, bias = self._layers[name]
-        result = np.empty((max(len(lines) - 2, 0), len(bias), width), np.float32)
-        # Each row three times over: moved right, as it is, and moved left.
-        block = np.empty((AT_ONCE + 2, 3, channels, width), np.float32)
-        block[:, 0, :, 0] = block[:, 2, :, -1] = 0
-        squares = as_strided(block, (AT_ONCE, 9 * channels, width), block[:, 0].strides)
-        for top in range(0, len(result), AT_ONCE):
-            part, found = lines[top : top + AT_ONCE + 2], result[top : top + AT_ONCE]
-            right, middle, left = block[: len(part)].swapaxes(0, 1)
-            right[..., 1:], middle[:], left[..., :-1] = part[..., :-1], part, part[..., 1:]
-            np.matmul(matrix, squares[: len(found)], out=found)
-            found += bias
-            np.maximum(found, 0, out=found)
-        return result
+def score_page(inputs: Inputs) -> ScoreMaps:
+    """The tiles depend only on the page's size, so the number of threads changes no score."""
+    height, width = inputs.shape
+    by_pixels = np.empty((2, height, 2, width, 2), np.uint8)
+    by_cells = np.empty((2, height, width), np.uint8)
+    tiles = list(product(_spans(height), _spans(width)))
 
-    def _halve(self, name: str, rows: FloatArray) -> FloatArray:
-        """A 2 x 2 convolution with a stride of 2, and a ReLU."""
-        if len(held := self._held.get(name, rows[:0])):
-            rows = np.concatenate([held, rows])
-        pairs, (channels, width) = len(rows) // 2, rows.shape[1:]
-        self._held[name] = rows[2 * pairs :].copy()
-        squares = rows[: 2 * pairs].reshape(pairs, 2, channels, width // 2, 2)
-        result = self._mix(
-            name, np.moveaxis(squares, 4, 2).reshape(pairs, 4 * channels, width // 2)
-        )
-        return np.maximum(result, 0, out=result)
+    def score_tile(number: slice) -> None:
+        down, across = tiles[number.start]
+        planes = inputs.part(down.seen, across.seen).planes()
+        padding = [(0, 0), *((0, -side % STRIDE) for side in planes.shape[1:])]
+        output = run_network("auto", np.pad(planes, padding, mode="edge")[None])[0]
+        inner = [
+            slice(s.kept.start - s.seen.start, s.kept.stop - s.seen.start) for s in (down, across)
+        ]
+        planes, output = planes[:, *inner], output[:, *inner]
+        # Each pixel map is a learned local threshold: a gain, and an offset for each pixel.
+        ink = output[0] * planes[:PIXEL_PLANES] + output[1:5]
+        ink += CENTRE_BONUS * _stroke_centres(inputs.part(down.kept, across.kept), planes)
+        light = output[5] * planes[:PIXEL_PLANES] + output[6:10]
+        for scores, logits in zip(by_pixels, (ink, light), strict=True):
+            for place, found in enumerate(_to_scores(logits)):
+                scores[down.kept, place // 2, across.kept, place % 2] = found
+        by_cells[:, down.kept, across.kept] = _to_scores(output[10:])
 
-    def _join(self, level: int, fine: FloatArray, coarse: FloatArray) -> FloatArray:
-        """Add each coarse place to its four fine ones, which wait for it."""
-        waiting = self._waiting[level]
-        waiting.extend(fine)
-        result = np.empty((2 * len(coarse), *fine.shape[1:]), np.float32)
-        result[::2, :, ::2] = result[::2, :, 1::2] = coarse
-        for upper, lower in zip(result[::2], result[1::2], strict=True):
-            first, second = waiting.popleft(), waiting.popleft()
-            np.add(upper, second, out=lower)
-            upper += first
-        return result
+    map_strips(score_tile, len(tiles), 1)
+    rows, columns = inputs.grey.shape
+    return ScoreMaps(*by_pixels.reshape(2, 2 * height, 2 * width)[:, :rows, :columns], *by_cells)
+
+
+def _spans(length: int) -> list[Span]:
+    """The fewest tiles that cover a side. They are equally long, so OpenCV reuses its memory."""
+    whole = length + -length % STRIDE
+    count = max(1, -(-(whole - 2 * OVERLAP) // (TILE - 2 * OVERLAP)))
+    step = -(-(whole - 2 * OVERLAP) // (count * STRIDE)) * STRIDE
+    side = step + 2 * OVERLAP
+    starts = [min(number * step, whole - side) for number in range(count)]
+    cuts = [0, *(start + OVERLAP for start in starts[1:]), length]
+    return [
+        Span(slice(start, start + side), slice(*cuts[number : number + 2]))
+        for number, start in enumerate(starts)
+    ]
+
+
+def _stroke_centres(inputs: Inputs, planes: FloatArray) -> FloatArray:
+    """For a cell's four pixels: 0 at a clear mark's edge, and 1 at its centre in any channel."""
+    pairs = zip(inputs.backgrounds, inputs.channels, strict=True)
+    contrasts = np.array([background.astype(np.int16) - channel for background, channel in pairs])
+    from_colour = 2 * (contrasts.max(axis=0) - contrasts[0]) / (inputs.local_contrast + EPSILON)
+    centres = planes[:PIXEL_PLANES] + np.minimum(from_colour, MOST_FROM_COLOUR)
+    clear = inputs.local_contrast > CLEAR_CONTRAST * (inputs.backgrounds[0] + 2 * EPSILON)
+    return np.asarray(centres.clip(0, 1) * clear)
+
+
+def _to_scores(logits: FloatArray) -> ByteArray:
+    return (logits * PER_LOGIT + EVEN).clip(0, 255).astype(np.uint8)

@@ -1,7 +1,7 @@
 """Find the whole of each panel that carries light letters.
 
-The network finds the letters and the ground between them. The rest of the panel is whatever joins
-that ground and has its colour. Sizes are pixels of the reduced page that this is done on.
+The network finds the letters and the background between them. The rest of the panel is whatever
+joins that background and has its colour. Sizes are pixels of the reduced page that this is done on.
 """
 
 import numpy as np
@@ -19,11 +19,11 @@ STREAK = 0.3
 TOLERANCE = 0.4
 """A panel's colour varies by less than this share of its letters' contrast."""
 EVEN_SHARE = 0.6
-"""So much of the ground beside the letters is that even; a photograph is not."""
+"""So much of the background beside the letters is that even; a photograph is not."""
 MOST_COLOURS = 24
 """Each costs a pass over the page."""
 DARK_WRITING = 0.5
-LEAST_GROUND = 80
+LEAST_BACKGROUND = 80
 """On a panel lighter than this, marks under that share of its grey are writing too."""
 
 
@@ -45,7 +45,7 @@ def light_letters(marks: BoolArray, factor: int) -> BoolArray:
 def panel_greys(
     channels: list[ByteArray], letters: BoolArray, inked: BoolArray, margins: bool
 ) -> tuple[ByteArray, ByteArray]:
-    """The greys from which, and up to which, each place is a panel's ground; 0 outside panels.
+    """The greys from which, and up to which, each place is a panel's background; 0 outside panels.
 
     `inked` is what the network took for ink. With `margins`, a margin can be a panel too.
     """
@@ -71,13 +71,13 @@ def panel_greys(
         ]
         if done.any():
             # Rules and letters that touch a panel must not lead further.
-            shapes = Labels(filters.dilate(filters.erode(alike | fringe, 3), 3))
-            keep = shapes.total(beside[done & alike.take(beside)]) > 0
+            regions = Labels(filters.dilate(filters.erode(alike | fringe, 3), 3))
+            keep = regions.total(beside[done & alike.take(beside)]) > 0
             if not margins:
-                keep &= ~surround_the_sheet(shapes)
-            panel = keep[shapes.labels] & shapes.mask
+                keep &= ~surround_the_sheet(regions)
+            panel = keep[regions.labels] & regions.mask
             cuts[filters.dilate(panel, 3)] = min(colour[0] + 1.25 * tolerance, 255)
-            if colour[0] > LEAST_GROUND:
+            if colour[0] > LEAST_BACKGROUND:
                 floors[filters.erode(filters.close(panel, WORD_GAP), 5)] = DARK_WRITING * colour[0]
         beside = beside[~(done | own)]
     return floors, cuts

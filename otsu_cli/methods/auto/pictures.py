@@ -1,93 +1,152 @@
 """Find the photographs and shaded drawings on a page.
 
-Close up, a sky is like a shadow. So the network also looks at the page from afar, where it sees a
-picture whole, and both views must agree.
+Close up, a sky is like a shadow. So the network also looks at an overview of the page, where it
+sees a picture whole. A rectangle that is partly picture is taken whole; for any other shape, both
+views must agree.
 """
 
-from typing import NamedTuple
+from functools import cached_property
 
+import cv2
 import numpy as np
-from PIL import Image
 
 from otsu_cli.core.arrays import BoolArray, ByteArray
 from otsu_cli.imaging import filters, resize
 from otsu_cli.imaging.regions import Labels
 from otsu_cli.methods.auto.inputs import Inputs
-from otsu_cli.methods.auto.margins import bend_round_the_sheet
-from otsu_cli.methods.auto.scale import LEAST_WINDOW
-from otsu_cli.methods.auto.scores import EVEN, PER_LOGIT, SURE, Scores, score_page
+from otsu_cli.methods.auto.margins import bend_round_the_sheet, sheet_grey
+from otsu_cli.methods.auto.network import EVEN, PER_LOGIT, SURE, ScoreMaps, score_page
+from otsu_cli.methods.auto.solids import paper_around
+from otsu_cli.methods.auto.strokes import LEAST_WINDOW
 
-FAR_PIXELS = 300_000
-"""The size of the far view."""
+OVERVIEW_PIXELS = 300_000
 POSSIBLE, LIKELY, CERTAIN = (EVEN + int(logits * PER_LOGIT) for logits in (0, 1.5, 3))
 SHARE = 0.25
 """So much of a picture is likely one; or certainly, if it is like a desk or a blot."""
 LEAST_CELLS = 120
-"""Of the far view."""
+"""Of the overview."""
 BLOT = 0.01
 """The share of the page that a blot or a seal can have."""
-LEAST_SPREAD = 4
+LEAST_DEVIATION = 4
 """The σ of a picture's greys. What varies less is a panel or a tint."""
+
+OFF_PAPER = 0.88
+"""A rectangle is darker than this share of the paper around it..."""
+LEAST_FILL, LEAST_HULL = 0.65, 0.92
+"""...in this share of its area, and the convex hull of that part covers this share."""
+RECTANGLE_SHARE = 0.12
+"""So much of it is possibly a picture, and..."""
+MOST_WRITING = 0.2
+"""...no more is writing, or it is a panel or a tinted sheet that has a picture on it."""
+
 WRITING_UNDER = EVEN - PER_LOGIT // 2
-"""Marks that look so little like a picture stay crisp, even within one."""
+WRITING_MEAN = EVEN - 3 * PER_LOGIT // 2
+"""Marks with picture scores under the first, and a mean under the second, are writing."""
+WRITING_CONTRAST = 24
+"""Greys. The network takes a picture's even dark parts for ink too."""
 
 
-class FarView(NamedTuple):
-    """The cells of the reduced page."""
+class Overview:
+    """The page at a small size. Most pages have no picture, so the network runs only on demand."""
 
-    grey: ByteArray
-    picture: ByteArray
-    """Their scores for being in a picture."""
+    def __init__(self, grey: ByteArray, colour: ByteArray | None) -> None:
+        self._factor = resize.factor_for(grey, OVERVIEW_PIXELS)
+        self.grey, self._colour = resize.shrink(grey, self._factor), colour
+
+    @cached_property
+    def picture(self) -> ByteArray:
+        """Each cell's score for being in a picture."""
+        colour = None if self._colour is None else resize.shrink(self._colour, 2 * self._factor)
+        return score_page(Inputs.of(self.grey, colour, LEAST_WINDOW)).picture
+
+    @cached_property
+    def rectangles(self) -> BoolArray:
+        """The pixels of the rectangles that stand out from the paper, and are partly picture."""
+        found, smooth = np.zeros_like(self.grey), filters.close(self.grey, 3)
+        for paper in paper_around(smooth), sheet_grey(smooth):  # The second is for bleeds.
+            dark = filters.dilate(filters.erode(smooth < OFF_PAPER * paper, 5), 5).view(np.uint8)
+            for outline in cv2.findContours(dark, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
+                hull, area = cv2.convexHull(outline), np.prod(cv2.minAreaRect(outline)[1])
+                if (
+                    4 * LEAST_CELLS < area < 0.95 * dark.size
+                    # The sign leaves out holes, whose outlines run the other way round.
+                    and -cv2.contourArea(outline, oriented=True) > LEAST_FILL * area
+                    and cv2.contourArea(hull) > LEAST_HULL * area
+                ):
+                    own = cv2.fillConvexPoly(np.zeros_like(dark), hull, (1,)).view(bool)
+                    if self._is_picture(own):
+                        found[own] = 1
+        return found.view(bool)
+
+    def _is_picture(self, region: BoolArray) -> bool:
+        interior = filters.erode(region, 9)
+        return bool(
+            interior.any()
+            and self.grey[interior].std() >= LEAST_DEVIATION
+            and np.mean(self.picture[region[::2, ::2]] >= POSSIBLE) > RECTANGLE_SHARE
+        )
 
 
-def far_view(grey: ByteArray, colour: ByteArray | None) -> FarView:
-    factor = resize.factor_for(grey, FAR_PIXELS)
-    small = None if colour is None else resize.shrink(colour, 2 * factor)
-    inputs = Inputs.of(resize.shrink(grey, factor), small, LEAST_WINDOW)
-    return FarView(inputs.cells[0], score_page(inputs).picture)
-
-
-def find_pictures(far: FarView, near: Scores, shape: tuple[int, ...]) -> BoolArray | None:
+def find_pictures(
+    overview: Overview, near: ScoreMaps, contrast: ByteArray, shape: tuple[int, ...]
+) -> BoolArray | None:
     """The pixels of the page's pictures, but for the writing on them; None if it has none."""
-    close_up = _resized(near.picture, far.grey.shape)
-    both = (far.picture.astype(np.uint16) + close_up) // 2
-    if np.count_nonzero(both >= LIKELY) < SHARE * LEAST_CELLS:
+    small = overview.grey.shape
+    shapes, rectangles = _agreed_shapes(overview, near.picture), overview.rectangles
+    if not (shapes.any() or rectangles.any()):
         return None
-    shapes = Labels(both >= POSSIBLE)
-    inside = np.flatnonzero(shapes.mask)
-    area = shapes.total(inside)
-    needed = np.where(shapes.enclosed() & (area > BLOT * both.size), LIKELY, CERTAIN)
-    sure = shapes.total(inside, both.take(inside) >= needed[shapes.labels.take(inside)])
-    keep = (area >= LEAST_CELLS) & (sure > SHARE * area) & _have_tones(shapes, far.grey)
-    keep &= ~bend_round_the_sheet(shapes)
-    if not keep.any():
-        return None
-    region = _completed(keep[shapes.labels])
-    pictures = _resized(filters.dilate(region, 3) * np.uint8(255), shape) > 127
-    marks = np.maximum(*(resize.pool(each, 2, np.maximum) for each in (near.ink, near.light)))
-    writing = filters.dilate(marks >= SURE, 5) & (near.picture < WRITING_UNDER)
-    pictures &= _resized(writing * np.uint8(255), shape) < 128
-    return pictures
+    writing = _writing(near, contrast)
+    regions, inside = Labels(rectangles), np.flatnonzero(rectangles)
+    written = regions.total(inside, _resized(writing, small).take(inside))
+    whole = (written < MOST_WRITING * regions.total(inside))[regions.labels]
+    found = filters.dilate(whole, 3) | _resized(filters.dilate(shapes, 3), small)
+    return _resized(found, shape) & ~_resized(writing, shape) if found.any() else None
 
 
-def _have_tones(shapes: Labels, grey: ByteArray) -> BoolArray:
+def _agreed_shapes(overview: Overview, near: ByteArray) -> BoolArray:
+    """The overview's cells that both views take for a picture."""
+    grey = resize.shrink(overview.grey, 2)
+    near = np.asarray(cv2.resize(near, grey.shape[::-1], interpolation=cv2.INTER_AREA), np.uint8)
+    if np.count_nonzero(near >= POSSIBLE) < SHARE * LEAST_CELLS:
+        return np.zeros(grey.shape, bool)
+    both = (overview.picture.astype(np.uint16) + near) // 2
+    regions = Labels(both >= POSSIBLE)
+    inside = np.flatnonzero(regions.mask)
+    area = regions.total(inside)
+    needed = np.where(regions.enclosed() & (area > BLOT * both.size), LIKELY, CERTAIN)
+    sure = regions.total(inside, both.take(inside) >= needed[regions.labels.take(inside)])
+    keep = (area >= LEAST_CELLS) & (sure > SHARE * area) & _have_tones(regions, grey)
+    return _completed((keep & ~bend_round_the_sheet(regions))[regions.labels])
+
+
+def _writing(near: ScoreMaps, contrast: ByteArray) -> BoolArray:
+    """The cells around marks that do not look like parts of a picture."""
+    marks = resize.pool(np.maximum(near.ink, near.light), 2, np.maximum) >= SURE
+    marks &= contrast >= WRITING_CONTRAST
+    words = Labels(filters.dilate(marks, 5) & (near.picture < WRITING_UNDER))
+    inside = np.flatnonzero(words.mask)
+    total = words.total(inside, near.picture.take(inside))
+    return np.asarray((total < WRITING_MEAN * words.total(inside))[words.labels])
+
+
+def _have_tones(regions: Labels, grey: ByteArray) -> BoolArray:
     # Their rims are left out, which may lie on the paper.
-    hearts = np.flatnonzero(filters.erode(shapes.mask, 5))
-    greys, area = grey.take(hearts).astype(float), shapes.total(hearts).clip(1)
-    mean, mean_square = shapes.total(hearts, greys) / area, shapes.total(hearts, greys**2) / area
-    return np.asarray(mean_square - mean**2 >= LEAST_SPREAD**2)
+    interiors = np.flatnonzero(filters.erode(regions.mask, 5))
+    greys, area = grey.take(interiors).astype(float), regions.total(interiors).clip(1)
+    mean, mean_square = (regions.total(interiors, each) / area for each in (greys, greys**2))
+    return np.asarray(mean_square - mean**2 >= LEAST_DEVIATION**2)
 
 
-def _completed(region: BoolArray) -> BoolArray:
+def _completed(mask: BoolArray) -> BoolArray:
     """Give each picture its smooth parts: whatever has the picture on two opposite sides."""
-    shapes, whole = Labels(region), np.zeros_like(region)
-    for number, box in enumerate(shapes.boxes(), 1):
-        own = shapes.labels[box] == number
+    regions, whole = Labels(mask), np.zeros_like(mask)
+    for number, box in enumerate(regions.boxes(), 1):
+        own = regions.labels[box] == number
         for axis in 0, 1:
             before = np.maximum.accumulate(own, axis)
             whole[box] |= before & np.flip(np.maximum.accumulate(np.flip(own, axis), axis), axis)
     return whole
 
 
-def _resized(page: ByteArray, shape: tuple[int, ...]) -> ByteArray:
-    return np.asarray(Image.fromarray(page).resize((shape[1], shape[0]), Image.Resampling.BILINEAR))
+def _resized(mask: BoolArray, shape: tuple[int, ...]) -> BoolArray:
+    return np.asarray(cv2.resize(mask * np.uint8(255), shape[::-1]) > 127)

@@ -16,10 +16,10 @@ MAP_SIDE = 256
 DARKNESS = 0.6, 0.8
 """A solid is as dark as the page's ink, taken to be within these shares of the paper's grey."""
 SHARP_RISE = 0.45
-"""Across a sharp outline the grey rises by this share of the shape's depth."""
+"""Across a sharp outline the grey rises by this share of the shape's contrast."""
 SHARP_SHARE = 0.8
 """So much of the outline must be sharp; a stain fades out somewhere."""
-WRITING_DEPTH = 0.15
+WRITING_CONTRAST = 0.15
 """Writing on a shape is darker than it by this share of the paper's grey; mottled ink is not."""
 WRITING_SHARE = 0.03
 """A shape with this much writing on it is a tint or a highlighter band."""
@@ -39,63 +39,63 @@ def solid_cuts(
     small, cuts = filters.soften(small), np.zeros_like(small)
     # A shape that runs off the page has no paper all round it, so the page's lightest stands in.
     lightest = np.full_like(small, sheet_grey(paper))
-    for around, within_sheet in (_paper_around(paper), True), (lightest, False):
+    for around, within_sheet in (paper_around(paper), True), (lightest, False):
         limit = (around * np.float32(np.clip(darkness, *DARKNESS))).astype(np.uint8)
         dark = small < limit
         wide = np.flatnonzero(dark & (paper < limit))
         if not wide.size:
             continue
-        shapes = Labels(dark)
-        keep = shapes.enclosed() if within_sheet else ~shapes.enclosed()
+        regions = Labels(dark)
+        keep = regions.enclosed() if within_sheet else ~regions.enclosed()
         if not (within_sheet or margins):
-            keep &= _cross_the_sheet(shapes, wide)
-        if keep[shapes.labels.take(wide)].any():
-            keep &= _look_printed(shapes, small, around, wide, reach)
-            np.copyto(cuts, limit, where=filters.dilate(keep[shapes.labels], 3))
+            keep &= _cross_the_sheet(regions, wide)
+        if keep[regions.labels.take(wide)].any():
+            keep &= _look_printed(regions, small, around, wide, reach)
+            np.copyto(cuts, limit, where=filters.dilate(keep[regions.labels], 3))
     return cuts
 
 
-def _cross_the_sheet(shapes: Labels, wide: IntArray) -> BoolArray:
+def _cross_the_sheet(regions: Labels, wide: IntArray) -> BoolArray:
     """Which shapes are bars that only end at the page's edge. A margin runs along it."""
-    labels = shapes.labels
+    labels = regions.labels
     rows, columns = np.divmod(wide, labels.shape[1])
     from_side = np.minimum(columns, labels.shape[1] - 1 - columns) / labels.shape[1]
     from_end = np.minimum(rows, len(labels) - 1 - rows) / len(labels)
-    area = shapes.total(wide)
-    outer = shapes.total(wide, np.minimum(from_side, from_end) < MARGIN)
-    at_end = shapes.total(wide, from_end < MARGIN)
+    area = regions.total(wide)
+    outer = regions.total(wide, np.minimum(from_side, from_end) < MARGIN)
+    at_end = regions.total(wide, from_end < MARGIN)
     return np.asarray((outer < 3 * MARGIN * area) & (at_end == 0))
 
 
-def _paper_around(paper: ByteArray) -> ByteArray:
-    """The paper with every dark hollow filled to its brim, like a landscape after rain."""
+def paper_around(paper: ByteArray) -> ByteArray:
+    """The paper with each enclosed dark area raised to its rim: reconstruction by erosion."""
     height, width = paper.shape
     rows, columns = (np.linspace(0, n - 1, min(n, MAP_SIDE)).astype(int) for n in paper.shape)
-    land = paper[np.ix_(rows, columns)]
-    water = land.copy()
-    water[1:-1, 1:-1] = 255
+    coarse = paper[np.ix_(rows, columns)]
+    filled = coarse.copy()
+    filled[1:-1, 1:-1] = 255
     for _ in range(2 * MAP_SIDE):
-        drained = np.maximum(filters.extreme(water, 3, np.minimum), land[1:-1, 1:-1])
-        if np.array_equal(drained, water[1:-1, 1:-1]):
+        lowered = np.maximum(filters.extreme(filled, 3, np.minimum), coarse[1:-1, 1:-1])
+        if np.array_equal(lowered, filled[1:-1, 1:-1]):
             break
-        water[1:-1, 1:-1] = drained
-    water = filters.erode(water, 3)  # A point on the sheet must not speak for the margin beside it.
-    across = water[:, np.arange(width) * len(columns) // width]
+        filled[1:-1, 1:-1] = lowered
+    filled = filters.erode(filled, 3)  # Or the sheet's grey would spill into the margin.
+    across = filled[:, np.arange(width) * len(columns) // width]
     return np.asarray(across[np.arange(height) * len(rows) // height])
 
 
 def _look_printed(
-    shapes: Labels, grey: ByteArray, around: ByteArray, wide: IntArray, reach: int
+    regions: Labels, grey: ByteArray, around: ByteArray, wide: IntArray, reach: int
 ) -> BoolArray:
     """Which shapes have a wide part with no writing on it, and a sharp outline."""
-    labels, greys, papers = shapes.labels.ravel(), grey.ravel()[wide], around.ravel()[wide]
-    area = shapes.total(wide)
-    level = shapes.total(wide, greys) / area.clip(1)
-    paper = shapes.total(wide, papers) / area.clip(1)
-    writing = shapes.total(wide, greys < (level - WRITING_DEPTH * paper)[labels[wide]])
+    labels, greys, papers = regions.labels.ravel(), grey.ravel()[wide], around.ravel()[wide]
+    area = regions.total(wide)
+    level = regions.total(wide, greys) / area.clip(1)
+    paper = regions.total(wide, papers) / area.clip(1)
+    writing = regions.total(wide, greys < (level - WRITING_CONTRAST * paper)[labels[wide]])
     # Thin light letters never reach the paper's grey, so their outlines say nothing.
-    rim = filters.outline(filters.close(shapes.mask, 2 * reach + 1))
+    rim = filters.outline(filters.close(regions.mask, 2 * reach + 1))
     rise = np.ptp(filters.cross(grey, rim, reach), axis=0)
-    sharp = shapes.total(rim, rise > SHARP_RISE * (paper - level)[labels[rim]])
-    bare = (writing < WRITING_SHARE * area) | ((level < FELT_PEN * paper) & shapes.enclosed())
-    return np.asarray(bare & (area > 0) & (sharp > SHARP_SHARE * shapes.total(rim)))
+    sharp = regions.total(rim, rise > SHARP_RISE * (paper - level)[labels[rim]])
+    bare = (writing < WRITING_SHARE * area) | ((level < FELT_PEN * paper) & regions.enclosed())
+    return np.asarray(bare & (area > 0) & (sharp > SHARP_SHARE * regions.total(rim)))

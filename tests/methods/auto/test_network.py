@@ -1,112 +1,77 @@
-"""The network's tiles against its definition, and its weights file."""
+"""The network's tiles, and its weights file."""
 
+import cv2
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from threadpoolctl import threadpool_info, threadpool_limits
 
 from otsu_cli import OtsuError, binarize
 from otsu_cli.imaging.strips import using_threads
-from otsu_cli.methods.auto import scores, weights
-from otsu_cli.methods.auto.blas import one_blas_thread
+from otsu_cli.methods.auto import network
 from otsu_cli.methods.auto.inputs import PLANES, Inputs
-from otsu_cli.methods.auto.network import LEVELS, REACH, UNIT, Network
-from tests.methods.auto.drawing import TEXT, printed, scan, shadow, tinted
+from otsu_cli.methods.auto.network import EVEN, STRIDE, score_page
+from otsu_cli.models import runner
+from tests.methods.auto.drawing import TEXT, agreement, printed, scan, shadow
 from tests.support import noise, page
 
-LAYERS = weights.load_layers(weights.FILE)
+WEIGHTS = runner.FOLDER / "auto.onnx"
+SHADED = Inputs.of(scan(printed(TEXT) * shadow()), None, 41)
 
 
-def convolution(name, x):
-    """Of channels by rows by columns, one weight of the kernel at a time, in double precision."""
-    kernel, bias = LAYERS[name]
-    side = kernel.shape[-1]
-    stride, pad = (2, 0) if side == 2 else (1, side // 2)
-    height, width = x.shape[1] // stride, x.shape[2] // stride
-    x = np.pad(x.astype(float), ((0, 0), (pad, pad), (pad, pad)))
-    result = np.zeros((len(bias), height, width)) + bias[:, None, None]
-    for down, across in np.ndindex(side, side):
-        moved = x[:, down::stride, across::stride][:, :height, :width]
-        result += np.tensordot(kernel[:, :, down, across], moved, 1)
-    return result
+def plain_threshold(name, batch):
+    """Stands in for the network: ink is dark, light letters are light, and so are their cells."""
+    assert batch.shape[2] % STRIDE == batch.shape[3] % STRIDE == 0
+    assert max(batch.shape[2:]) <= network.TILE
+    output = np.zeros((1, 12, *batch.shape[2:]), np.float32)
+    output[0, 0], output[0, 5] = 9, -9
+    output[0, 10], output[0, 11] = 9 * batch[0, 0], 9 * batch[0, 3]
+    return output
 
 
-def whole_network(x):
-    skips = []
-    for level in range(LEVELS):
-        if level:
-            x = convolution(f"down{level - 1}", x).clip(0)
-        skips.append(x := convolution(f"enter{level}", x).clip(0))
-    for level in reversed(range(LEVELS)):
-        if level < LEVELS - 1:
-            x = skips[level] + convolution(f"up{level}", x).repeat(2, 1).repeat(2, 2)
-        x = convolution(f"leave{level}", x).clip(0)
-    return convolution("head", x)
+@settings(max_examples=25, deadline=None)
+@given(st.integers(9, 330), st.integers(9, 330), st.sampled_from([3, 4, 7]))
+def test_every_score_lands_on_its_own_pixel(height, width, strides):
+    dots = noise((height, width), 1) > 0.5
+    white = np.full([-(-side // 2) for side in dots.shape], 220, np.uint8)
+    inputs = Inputs(np.where(dots, 20, 220).astype(np.uint8), [white], [white], white - 20, 0.9)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(network, "run_network", plain_threshold)
+        patch.setattr(network, "TILE", strides * STRIDE)
+        scores = score_page(inputs)
+    assert np.array_equal(scores.ink > EVEN, dots)
+    assert np.array_equal(scores.light > EVEN, ~dots)
+    assert np.array_equal(scores.picture > EVEN, dots[::2, ::2])
+    assert np.array_equal(scores.line[: height // 2, : width // 2] > EVEN, dots[1::2, 1::2])
 
 
-@settings(max_examples=12)
-@given(st.integers(1, 5), st.integers(1, 3), st.integers(1, 40))
-def test_tiles_of_any_height_give_what_the_whole_page_gives(units_down, units_across, tile):
-    planes = noise((units_down * UNIT, PLANES, units_across * UNIT), 1).astype(np.float32)
-    network, tops = Network(LAYERS), range(0, len(planes), tile)
-    found = np.concatenate([network.feed(planes[t : t + tile], t == tops[-1]) for t in tops])
-    wanted = whole_network(planes.swapaxes(0, 1)).swapaxes(0, 1)
-    assert np.allclose(found, wanted, atol=1e-4 * np.abs(wanted).max())
+def test_a_doubtful_stroke_is_favoured_but_not_its_edge_nor_a_faint_mark(monkeypatch):
+    monkeypatch.setattr(network, "run_network", lambda *given: 0 * plain_threshold(*given))
+    dark, faint = (score_page(Inputs.of(scan(printed(TEXT, x), 0), None, 41)) for x in (35, 200))
+    assert np.median(dark.ink[TEXT]) > EVEN
+    assert np.mean(dark.ink[~TEXT] == EVEN) > 0.99
+    assert (faint.ink == EVEN).all()
 
 
-def test_a_pixels_score_is_its_depth_times_a_gain_plus_an_offset():
-    rgb = scan(tinted(TEXT, (200, 60, 40)))[30:121, 20:143]
-    inputs = Inputs.of(rgb[..., 1].copy(), rgb[::2, ::2], 41)
-    planes = inputs.planes(slice(0, 46)).swapaxes(0, 1)
-    head = whole_network(np.pad(planes, ((0, 0), (0, 2), (0, 2)), "edge"))
-    found = scores.score_page(inputs)
-    for row, column in np.ndindex(91, 123):
-        place, cell = 2 * (row % 2) + column % 2, (row // 2, column // 2)
-        depth = planes[place, *cell]
-        below = [
-            int(a[cell]) - int(b[cell]) for a, b in zip(inputs.papers, inputs.cells, strict=True)
-        ]
-        deepest = depth + min(2 * (max(below) - below[0]) / (int(inputs.nearby[cell]) + 4), 0.75)
-        clear = inputs.nearby[cell] > 0.2 * (int(inputs.papers[0][cell]) + 8)
-        for score, first, benefit in (found.ink, 0, 2 * clear), (found.light, 5, 0):
-            logit = head[first, *cell] * depth + head[first + 1 + place, *cell]
-            logit += benefit * min(max(deepest, 0), 1)
-            assert abs(score[row, column] - np.clip(128 + 8 * logit, 0, 255)) < 1.01
+def test_tiles_leave_no_seam(monkeypatch):
+    whole = score_page(SHADED).ink >= EVEN
+    monkeypatch.setattr(network, "TILE", 6 * STRIDE)
+    assert agreement(score_page(SHADED).ink >= EVEN, whole) > 99.5
 
 
-def test_no_cell_depends_on_one_beyond_the_reach():
-    planes = noise((PLANES, 2 * REACH + 3 * UNIT, UNIT), 1)
-    plain, first = whole_network(planes), REACH + UNIT
-    planes[:, : first - REACH] = planes[:, first + UNIT + REACH :] = 1000
-    own = slice(first, first + UNIT)
-    assert np.array_equal(whole_network(planes)[:, own], plain[:, own])
-
-
-def test_threads_leave_no_seam():
-    tall = np.tile(scan(printed(TEXT) * shadow())[:, 200:330], (9, 1))
-    inputs = Inputs.of(tall, None, 41)
-    assert len(inputs.nearby) >= 3 * scores.LEAST_SHARE
-    alone = scores.score_page(inputs)
-    with using_threads(3):
-        assert all(map(np.array_equal, scores.score_page(inputs), alone))
-
-
-def test_the_matrix_library_has_one_thread_meanwhile_and_its_own_after(monkeypatch):
-    def threads():
-        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
-
-    monkeypatch.delenv("OPENBLAS_NUM_THREADS", raising=False)
-    first, second = one_blas_thread(), one_blas_thread()
-    with threadpool_limits(2):
-        first.__enter__(), second.__enter__(), first.__exit__(None, None, None)
-        assert threads() <= {1}
-        second.__exit__(None, None, None)
-        assert threads() <= {2}
+def test_threads_change_no_score(monkeypatch):
+    monkeypatch.setattr(network, "TILE", 8 * STRIDE)
+    alone, before = score_page(SHADED), cv2.getNumThreads()
+    cv2.setNumThreads(3)
+    try:
+        with using_threads(3):
+            assert all(map(np.array_equal, score_page(SHADED), alone))
+    finally:
+        cv2.setNumThreads(before)
 
 
 def test_the_weights_are_small():
-    assert weights.FILE.stat().st_size < 2_000_000
+    assert WEIGHTS.stat().st_size < 2_000_000
 
 
 def flipped(data, at):
@@ -124,22 +89,21 @@ def flipped(data, at):
         (lambda data: b"PK\5\6" + bytes(18), "damaged"),
     ],
 )
-def test_bad_weights_give_one_line(change, word, tmp_path, monkeypatch):
-    file = tmp_path / "weights.npz"
+def test_bad_weights_give_one_line(change, word, tmp_path, monkeypatch, capfd):
     if change:
-        file.write_bytes(change(weights.FILE.read_bytes()))
-    monkeypatch.setattr(weights, "FILE", file)
-    with pytest.raises(OtsuError, match=rf"^auto's weights are {word}: .*weights.npz; [a-z ]*$"):
+        (tmp_path / WEIGHTS.name).write_bytes(change(WEIGHTS.read_bytes()))
+    monkeypatch.setattr(runner, "FOLDER", tmp_path)
+    monkeypatch.setattr(runner, "_of_thread", type(runner._of_thread)())
+    with pytest.raises(OtsuError, match=rf"^auto's weights are {word}: .*auto.onnx; [a-z ]*$"):
         binarize(page(), "auto")
+    assert capfd.readouterr() == ("", "")
 
 
-def test_the_network_is_the_one_that_is_trained():
+def test_opencv_runs_the_network_that_is_trained():
     torch = pytest.importorskip("torch", reason="only the extra `train` has PyTorch")
-    from training.auto.model import Network as Trained
+    from training.auto.model import Network
 
-    trained, planes = Trained(), noise((PLANES, 2 * UNIT, 3 * UNIT), 1).astype(np.float32)
-    trained.load(weights.FILE)
-    maps, picture = (each.detach().numpy()[0] for each in trained(torch.tensor(planes[None])))
-    head = whole_network(planes)
-    assert np.allclose(maps[0], head[0] * planes[:4] + head[1:5], atol=0.01)
-    assert np.allclose(picture, head[-1], atol=0.01)
+    trained, planes = Network(), noise((1, PLANES, 2 * STRIDE, 3 * STRIDE), 1).astype(np.float32)
+    trained.load(WEIGHTS)
+    wanted = trained(torch.tensor(planes)).detach().numpy()
+    assert np.allclose(runner.run_network("auto", planes), wanted, atol=0.01)

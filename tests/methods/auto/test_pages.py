@@ -112,7 +112,7 @@ def test_even_print_is_hardly_made_bolder():
     image = Image.new("L", SHAPE[::-1])
     ImageDraw.Draw(image).text((40, 150), "7 / 47 vex Wax", 255, ImageFont.load_default(44))
     slanted = np.asarray(image) > 127
-    assert black(scan(printed(slanted))).sum() < 1.12 * slanted.sum()
+    assert black(scan(printed(slanted))).sum() < 1.06 * slanted.sum()
 
 
 def test_blurred_print_in_a_deep_shadow_stays():
@@ -239,6 +239,11 @@ def test_the_offset_makes_strokes_bolder_or_thinner(scale):
     thin, plain, bold = (black(grey, offset) for offset in (-40, 0, 40))
     assert (thin <= plain).all() and (plain <= bold).all()
     assert 1.1 * thin.sum() < plain.sum() < bold.sum() / 1.1
+
+
+def test_the_offset_makes_crisp_print_bolder_too():
+    grey = scan(printed(TEXT, blur=0.3), 1)
+    assert 1.15 < black(grey, 25).sum() / black(grey).sum() < 1.7
 
 
 @pytest.mark.parametrize("shape", [(1, 3), (3, 1), (2, 2), (3, 200), (200, 3), (1, 5000), (90, 70)])

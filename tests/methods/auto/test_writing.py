@@ -5,7 +5,7 @@ import pytest
 from scipy import ndimage
 
 from otsu_cli import binarize
-from otsu_cli.methods.auto import scale
+from otsu_cli.methods.auto import strokes
 from tests.methods.auto.drawing import (
     BODY,
     COLUMNS,
@@ -129,7 +129,7 @@ def test_faint_drop_keeps_only_the_dark_writing():
 
 
 def test_a_large_page_is_seen_at_half_size_and_keeps_its_outlines(monkeypatch):
-    monkeypatch.setattr(scale, "LARGE_PAGE", TEXT.size)
+    monkeypatch.setattr(strokes, "LARGE_PAGE", TEXT.size)
     result = binarize(scan(printed(TEXT) * shadow()), "auto")
     assert result.params["reduction"] == 2
     assert agreement(~result.white, TEXT) > 95
@@ -147,12 +147,13 @@ def test_missing_pixels_spoil_nothing_around_them():
     assert agreement(ink_of(page) & ~hole, TEXT) > 95
 
 
-def test_resume_does_a_result_of_the_first_auto_again(here, monkeypatch):
+@pytest.mark.parametrize("revision", [1, 2])
+def test_resume_does_a_result_of_an_earlier_auto_again(revision, here, monkeypatch):
     from otsu_cli.methods.auto import Auto
 
     save("page.png", scan(printed(TEXT)))
     with monkeypatch.context() as first:
-        first.setattr(Auto, "revision", 1)
+        first.setattr(Auto, "revision", revision)
         binarize("page.png", "auto").save("page.bw.png")
     runs = [Run("page.png", "-m", "auto", "--resume", "--json") for _ in range(2)]
     assert [run.column("status") for run in runs] == [["ok"], ["skipped"]]

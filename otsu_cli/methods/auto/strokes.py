@@ -32,10 +32,10 @@ HALVED_STROKE = 3.3
 """A page of so many pixels, with strokes this wide, reads as well at half its size, and sooner."""
 
 
-class Scale(NamedTuple):
+class Strokes(NamedTuple):
     """Sizes are in the page's own pixels."""
 
-    stroke_width: float
+    width: float
     edge_width: float
     """How far a stroke's edge takes to go from paper to ink."""
     ink_level: int
@@ -44,30 +44,30 @@ class Scale(NamedTuple):
     """How many times smaller the network sees the page."""
 
     @property
-    def widest_stroke(self) -> int:
+    def widest(self) -> int:
         """Anything wider is a solid or a stain."""
-        return max(LEAST_WINDOW // 2 + 1, _window_for(self.stroke_width))
+        return max(LEAST_WINDOW // 2 + 1, _window_for(self.width))
 
     @property
     def window(self) -> int:
         """For the paper of the reduced page."""
-        return max(LEAST_WINDOW, _window_for(self.stroke_width / self.reduction))
+        return max(LEAST_WINDOW, _window_for(self.width / self.reduction))
 
 
-def measure_scale(grey: ByteArray) -> Scale:
-    """Strokes are measured against the paper, whose window depends on them: so go round."""
+def measure_strokes(grey: ByteArray) -> Strokes:
+    """Strokes are measured against the paper, whose window depends on them: so iterate."""
     factor = resize.factor_for(grey, SURVEY_PIXELS)
     small, window = resize.shrink(grey, factor), LEAST_WINDOW
     for _ in range(2):
         flat = _flatten(small, window)
         rough = _measure(flat)
-        window = _window_for(rough.stroke_width)
-    window = _window_for(factor * rough.stroke_width)
+        window = _window_for(rough.width)
+    window = _window_for(factor * rough.width)
     busiest = _busiest_rows(grey, (flat <= rough.ink_level).sum(axis=1).repeat(factor), 4 * window)
-    scale = _measure(_flatten(busiest, window))
-    soft = min(scale.edge_width / EDGE_PIXELS + 0.5, scale.stroke_width / THINNEST_STROKE)
-    large = grey.size >= LARGE_PAGE and scale.stroke_width >= HALVED_STROKE
-    return scale._replace(reduction=max(int(soft), 2 if large else 1))
+    strokes = _measure(_flatten(busiest, window))
+    soft = min(strokes.edge_width / EDGE_PIXELS + 0.5, strokes.width / THINNEST_STROKE)
+    large = grey.size >= LARGE_PAGE and strokes.width >= HALVED_STROKE
+    return strokes._replace(reduction=max(int(soft), 2 if large else 1))
 
 
 def _window_for(stroke_width: float) -> int:
@@ -87,13 +87,13 @@ def _busiest_rows(grey: ByteArray, ink: IntArray, least: int) -> ByteArray:
 
 def _flatten(grey: ByteArray, side: int) -> ByteArray:
     """The page over its paper: 255 is bare paper, in any light."""
-    paper = filters.close(filters.soften(grey, 2), side)  # Blurred, or it would ride on the noise.
+    paper = filters.close(filters.soften(grey, 2), side)  # Blurred, or it would follow noise peaks.
     np.minimum(paper, filters.local_mean(paper, side).round().astype(np.uint8), out=paper)
     # The blur spills light over the edge of a margin or a band, which would leave a dark line.
     np.minimum(paper, filters.close(grey, side), out=paper)
-    depth = (paper - np.minimum(grey, paper)) * np.float32(255)
-    depth /= paper.clip(int(np.clip(DARKEST_NOISES * noise_of(grey), DARKEST_PAPER, 128)))
-    return np.asarray(255.5 - depth, np.uint8)
+    contrast = (paper - np.minimum(grey, paper)) * np.float32(255)
+    contrast /= paper.clip(int(np.clip(DARKEST_NOISES * noise_of(grey), DARKEST_PAPER, 128)))
+    return np.asarray(255.5 - contrast, np.uint8)
 
 
 def noise_of(grey: ByteArray) -> float:
@@ -110,12 +110,12 @@ def _rough_level(flat: ByteArray) -> int:
     return int(min(otsu_level(flat), max(255 - GRAIN_CLEARANCE * grain, 128)))
 
 
-def _measure(flat: ByteArray) -> Scale:
+def _measure(flat: ByteArray) -> Strokes:
     level = _rough_level(resize.sample(flat))
     ink = flat <= level
     rim = filters.outline(ink)
     if not rim.size:
-        return Scale(2.0, 2.0, level)  # What a lone pixel measures.
+        return Strokes(2.0, 2.0, level)  # What a lone pixel measures.
     # A long stroke has two sides, so its width is twice its area over its outline.
     stroke = 2 * np.count_nonzero(ink) / rim.size
     rim = resize.few(rim)
@@ -124,4 +124,4 @@ def _measure(flat: ByteArray) -> Scale:
         return float(np.ptp(filters.cross(flat, rim, reach), axis=0).mean())
 
     # The whole rise from ink to paper, over the rise per pixel at the outline.
-    return Scale(float(stroke), 2 * rise(max(1, round(stroke / 2))) / max(rise(1), 1), level)
+    return Strokes(float(stroke), 2 * rise(max(1, round(stroke / 2))) / max(rise(1), 1), level)
