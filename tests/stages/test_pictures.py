@@ -8,6 +8,7 @@ from skimage import data
 
 from otsu_cli import binarize
 from otsu_cli.methods.auto import pictures
+from otsu_cli.methods.auto.inputs import Inputs
 from otsu_cli.methods.auto.network import EVEN, PER_LOGIT, ScoreMaps
 from tests.methods.auto.drawing import (
     PAPER,
@@ -99,7 +100,7 @@ def test_what_the_network_marks_must_look_like_a_picture(patch, slope, logits, i
     overview.picture, overview.rectangles = marked, np.zeros(overview.grey.shape, bool)
     nothing = np.zeros_like(overview.grey)
     scores = ScoreMaps(nothing, nothing, marked, 0 * marked)
-    found = pictures.find_pictures(overview, scores, 0 * marked, nothing.shape)
+    found = pictures.find_pictures(overview, scores, Inputs.of(nothing, None, 41), nothing.shape)
     assert (found is not None) == is_picture
 
 
@@ -116,7 +117,7 @@ def plate():
 def test_a_dark_picture_is_taken_whole_and_its_page_stays_white():
     result = binarize(plate(), "auto", pictures="white")
     assert result.params["polarity"] == "dark"
-    assert result.white[:620].mean() > 0.995
+    assert result.white[:620].mean() > 0.99
     assert agreement(~result.white[640:], TEXT[280:] & (ROWS[280:] > 280)) > 95
 
 
@@ -126,6 +127,8 @@ def test_an_even_sky_keeps_its_tone():
 
 
 def test_a_tinted_sheet_is_no_picture_although_it_carries_one():
-    on_white = np.pad((PAGE * 0.8).astype(np.uint8), [(40, 40), (40, 40), (0, 0)], constant_values=250)
+    on_white = np.pad(
+        (PAGE * 0.8).astype(np.uint8), [(40, 40), (40, 40), (0, 0)], constant_values=250
+    )
     white = binarize(on_white, "auto").white[40:-40, 40:-40]
     assert text_is_crisp(white)

@@ -8,7 +8,7 @@ from training.pages.sheet import INK, LINE, PICTURE
 
 SHARES = torch.tensor([1.0, 0.5])[:, None, None, None]
 """Of ink and light letters in the cross-entropy."""
-CELL_SHARES = torch.tensor([0.5, 0.6])[:, None, None]
+CELL_SHARES = torch.tensor([0.5, 1.0])[:, None, None]
 """Of pictures and lines."""
 RARE_WEIGHT = 2.0
 """A cell of a picture or a line counts so many times more, since they are rare."""

@@ -39,9 +39,10 @@ RECTANGLE_SHARE = 0.12
 MOST_WRITING = 0.2
 """...no more is writing, or it is a panel or a tinted sheet that has a picture on it."""
 
-WRITING_UNDER = EVEN - PER_LOGIT // 2
-WRITING_MEAN = EVEN - 3 * PER_LOGIT // 2
-"""Marks with picture scores under the first, and a mean under the second, are writing."""
+WRITING_UNDER, LIKELY_WRITING, SURELY_WRITING = (EVEN - int(x * PER_LOGIT) for x in (0.5, 1.5, 3.5))
+"""Picture scores: of each cell of some writing, and their mean."""
+WORD_CELLS, WIDE_SHARE = 100, 0.15
+"""What is only likely writing must be so large, and in this share wider than a single line."""
 WRITING_CONTRAST = 24
 """Greys. The network takes a picture's even dark parts for ink too."""
 
@@ -88,14 +89,14 @@ class Overview:
 
 
 def find_pictures(
-    overview: Overview, near: ScoreMaps, contrast: ByteArray, shape: tuple[int, ...]
+    overview: Overview, near: ScoreMaps, inputs: Inputs, shape: tuple[int, ...]
 ) -> BoolArray | None:
     """The pixels of the page's pictures, but for the writing on them; None if it has none."""
     small = overview.grey.shape
     shapes, rectangles = _agreed_shapes(overview, near.picture), overview.rectangles
     if not (shapes.any() or rectangles.any()):
         return None
-    writing = _writing(near, contrast)
+    writing = _writing(near, inputs)
     regions, inside = Labels(rectangles), np.flatnonzero(rectangles)
     written = regions.total(inside, _resized(writing, small).take(inside))
     whole = (written < MOST_WRITING * regions.total(inside))[regions.labels]
@@ -119,14 +120,18 @@ def _agreed_shapes(overview: Overview, near: ByteArray) -> BoolArray:
     return _completed((keep & ~bend_round_the_sheet(regions))[regions.labels])
 
 
-def _writing(near: ScoreMaps, contrast: ByteArray) -> BoolArray:
-    """The cells around marks that do not look like parts of a picture."""
-    marks = resize.pool(np.maximum(near.ink, near.light), 2, np.maximum) >= SURE
-    marks &= contrast >= WRITING_CONTRAST
-    words = Labels(filters.dilate(marks, 5) & (near.picture < WRITING_UNDER))
+def _writing(near: ScoreMaps, inputs: Inputs) -> BoolArray:
+    """The cells around marks that form words, and do not look like parts of a picture."""
+    ink, light = (resize.pool(each, 2, np.maximum) >= SURE for each in (near.ink, near.light))
+    ink &= inputs.backgrounds[0].astype(np.int16) - inputs.channels[0] >= WRITING_CONTRAST
+    around = filters.dilate(ink | light, 5)
+    words = Labels(around & (near.picture < WRITING_UNDER))
     inside = np.flatnonzero(words.mask)
-    total = words.total(inside, near.picture.take(inside))
-    return np.asarray((total < WRITING_MEAN * words.total(inside))[words.labels])
+    area = words.total(inside)
+    mean = words.total(inside, near.picture.take(inside)) / area.clip(1)
+    wide = words.total(inside, filters.erode(around, 7).take(inside)) > WIDE_SHARE * area
+    keep = (mean < SURELY_WRITING) | (mean < LIKELY_WRITING) & wide & (area > WORD_CELLS)
+    return np.asarray(words.mask & keep[words.labels])
 
 
 def _have_tones(regions: Labels, grey: ByteArray) -> BoolArray:

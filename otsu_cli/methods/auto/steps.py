@@ -26,7 +26,7 @@ def binarize(
     strokes = measure_strokes(grey)
     inputs = _inputs(grey, colour, strokes, light_ink)
     scores = score_page(inputs)
-    found = pictures.find_pictures(overview, scores, inputs.local_contrast, grey.shape)
+    found = pictures.find_pictures(overview, scores, inputs, grey.shape)
 
     ink = cut_ink(scores.ink, inputs, grey, strokes.reduction)
     settle_lines(ink, grey, scores.line, inputs, 2 * strokes.reduction)
