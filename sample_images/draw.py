@@ -3,6 +3,7 @@
 import textwrap
 from pathlib import Path
 
+import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
@@ -19,6 +20,12 @@ BODY = (
     "rang the bell at every buoy. Two parcels were wet on arrival; both were opened, dried and "
     "signed for. Dues of 48.50 were paid in full, and receipt 1907 went back with the mate."
 )
+POSTSCRIPT = (
+    "The return crossing is set for Friday at first light, if the wind has dropped by then. "
+    "Please have the empty casks on the quay the night before, with a list of their marks, and "
+    "tell the carter that the lower road is closed at the bridge until the end of the month."
+)
+PHOTO, SHEET = (1500, 2000), (1240, 1754)
 DOWN, ACROSS = np.mgrid[:HEIGHT, :WIDTH]
 
 
@@ -76,7 +83,43 @@ def pages() -> dict[str, tuple[Array, Array]]:
     }
 
 
+def typed_sheet() -> Image.Image:
+    """A letter on A4."""
+    sheet, top = Image.new("RGB", SHEET, (244, 241, 232)), 150
+    for text, size in (TITLE, 64), (BODY, 40), (POSTSCRIPT, 40), ("Yours, the harbour master", 40):
+        for line in textwrap.wrap(text, 50):
+            ImageDraw.Draw(sheet).text((140, top), line, (35, 35, 45), ImageFont.load_default(size))
+            top += size * 8 // 5
+        top += 64
+    return sheet
+
+
+def photo() -> Image.Image:
+    """The letter on a wooden desk, from a phone that is held askew and casts a shadow."""
+    random, (width, height) = np.random.default_rng(1979), PHOTO
+    turn = cv2.Rodrigues(np.array([-0.36, 0.12, 0.13]))[0]
+    lens = np.array([[1750, 0, width / 2], [0, 1750, height / 2], [0, 0, 1]])
+    place = turn @ (-SHEET[0] / 2, -SHEET[1] / 2, 0) + (0, -70, 2200)
+    camera = lens @ np.column_stack([turn[:, 0], turn[:, 1], place])
+    sheet = cv2.warpPerspective(np.float32(typed_sheet().convert("RGBA")), camera, PHOTO)
+    cover = sheet[..., 3:] / 255
+
+    def grain(*cells: int) -> FloatArray:
+        return cv2.resize(random.normal(size=cells), PHOTO, interpolation=cv2.INTER_CUBIC)
+
+    wood = 1 + 0.09 * np.sin(9 * grain(14, 3)) + 0.08 * grain(400, 12) + 0.04 * grain(900, 90)
+    wood[np.arange(height) % 470 > 463] = 0.35
+    wood *= 1 - 0.5 * np.roll(cv2.GaussianBlur(cover, (0, 0), 9), (9, 6), (0, 1))
+    down, across = np.ogrid[:height, :width]
+    light = 0.97 - 0.45 / (1 + np.exp((np.hypot(down - 1900, across - 1350) - 850) / 45))
+    scene = (wood[..., None] * (150, 104, 66) * (1 - cover) + sheet[..., :3]) * light[..., None]
+    scene = cv2.GaussianBlur(scene, (0, 0), 0.7) + random.normal(0, 1.5, (height, width, 1))
+    return Image.fromarray(scene.round().clip(0, 255).astype("u1"))
+
+
 def main() -> None:
+    (HERE / "photos").mkdir(exist_ok=True)
+    photo().save(HERE / "photos" / "letter.jpg", quality=80, optimize=True)
     for name, (greys, black) in pages().items():
         for folder, pixels in (
             ("images", greys.round().clip(0, 255).astype("u1")),
