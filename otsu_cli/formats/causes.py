@@ -1,6 +1,7 @@
 """What to tell a user when a file cannot be read or written."""
 
 CUT_OFF = "the file is cut off"
+ENCRYPTED = "it is encrypted, and would not stay so in another PDF"
 
 
 def plain_cause(error: Exception) -> str:
@@ -12,6 +13,18 @@ def plain_cause(error: Exception) -> str:
     return line.rstrip(".") or type(error).__name__
 
 
+def _is_our_fault(error: Exception) -> bool:
+    """Our raster readers signal damage with some built-in errors, but the PDF code with none."""
+    trace = error.__traceback__
+    while trace and trace.tb_next:
+        trace = trace.tb_next
+    module = str(trace.tb_frame.f_globals.get("__name__")) if trace else ""
+    if module.startswith(("otsu_cli.pdf", "pikepdf")):
+        return type(error).__module__ == "builtins"
+    is_slip = isinstance(error, TypeError | AttributeError | NameError | AssertionError)
+    return is_slip and module.startswith("otsu_cli")
+
+
 def reading_cause(error: Exception) -> str:
     """Why reading failed, given whatever a decoder raised."""
     if isinstance(error, MemoryError):
@@ -20,6 +33,8 @@ def reading_cause(error: Exception) -> str:
         return plain_cause(error)
     if isinstance(error, EOFError) or "truncated" in str(error).lower():
         return CUT_OFF
+    if _is_our_fault(error):
+        return f"otsu cannot read it, though it may be sound ({plain_cause(error)})"
     if isinstance(error, OSError | SyntaxError | RuntimeError):
         return f"the file is damaged or cut off ({plain_cause(error)})"
     # The rest speak of a decoder's variables, which tells a user nothing.

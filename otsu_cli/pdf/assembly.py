@@ -39,8 +39,10 @@ def assemble(
                 pairs = zip(written, [page.obj for page in new.pages], strict=True)
                 runs = groupby(pairs, key=lambda pair: pair[0].input)
                 sections = [Section(pdfs.get(input), list(run)) for input, run in runs]
-                if scans_only and any(section.input for section in sections):
-                    replace_scans(sections, stream)
+                if scans_only:
+                    used = {page.input for page in written}
+                    emptied = [input for at, input in pdfs.items() if at not in used]
+                    replace_scans(sections, emptied, new, stream)
                 elif copy_navigation(sections, new):
                     save_with_checksum(new, stream)
                 else:

@@ -1,6 +1,6 @@
 """Copy a few objects out of a PDF, at a cost that does not depend on its length.
 
-pikepdf's `copy_foreign` first reads all pages of the source, and each task opens that anew.
+Unlike pikepdf's `copy_foreign`, this can put a stand-in in the place of an image.
 """
 
 from pikepdf import Array, Dictionary, Object, Pdf, Stream
@@ -27,13 +27,22 @@ class Copies:
 
     def _copy(self, value: Object) -> Object:
         if not isinstance(value, Array | Dictionary | Stream):
-            return scalar_copy(value) if value.is_indirect else value
+            return scalar_copy(value) if getattr(value, "is_indirect", False) else value
         if not value.is_indirect:
             return self._fill(value, self._empty_like(value))
         if value.objgen not in self._known:
-            self._known[value.objgen] = self.pdf.make_indirect(self._empty_like(value))
-            self._unfilled.append((value, self._known[value.objgen]))
+            if (copy := self.stand_in(value)) is None:
+                copy = self.pdf.make_indirect(self._empty_like(value))
+                self._unfilled.append((value, copy))
+            self._known[value.objgen] = copy
         return self._known[value.objgen]
+
+    def has(self, value: Object) -> bool:
+        return value.objgen in self._known
+
+    def stand_in(self, value: Object) -> Object | None:
+        """What a subclass puts in the place of an indirect object."""
+        return None
 
     def _empty_like(self, value: Object) -> Object:
         if isinstance(value, Stream):

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from pikepdf import Object, Pdf
 
-from otsu_cli.core.errors import InputError, naming
+from otsu_cli.core.errors import naming
 from otsu_cli.formats.document import MAX_PIXELS
 from otsu_cli.formats.encoded import EncodedPage, PdfInput
 from otsu_cli.formats.guard import decoding
-from otsu_cli.pdf.objects import DAMAGED, open_pdf
+from otsu_cli.pdf.objects import check_page_count, open_pdf
 
 
 class Section(NamedTuple):
@@ -32,8 +32,7 @@ def opened(input: PdfInput) -> Iterator[Pdf]:
     with ExitStack() as stack:
         with blaming(input):
             pdf = stack.enter_context(open_pdf(stack.enter_context(input.source.open())))
-            if len(pdf.pages) != input.page_count:
-                raise InputError(f"{DAMAGED}: it has more or fewer pages than it says")
+            check_page_count(pdf, input.page_count)
         yield pdf
 
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Iterator
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
 
 import pikepdf
 from pikepdf import Array, Dictionary, Matrix, Object, Pdf, Stream, String
@@ -15,6 +15,7 @@ DEEPEST = 64
 """Trees and forms that nest deeper than this are taken to go round in a circle."""
 
 Id = tuple[int, int]
+Value = TypeVar("Value", Object, Object | None)
 
 # Without a handler of their own, Python would print their log lines.
 for _library in "pikepdf", "pypdfium2":
@@ -22,7 +23,7 @@ for _library in "pikepdf", "pypdfium2":
 
 
 def open_pdf(stream: BinaryIO, *, lazily: bool = False) -> Pdf:
-    """Opened `lazily`, its pages are not looked at, and so do not get what they inherit."""
+    """Opened `lazily`, its pages are not given what they inherit."""
     try:
         return Pdf.open(stream, inherit_page_attributes=not lazily, conversion_mode="explicit")
     except pikepdf.PasswordError as error:
@@ -35,30 +36,16 @@ def new_pdf() -> Pdf:
     return Pdf.new(conversion_mode="explicit")
 
 
-def page_at(pdf: Pdf, index: int) -> Object:
-    """As `pdf.pages[index]`, which would parse all the other pages too."""
-    node, before = entry(pdf.Root, "/Pages"), index
-    for _ in range(DEEPEST):
-        if not isinstance(kids := entry(node, "/Kids"), Array):
-            break
-        if pikepdf.as_int(entry(node, "/Count")) == len(kids) > before:
-            node, before = kids[before], 0
-            continue
-        for node in kids:
-            count = 1 if entry(node, "/Kids") is None else node.get_int("/Count", 0)
-            if before < count:
-                break
-            before -= count
-    if isinstance(node, Dictionary) and "/Kids" not in node and not before:
-        return node
-    return pdf.pages[index].obj
+def check_page_count(pdf: Pdf, stated: int) -> None:
+    if len(pdf.pages) != stated:
+        raise InputError(f"{DAMAGED}: it has more or fewer pages than it says")
 
 
 def entry(holder: Object | None, *keys: str) -> Object | None:
     """The value at the end of a path of keys."""
     for key in keys:
         holder = holder.get(key) if isinstance(holder, Dictionary | Stream) else None
-    return holder
+    return _direct(holder)
 
 
 def inherited(node: Object | None, key: str) -> Object | None:
@@ -73,7 +60,14 @@ def inherited(node: Object | None, key: str) -> Object | None:
 def listed(value: Object | None) -> list[Object]:
     """An array's items. Where PDF takes an array, it often takes one item alone too."""
     items = list(value.as_list()) if isinstance(value, Array) else [value]
-    return [item for item in items if item is not None]
+    return [_direct(item) for item in items if item is not None]
+
+
+def _direct(value: Value) -> Value:
+    """Any value may be an indirect object, and pikepdf can neither hash nor move such a name."""
+    if value is None or isinstance(value, Array | Dictionary | Stream) or not value.is_indirect:
+        return value
+    return scalar_copy(value)
 
 
 def numbers(value: Object | None) -> list[float]:

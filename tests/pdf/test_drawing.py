@@ -7,14 +7,13 @@ import numpy as np
 import pikepdf
 import pytest
 from numpy.testing import assert_array_equal
-from pikepdf import Array, Dictionary, Name
+from pikepdf import Dictionary, Name
 from PIL import Image
 
 from otsu_cli.core.errors import InputError
 from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.source import Source
 from otsu_cli.pdf.analyse import instructions
-from otsu_cli.pdf.objects import page_at
 from otsu_cli.pdf.read import render as pdf_drawing
 from otsu_cli.pdf.read.pages import PdfDocument
 from otsu_cli.pdf.read.scans import ScanDocument
@@ -252,17 +251,6 @@ def test_a_missing_font_looks_the_same_whatever_was_drawn_before(flags):
     first, _, third, _, fifth = (page.grey for page in read_all(pdf_bytes(pdf)))
     assert_array_equal(first, third)
     assert_array_equal(first, fifth)
-
-
-def test_a_page_is_found_in_any_tree():
-    pdf = pikepdf.new()
-    pages = [add_page(pdf, "", (9, 9)) for _ in range(7)]
-
-    def node(count, *kids):
-        return pdf.make_indirect(Dictionary(Type=Name.Pages, Count=count, Kids=Array(kids)))
-
-    pdf.Root.Pages = node(7, pages[0], node(4, node(3, *pages[1:4]), pages[4]), node(2, *pages[5:]))
-    assert [page_at(pdf, index).objgen for index in range(7)] == [each.objgen for each in pages]
 
 
 @pytest.mark.parametrize("depth", [8, 16])

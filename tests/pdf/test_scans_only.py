@@ -334,7 +334,7 @@ def test_several_pdfs_bring_their_fields_and_attachments():
     with pikepdf.open("out.pdf") as result:
         assert [field.V for field in result.Root.AcroForm.Fields] == ["a.pdf", "b.pdf"]
         files = [each.get_file().read_bytes() for each in result.attachments.values()]
-        assert files == [b"a.pdf", b"b.pdf"]
+        assert sorted(files) == [b"a.pdf", b"b.pdf"]
 
 
 def test_a_signature_cannot_hold():

@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from pikepdf import Object
+from pikepdf import Name, Object
 
 from otsu_cli.formats.encoded import Address
 from otsu_cli.pdf.analyse.graphics import Mark, State
 from otsu_cli.pdf.geometry import UNIT_SQUARE, Box
 from otsu_cli.pdf.images import finest_size
-from otsu_cli.pdf.objects import Id
 
 MUCH = 0.25
 """Images that cover this share of a page decide how it is read."""
@@ -22,7 +21,7 @@ SPECK = 0.001
 class Place(NamedTuple):
     address: Address
     state: State
-    layers: tuple[Id, ...]
+    layers: tuple[bytes, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +62,8 @@ class Contents:
     """Images in patterns, soft masks and annotations."""
     unseen: list[Object] = field(default_factory=list)
     """Images that are hidden, or off the page."""
+    names: set[Name] = field(default_factory=set)
+    """Of the images and forms that are drawn."""
     has_hidden: bool = False
     """Whether something is in a layer that is switched off."""
     has_text: bool = False

@@ -16,9 +16,9 @@ _FILLING = {b"f", b"F", b"f*"}
 _ENDING = _FILLING | {b"n", b"S", b"s", b"B", b"B*", b"b", b"b*"}
 _SHOWING = {b"Tj", b"TJ", b"'", b'"'}
 _WITHOUT_INTEREST = set(
-    b"w J j M d ri i h ET Tc Tw Tz TL Ts T* d0 d1 CS SC SCN G RG K MP DP BX EX".split()
+    b"w J j M d ri i h Tc Tw Tz TL Ts T* d0 d1 CS SC SCN G RG K MP DP BX EX".split()
 )
-_INVISIBLE_TEXT = (3, 7)
+_INVISIBLE_TEXT, _CLIPPING_TEXT = (3, 7), 4
 
 
 class Colour(NamedTuple):
@@ -77,7 +77,7 @@ class Graphics:
         self.has_nonsense = self.has_text = False
         self._saved: list[State] = []
         self._path: list[tuple[bytes, Sequence[Object]]] = []
-        self._clips = False
+        self._clips = self._text_clips = False
         self._line = Matrix()
 
     def do(self, operator: bytes, operands: Sequence[Object]) -> Mark | None:
@@ -123,6 +123,10 @@ class Graphics:
                 return state._replace(letter_bytes=2 if kind == Name.Type0 else 1)
             case b"BT", _:
                 self._line = Matrix()
+            case b"ET", _:
+                if self._text_clips:  # What follows is seen only inside the letters.
+                    self._text_clips = False
+                    return state._replace(is_shaped=True, blends=state.blends | {"text clip"})
             case b"Tm", [a, b, c, d, e, f]:
                 self._line = Matrix(a, b, c, d, e, f)
             case b"Td" | b"TD", [x, y]:
@@ -166,6 +170,7 @@ class Graphics:
 
     def _show(self, operands: Sequence[Object]) -> Mark | None:
         state, self.has_text = self.state, True
+        self._text_clips |= state.text_mode >= _CLIPPING_TEXT
         if state.text_mode in _INVISIBLE_TEXT or (state.text_mode == 0 and state.opacity <= 0):
             return None
         strings = [each for last in operands[-1:] for each in listed(last)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pikepdf import ContentStreamInlineImage, Matrix, Object, Pdf, Stream
+from pikepdf import ContentStreamInlineImage, Matrix, Name, Object, Pdf, Stream
 
 from otsu_cli.core.errors import InputError
 from otsu_cli.formats.encoded import Address
@@ -60,6 +60,7 @@ class _Walk:
             operator, operands = instruction.operator.unparse(), list(instruction.operands)
             if operator == b"Do":
                 thing = graphics.resources.get("/XObject", operands[-1] if operands else None)
+                self.contents.names.update(each for each in operands if isinstance(each, Name))
                 self._draw(thing, graphics, (*outer, index))
             elif operator in (b"BMC", b"BDC"):
                 self._within.append(_layer_of(operands, graphics.resources))
@@ -89,7 +90,7 @@ class _Walk:
                     pending += names.as_dict({}).values()
 
     def _place(self, address: Address, state: State) -> Place:
-        layers = tuple(layer.objgen for layer in self._within if layer is not None)
+        layers = tuple(layer.unparse() for layer in self._within if layer is not None)
         return Place(address, state, layers)
 
     def _open(self, place: Place) -> None:

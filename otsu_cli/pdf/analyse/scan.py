@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from itertools import dropwhile, groupby, takewhile
 
+import numpy as np
 from pikepdf import Matrix
 
 from otsu_cli.pdf.analyse.contents import MUCH, Contents, DrawnImage, Place
@@ -19,6 +20,8 @@ STAMPED_LETTERS = 300
 """A header, a footer or a stamp has no more. With more, the page is typeset."""
 COARSEST_UNDER_TEXT, FINEST_PATCH = 95, 610
 """In dpi. What is coarser is a backdrop, and a small stencil that is finer is no layer."""
+FINER_LAYER = 1.4
+"""A layer of text with a soft mask is at least this much finer than the paper under it."""
 
 
 @dataclass(frozen=True)
@@ -39,8 +42,11 @@ class Scan:
         return all(bits_of(image) == 1 for image in images)
 
 
-def find_scan(contents: Contents, unit: float) -> Scan | None:
-    """The topmost, if the page has several. `unit` is the page's, in points."""
+def find_scan(contents: Contents, unit: float, *, overlays: bool = True) -> Scan | None:
+    """The topmost, if the page has several. `unit` is the page's, in points.
+
+    Without `overlays` it ends before the first image that lies over its others.
+    """
     if not contents.is_whole:
         return None
     runs = [
@@ -48,7 +54,8 @@ def find_scan(contents: Contents, unit: float) -> Scan | None:
         for layers, run in groupby(contents.drawn, key=_layers_if_plain)
         if layers is not None
     ]
-    scans = (_scan_of(_parts_among(run, contents, unit), contents, unit) for run in runs[::-1])
+    found = (_parts_among(run, contents, unit) for run in runs[::-1])
+    scans = (_scan_of(each if overlays else base_of(each), contents, unit) for each in found)
     return next(filter(None, scans), None)
 
 
@@ -69,12 +76,38 @@ def _parts_among(run: list[DrawnImage], contents: Contents, unit: float) -> list
         return sum(shares.get(_step(each) + near, 0) for near in (-1, 0, 1)) >= MUCH
 
     def is_part(each: DrawnImage) -> bool:
-        is_cut_out = any(map(is_stencil, [each.image, *masks_of(each.image)]))
-        return is_large(each) or (is_cut_out and each.density * 72 / unit <= FINEST_PATCH)
+        masks = masks_of(each.image) if has_holes(each.image) else []
+        if any(bits_of(mask) > 1 for mask in masks):  # Translucent, unless it is a layer of text.
+            return is_large(each) and each.density >= FINER_LAYER * first.density
+        if masks or is_stencil(each.image):
+            return is_large(each) or each.density * 72 / unit <= FINEST_PATCH
+        is_piece = any(_is_in_line(each.seen, other.seen) for other in run if other is not each)
+        return is_large(each) and (is_piece or contents.share([each]) >= MUCH)
 
-    parts = list(takewhile(is_part, dropwhile(lambda each: not is_large(each), run)))
-    fitting = takewhile(lambda each: _can_join(each, parts[0]), parts)
-    return list(fitting) or parts[:1]
+    if not (run := list(dropwhile(lambda each: not is_large(each), run))):
+        return []
+    first = run[0]
+    if not _can_join(first, first):
+        return [first]
+    return [first, *takewhile(lambda each: is_part(each) and _can_join(each, first), run[1:])]
+
+
+def _is_in_line(one: Box, other: Box) -> bool:
+    """Whether they are strips or tiles: beside each other, with the same rows or columns."""
+    both, whole = one & other, one | other
+    is_aligned = both.width > 0.98 * whole.width or both.height > 0.98 * whole.height
+    return is_aligned and both.area <= MUCH * min(one.area, other.area)
+
+
+def base_of(parts: list[DrawnImage]) -> list[DrawnImage]:
+    """The parts before the first one that lies over another."""
+    boxes = np.array([part.seen for part in parts]).reshape(-1, 4)  # A scan may have 1000 strips.
+    areas = (boxes[:, 2:] - boxes[:, :2]).prod(axis=1)
+    for at, box in enumerate(boxes):
+        sides = np.minimum(boxes[:at, 2:], box[2:]) - np.maximum(boxes[:at, :2], box[:2])
+        if (sides.clip(0).prod(axis=1) > MUCH * np.minimum(areas[:at], areas[at])).any():
+            return parts[:at]
+    return parts
 
 
 def _step(picture: DrawnImage) -> int:
@@ -98,7 +131,8 @@ def _scan_of(parts: list[DrawnImage], contents: Contents, unit: float) -> Scan |
     start = contents.drawn.index(parts[0])
     under = [each for each in contents.drawn[:start] if not _is_paper(each)]
     over = contents.drawn[start + len(parts) :]
-    if share <= MOST or (under and not is_opaque) or not min(size):
+    hides_under = is_opaque and not parts[0].state.is_shaped
+    if share <= MOST or (under and not hides_under) or not min(size):
         return None
     # Some OCR programs hide their text under the scan.
     beside = [each for each in under if isinstance(each, Mark) and not seen.holds(*each.origin)]

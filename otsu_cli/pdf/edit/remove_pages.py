@@ -9,6 +9,20 @@ from otsu_cli.pdf.navigation.links import Action, Targets
 from otsu_cli.pdf.objects import Id, annotations, descendants, entry, listed
 
 
+def pin_destinations(pdf: Pdf, *, names: bool) -> None:
+    """Before pages move: what leads to a page by its number, or by a name, gets the page itself."""
+    targets = Targets(pdf)
+
+    def pin(holder: Object) -> None:
+        targets.pin(holder, names=names)
+
+    targets.pin_names(pdf.Root.get("/OpenAction"))
+    read_bookmarks(pdf, pin)
+    for page in targets.pages:
+        for holder in page, *annotations(page):
+            pin(holder)
+
+
 def keep_pages(pdf: Pdf, numbers: Collection[int]) -> None:
     """Pages are counted from 1."""
     pages, targets = [page.obj for page in pdf.pages], Targets(pdf)

@@ -1,14 +1,24 @@
 """Where links and bookmarks lead, and how they follow their pages into another PDF."""
 
 from collections.abc import Mapping
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 from pikepdf import Array, Dictionary, Name, Object, Pdf, String, as_float, as_int
 
 from otsu_cli.pdf.geometry import Box, PageView
 from otsu_cli.pdf.navigation.moved import MovedPage
-from otsu_cli.pdf.objects import Id, annotations, detached, entry, numbers, tree_items
+from otsu_cli.pdf.objects import (
+    DEEPEST,
+    Id,
+    annotations,
+    detached,
+    entry,
+    listed,
+    numbers,
+    scalar_copy,
+    tree_items,
+)
 
 Action = dict[str, Object]
 """The entries that make a link or a bookmark lead somewhere; empty if it leads nowhere."""
@@ -30,11 +40,33 @@ class Targets:
 
     def __init__(self, pdf: Pdf) -> None:
         self.pages = [page.obj for page in pdf.pages]
+        self._by_id: dict[Id | None, Object] = {page.objgen: page for page in self.pages}
         tree = tree_items(entry(pdf.Root, "/Names", "/Dests"), "/Names")
         self._named = {bytes(key): value for key, value in tree if isinstance(key, String)}
         if isinstance(older := pdf.Root.get("/Dests"), Dictionary):
             for key, value in older.items():
                 self._named.setdefault(key[1:].encode(errors="surrogateescape"), value)
+
+    def pin(self, holder: Object, *, names: bool) -> None:
+        """Make a link or bookmark refer to its page itself: its number or name may not hold."""
+        actions = [holder.get("/A"), *_values(holder.get("/AA"))]
+        for action in islice(actions, DEEPEST):  # The list grows, and may go in a circle.
+            actions += listed(entry(action, "/Next"))
+        jumps = [
+            (each, "/D") for each in actions if each is not None and entry(each, "/S") == Name.GoTo
+        ]
+        for owner, key in [(holder, "/Dest"), *jumps]:
+            page, view = self.resolve(target := owner.get(key))
+            if page in self._by_id and (names or isinstance(target, Array)):
+                owner[key] = Array([self._by_id[page], *view])
+
+    def pin_names(self, opening: Object | None) -> None:
+        """The same for the named destinations, and for the view that the document opens with."""
+        for target in [*self._named.values(), opening]:
+            array = entry(target, "/D") if isinstance(target, Dictionary) else target
+            page, _ = self.resolve(array)
+            if isinstance(array, Array) and page in self._by_id:
+                array[0] = self._by_id[page]
 
     def of(self, holder: Object) -> tuple[Id | None, list[Object]] | None:
         """The page, if there is one, and the view; None for what does not lead inside."""
@@ -55,6 +87,10 @@ class Targets:
         return page.objgen if isinstance(page, Dictionary) else None, view
 
 
+def _values(table: Object | None) -> list[Object]:
+    return list(table.values()) if isinstance(table, Dictionary) else []
+
+
 def moved_action(holder: Object, targets: Targets, moves: Moves) -> Action | None:
     """For the new PDF; None if the page that it leads to is gone."""
     if (target := targets.of(holder)) is not None:
@@ -68,7 +104,7 @@ def moved_action(holder: Object, targets: Targets, moves: Moves) -> Action | Non
 
 def _destination(view: list[Object], pages: list[MovedPage]) -> Object:
     """The same view, on the first of the pages that lie nearest to its place."""
-    kind = view[0] if view else None
+    kind = scalar_copy(view[0]) if view and isinstance(view[0], Name) else None
     values = [as_float(each, None) for each in view[1:]] + [None] * 4
     if kind == Name.XYZ:
         page, point = _moved_point(values[0], values[1], pages)

@@ -9,12 +9,14 @@ from PIL import Image
 
 from otsu_cli.core.arrays import Array as Samples
 from otsu_cli.pdf import streams
-from otsu_cli.pdf.analyse.contents import MUCH, DrawnImage
+from otsu_cli.pdf.analyse.contents import MUCH, Contents, DrawnImage
 from otsu_cli.pdf.copying import Copies
 from otsu_cli.pdf.images import bits_of, components_of, size_of, space_of
 from otsu_cli.pdf.objects import inherited
 
 _DEVICE_SPACES = {1: Name.DeviceGray, 3: Name.DeviceRGB, 4: Name.DeviceCMYK}
+_LINEAR_SPACES = [None, *_DEVICE_SPACES.values(), Name.CalGray, Name.CalRGB, Name.ICCBased]
+"""Those whose samples are light or ink. The others go through a function or a table."""
 
 
 def saved(pdf: Pdf) -> bytes:
@@ -29,39 +31,52 @@ def of_images(
     content: bytes,
     images: Sequence[Object],
     spaces: Sequence[tuple[str, Object]] = (),
+    copies: Copies | None = None,
 ) -> Copies:
     """A page whose content knows the images as `/I0`, `/I1` and so on."""
-    copies = Copies()
+    copies = copies or Copies()
     page = copies.pdf.add_blank_page().obj
     page.MediaBox = Array([0, 0, *size])
     page.Contents = copies.pdf.make_stream(content)
     names = Dictionary({f"/I{at}": image for at, image in enumerate(images)})
     resources = Dictionary(XObject=names, ColorSpace=Dictionary(dict(spaces)))
     page.Resources = copies.of(resources)
+    for image in page.Resources.XObject.values():
+        if "/OC" in image:  # It is known to be shown, and the excerpt has no layers to tell so.
+            del image.OC
     return copies
 
 
-def of_page(source: Pdf, page: Object) -> Copies:
-    """The page, with all that its look depends on."""
-    copies = Copies()
-    copy = copies.pdf.add_blank_page()
-    del copy.obj.MediaBox
-    keys = "/MediaBox", "/CropBox", "/Rotate", "/Resources", "/Contents", "/Group", "/Annots"
+def of_page(source: Pdf, page: Object, contents: Contents, copies: Copies | None = None) -> Copies:
+    """The page, with all that its look depends on. Given `copies`, it gets no annotations."""
+    keys, of_root = ["/MediaBox", "/CropBox", "/Rotate", "/Contents", "/Group"], ["/OCProperties"]
+    if copies is None:
+        copies, keys, of_root = Copies(), [*keys, "/Annots"], [*of_root, "/AcroForm"]
+    copy = copies.pdf.add_blank_page().obj
+    del copy.MediaBox
     own = {key: value for key in keys if (value := inherited(page, key)) is not None}
+    if isinstance(resources := inherited(page, "/Resources"), Dictionary):
+        own["/Resources"] = resources = resources.copy()
+        if isinstance(table := resources.get("/XObject"), Dictionary):  # It may list all scans.
+            resources.XObject = Dictionary()
+            for name in contents.names:
+                if (thing := table.get(name)) is not None:
+                    resources.XObject[name] = thing
     for key, value in copies.of(Dictionary(own)).items():
-        copy.obj[key] = value
-    for key in "/OCProperties", "/AcroForm":
+        copy[key] = value
+    for key in of_root:
         if isinstance(value := source.Root.get(key), Dictionary):
             copies.pdf.Root[key] = copies.of(value)
-    copies.pdf.remove_unreferenced_resources()
     return copies
 
 
 def _is_deep(image: Object) -> bool:
     """Whether it has 16 bits that we can get at. pdfium draws only the upper eight."""
+    if space_of(image) not in _LINEAR_SPACES:
+        return False
     if streams.codec_of(image) == streams.JPX:
         return _deep_jpx(image) is not None
-    is_plain = streams.codec_of(image) is None and space_of(image) != Name.Lab
+    is_plain = streams.codec_of(image) is None
     return is_plain and bits_of(image) == 16 and components_of(image) in _DEVICE_SPACES
 
 

@@ -12,11 +12,12 @@ from pikepdf import Object, Pdf
 
 from otsu_cli.core.page import Dpi, Page
 from otsu_cli.formats.document import Document
+from otsu_cli.formats.guard import check_size
 from otsu_cli.pdf.analyse import damage
 from otsu_cli.pdf.analyse.contents import Contents
 from otsu_cli.pdf.analyse.interpreter import contents_of
 from otsu_cli.pdf.analyse.parts import Parts
-from otsu_cli.pdf.objects import open_pdf, page_at
+from otsu_cli.pdf.objects import open_pdf
 from otsu_cli.pdf.read import excerpt, render, text
 from otsu_cli.pdf.read.raster import Raster, choose_raster
 from otsu_cli.pdf.read.render import PDFIUM
@@ -84,7 +85,7 @@ class PdfDocument(Document):
 
     def _study(self, index: int) -> _Studied:
         if self._studied is None or self._studied.index != index:
-            page = page_at(self._pdf, index)
+            page = self._pdf.pages[index].obj
             contents = contents_of(self._pdf, page)
             damage.check_sizes(contents.images, self._options.max_pixels)
             raster, dpi = choose_raster(page, contents, self._options.resolution)
@@ -93,6 +94,7 @@ class PdfDocument(Document):
 
     def _size(self, index: int) -> tuple[int, int]:
         raster = self._study(index).raster
+        check_size(raster.width, raster.height, self._options.max_pixels)
         return raster.width, raster.height
 
     def _read(self, index: int) -> Page:
@@ -102,7 +104,7 @@ class PdfDocument(Document):
         render.check_masks(contents.needed)
         drawn = None
         if deep := excerpt.deep_images(contents.drawn_images, contents.box.area):
-            bytewise = excerpt.bytewise(excerpt.of_page(self._pdf, studied.page), deep)
+            bytewise = excerpt.bytewise(excerpt.of_page(self._pdf, studied.page, contents), deep)
             drawn = render.draw_deep(bytewise, raster, options, text.reset_fonts)
         with PDFIUM:
             text.reset_fonts()

@@ -10,14 +10,15 @@ from pikepdf import Matrix, Object
 
 from otsu_cli.core.arrays import Array
 from otsu_cli.core.page import Page
+from otsu_cli.core.transform import Size
 from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.encoded import ScanLocation
 from otsu_cli.formats.guard import check_size, decoding
 from otsu_cli.pdf.analyse import damage
-from otsu_cli.pdf.analyse.scan import Scan
+from otsu_cli.pdf.analyse.scan import Scan, base_of
 from otsu_cli.pdf.copying import Copies
 from otsu_cli.pdf.geometry import PageView, is_sideways, operands
-from otsu_cli.pdf.images import has_holes, is_stencil
+from otsu_cli.pdf.images import has_holes, is_stencil, masks_of
 from otsu_cli.pdf.read import excerpt, render
 from otsu_cli.pdf.read.raster import Raster, tidy
 
@@ -26,7 +27,7 @@ class ScanPixels:
     """All of the scan is read, also what the page crops away, and turned as the page is shown."""
 
     def __init__(self, page: Object, scan: Scan, options: ReadOptions) -> None:
-        self._scan, self._options = scan, options
+        self._page, self.scan, self._options = page, scan, options
         self._images = [part.image for part in scan.parts]
         view = PageView.of(page)
         a, b, c, d, _, _ = (shown := scan.frame @ view.to_shown).shorthand
@@ -34,7 +35,7 @@ class ScanPixels:
         down, across = (b, -c) if is_sideways(shown) else (-d, a)
         self._flips = tuple(slice(None, None, 1 if way > 0 else -1) for way in (down, across))
         inches = [math.hypot(*side) * view.unit / 72 for side in ((a, b), (c, d))]
-        self.size = scan.size
+        self.size: Size = scan.size
         if options.resolution:
             across, down = options.resolution[:: self._order]
             self.size = max(1, round(across * inches[0])), max(1, round(down * inches[1]))
@@ -42,15 +43,20 @@ class ScanPixels:
         across, down = [tidy(self.size[at] / inches[at]) for at in (0, 1)][:: self._order]
         self._dpi = options.resolution or (across, down)
 
+    @property
+    def stored_bytes(self) -> int:
+        images = {it.objgen: it for image in self._images for it in (image, *masks_of(image))}
+        return sum(len(memoryview(image.get_raw_stream_buffer())) for image in images.values())
+
     def check_size(self) -> None:
         damage.check_sizes(self._images, self._options.max_pixels)
         check_size(*self.size, self._options.max_pixels)
 
     @cached_property
     def location(self) -> ScanLocation:
-        scan = self._scan
+        scan = self.scan
         with decoding(self._options.max_pixels):
-            key = hashlib.sha256(self._saved).hexdigest()
+            key = hashlib.sha256(self._saved + b"".join(scan.place.layers)).hexdigest()
         matrix = operands((scan.frame @ scan.place.state.matrix.inverse()).shorthand)
         parts = tuple(part.place.address for part in scan.parts)
         return ScanLocation(key, parts, scan.place.address, matrix)
@@ -60,17 +66,26 @@ class ScanPixels:
         """Equal for pages on which `read` gives the same."""
         return f"{self.location.key} {self._order} {self._flips} {self._dpi}"
 
-    def read(self) -> Page:
-        scan, options = self._scan, self._options
-        raster = Raster(*self.size, Matrix())
+    @cached_property
+    def base(self) -> "ScanPixels | None":
+        """The same frame without the parts that lie over others, if there are any."""
+        if len(parts := base_of(self.scan.parts)) == len(self.scan.parts):
+            return None
+        return ScanPixels(self._page, replace(self.scan, parts=parts), self._options)
+
+    def read(self, shape: tuple[int, ...] = ()) -> Page:
+        """At its own size, or in so many rows and columns."""
+        scan, options = self.scan, self._options
+        width, height = shape[:: -self._order] or self.size
+        raster = Raster(width, height, Matrix().scaled(width / self.size[0], height / self.size[1]))
         with decoding(options.max_pixels):
             self.check_size()
             damage.check_data(self._images, options.max_pixels)
             render.check_masks(self._images)
-            if len(self._images) == 1 and not has_holes(self._images[0]):
+            if not shape and len(self._images) == 1 and not has_holes(self._images[0]):
                 raster = Raster.for_image(*self.size, Matrix(), self._images[0], turned=False)
             if deep := excerpt.deep_images(scan.parts, max(part.seen.area for part in scan.parts)):
-                page = render.draw_deep(excerpt.bytewise(self._excerpt(), deep), raster, options)
+                page = render.draw_deep(excerpt.bytewise(self.excerpt(), deep), raster, options)
             else:
                 with render.only_page(self._saved) as drawable:
                     page = render.draw(drawable, raster, options)
@@ -92,11 +107,11 @@ class ScanPixels:
 
     @cached_property
     def _saved(self) -> bytes:
-        return excerpt.saved(self._excerpt().pdf)
+        return excerpt.saved(self.excerpt().pdf)
 
-    def _excerpt(self) -> Copies:
+    def excerpt(self, copies: Copies | None = None) -> Copies:
         """A page of one unit for each pixel, which shows the parts."""
-        scan, lines, spaces = self._scan, list[bytes](), list[tuple[str, Object]]()
+        scan, lines, spaces = self.scan, list[bytes](), list[tuple[str, Object]]()
         to_pixels = scan.frame.inverse() @ Matrix().scaled(*self.size)
         for at, part in enumerate(scan.parts):
             state = part.state
@@ -110,4 +125,4 @@ class ScanPixels:
             # Rounded, so that a scan that pages share gives the same bytes wherever it lies.
             matrix = [round(value, 4) + 0.0 for value in (state.matrix @ to_pixels).shorthand]
             lines.append(b"%b cm /I%d Do Q" % (operands(matrix), at))
-        return excerpt.of_images(self.size, b"\n".join(lines), self._images, spaces)
+        return excerpt.of_images(self.size, b"\n".join(lines), self._images, spaces, copies)

@@ -5,28 +5,38 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from pikepdf import Object
 
 from otsu_cli.core.arrays import BoolArray
 from otsu_cli.core.page import Page, ScanFacts
 from otsu_cli.formats.document import PageKept
 from otsu_cli.formats.encoded import EncodedPage, Layer
 from otsu_cli.formats.guard import decoding
+from otsu_cli.pdf.analyse.contents import Contents
 from otsu_cli.pdf.analyse.damage import decode_group4
 from otsu_cli.pdf.analyse.interpreter import contents_of
 from otsu_cli.pdf.analyse.parts import SIGNATURE
 from otsu_cli.pdf.analyse.scan import find_scan
 from otsu_cli.pdf.geometry import PageView
-from otsu_cli.pdf.objects import annotations, page_at
+from otsu_cli.pdf.objects import annotations, check_page_count
 from otsu_cli.pdf.read.pages import PdfDocument
 from otsu_cli.pdf.read.scan_pixels import ScanPixels
+from otsu_cli.pdf.read.verify import is_complete_without_overlays, keeps_its_look
 from otsu_cli.pdf.write.pages import compress
 
-NO_SCAN, BILEVEL = "it has no scan", "its scan is black and white already"
+NO_SCAN = "it has no scan"
+BILEVEL = "its scan is black and white already"
+ENTANGLED = "replacing its scan would change what else it shows"
+LARGER = "its scan would take more bytes in black and white"
+SLACK = 1000
+"""So many bytes more are no reason to keep a page."""
 
 
 class _Found(NamedTuple):
     pixels: ScanPixels
     facts: ScanFacts
+    page: Object
+    contents: Contents
 
 
 class ScanDocument(PdfDocument):
@@ -39,21 +49,31 @@ class ScanDocument(PdfDocument):
     _as_read: Layer | None = None
     """A bilevel scan, compressed as its result will be."""
 
+    def _open(self) -> int:
+        count = super()._open()
+        check_page_count(self._pdf, count)  # Writing would refuse it.
+        return count
+
     def _find(self, index: int) -> _Found | str:
         if index != self._index_found:
-            page = page_at(self._pdf, index)
-            contents, policy = contents_of(self._pdf, page), self._options.bilevel_scans
-            scan = find_scan(contents, PageView.of(page).unit)
-            is_wanted = policy == "replace" or (policy == "inspect" and not contents.has_text)
-            found: _Found | str = BILEVEL if scan else NO_SCAN
-            if scan and (is_wanted or not scan.is_bilevel):
-                is_alone = scan.is_alone and not annotations(page)
-                facts = ScanFacts(scan.is_bilevel, is_alone, contents.has_text)
-                found = _Found(ScanPixels(page, scan, self._options), facts)
-                found.pixels.check_size()
+            page = self._pdf.pages[index].obj
+            found = self._scan_on(page, contents_of(self._pdf, page), overlays=True)
             self._is_signed, self._as_read = SIGNATURE in self._parts.of(page), None
             self._index_found, self._found = index, found
         return self._found
+
+    def _scan_on(self, page: Object, contents: Contents, overlays: bool) -> _Found | str:
+        scan = find_scan(contents, PageView.of(page).unit, overlays=overlays)
+        policy = self._options.bilevel_scans
+        is_wanted = policy == "replace" or (policy == "inspect" and not contents.has_text)
+        if scan is None or (scan.is_bilevel and not is_wanted):
+            return BILEVEL if scan else NO_SCAN
+        pixels = ScanPixels(page, scan, self._options)
+        pixels.check_size()
+        facts = ScanFacts(
+            scan.is_bilevel, scan.is_alone and not annotations(page), contents.has_text
+        )
+        return _Found(pixels, facts, page, contents)
 
     def _size(self, index: int) -> tuple[int, int]:
         return (1, 1) if isinstance(found := self._find(index), str) else found.pixels.size
@@ -61,15 +81,18 @@ class ScanDocument(PdfDocument):
     def _read(self, index: int) -> Page:
         if isinstance(found := self._find(index), str):
             raise self._kept(found)
-        page = replace(found.pixels.read(), scan=found.facts)
+        page = found.pixels.read()
+        if (base := found.pixels.base) and is_complete_without_overlays(page, base):
+            self._found = self._scan_on(found.page, found.contents, overlays=False)
+            return self._read(index)
         if found.facts.is_bilevel and self._options.bilevel_scans == "replace":
             self._as_read = compress(page.grey > 127)
-        return page
+        return replace(page, scan=found.facts)
 
     def shared_key(self, number: int) -> str | None:
         with decoding(self._options.max_pixels):
             found = self._find(self._index(number))
-        if isinstance(found, str) or found.facts.is_bilevel:
+        if isinstance(found, str) or found.facts.is_bilevel or found.pixels.base:
             return None
         return f"{found.pixels.identity} {found.facts}"
 
@@ -80,6 +103,12 @@ class ScanDocument(PdfDocument):
         is_same = not self._as_read or (layer == self._as_read and pixels.is_at_own_size)
         if found.facts.is_bilevel and is_same:
             raise self._kept(BILEVEL)
+        is_asked_for = self._options.bilevel_scans == "replace"
+        if not is_asked_for and len(layer.data) > pixels.stored_bytes + SLACK:
+            raise self._kept(LARGER)
+        with decoding(self._options.max_pixels):
+            if not keeps_its_look(self._pdf, found.page, found.contents, pixels):
+                raise self._kept(ENTANGLED)
         if pixels.is_turned:
             layer = compress(np.ascontiguousarray(pixels.as_stored(_decoded(layer))))
         facts = self._with_signature(page.facts)

@@ -29,11 +29,11 @@ _VERSION = len(b"%PDF-1.4")
 _TAIL, _BLOCK = 128, 1 << 20
 
 
-def save_with_checksum(pdf: Pdf, stream: BinaryIO) -> None:
-    """Write without seeking, and always the same bytes."""
+def save_with_checksum(pdf: Pdf, stream: BinaryIO, version: str = "") -> None:
+    """Write without seeking, always the same bytes, and as at least this version of PDF."""
     with tempfile.TemporaryDirectory(prefix="otsu-") as folder:
         with decoding(MAX_PIXELS):  # Only now is all of an input read.
-            _save(pdf, path := os.path.join(folder, "whole.pdf"))
+            _save(pdf, path := os.path.join(folder, "whole.pdf"), version)
         with open(path, "r+b") as file:
             file.seek(_VERSION)
             file.write(EDITED_MARK)
@@ -47,16 +47,18 @@ def save_with_checksum(pdf: Pdf, stream: BinaryIO) -> None:
     stream.write(_CHECKSUM % (start + at, zlib.crc32(tail[at:], checksum)) + tail[at:])
 
 
-def _save(pdf: Pdf, path: str) -> None:
+def _save(pdf: Pdf, path: str, version: str) -> None:
     if pdf.is_encrypted:
         # Only a job can do without random numbers. They would hide nothing: no password is needed.
         fixed = ["--static-id", "--static-aes-iv", "--no-warn", "--warning-exit-0"]
         plain = ["--decode-level=none", "--newline-before-endstream"]
+        plain += [f"--min-version={version}"] if version else []
         pikepdf.Job(["qpdf", "--empty", *fixed, *plain, path]).write_pdf(pdf)
         return
     with open(path, "wb") as file:
         pdf.save(
             file,
+            min_version=version,
             deterministic_id=True,
             fix_metadata_version=False,
             object_stream_mode=ObjectStreamMode.preserve,
