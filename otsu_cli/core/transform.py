@@ -4,6 +4,7 @@ Points are (x, y) along an array's last axis, in pixels from the top left corner
 pixel. So a pixel's centre is at a half, and a page's far corner is at its (width, height).
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -111,6 +112,15 @@ class Transform(NamedTuple):
         for step in self.steps:
             points = step.forward(points)
         return np.asarray(points, float)
+
+
+def turn(size: Size, degrees: float, aspect: float = 1) -> Projection:
+    """A clockwise turn of a page whose pixels are `aspect` times as wide as they are high."""
+    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+    matrix = np.array([[cos, sin / aspect, 0], [-sin * aspect, cos, 0], [0, 0, 1]])
+    width, height = (math.ceil(side) + 2 for side in np.abs(matrix[:2, :2]) @ size)
+    matrix[:2, 2] = (size - matrix[:2, :2] @ (width, height)) / 2
+    return Projection((width, height), matrix)
 
 
 def _projected(matrix: Array, points: Array) -> FloatArray:

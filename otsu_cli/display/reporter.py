@@ -135,6 +135,8 @@ class Reporter:
             parts.append(f"threshold {shown(facts['threshold'])}")
         if (facts["scale"] or 1) > 1:
             parts.append(f"enlarged {facts['scale']:g} times")
+        if facts["rotation"]:
+            parts.append(f"turned {facts['rotation']} degrees")
         if facts["skew"]:
             parts.append(f"skew {facts['skew']:g}")
         if self._verbose:

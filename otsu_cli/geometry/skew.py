@@ -11,8 +11,9 @@ import numpy as np
 from PIL import Image
 
 from otsu_cli.core.arrays import ByteArray, FloatArray
-from otsu_cli.imaging.filters import black_hat
-from otsu_cli.imaging.resize import factor_for, shrink
+from otsu_cli.geometry.marks import CELL, PICTURE, find_marks
+from otsu_cli.imaging.filters import black_hat, dilate, erode, local_range
+from otsu_cli.imaging.resize import factor_for, repeat, shrink
 
 STEEPEST = 25
 """In degrees, either way."""
@@ -30,32 +31,58 @@ DOUBTFUL = 0.005, 0.12
 """Agreement below this is chance, and above it lines; a page of print has about 0.2."""
 LEAST_PROMINENCE = 10
 """In between: how far the best direction must stand above the others, in their deviations."""
+SIDEWAYS, LEAST_SIDEWAYS = 3, 0.04
+"""Lines that run downwards count if they agree so many times better, and at least so well."""
 
 
 def skew_of(page: ByteArray, aspect: float = 1) -> float:
     """In degrees, above 0 where lines rise to the right; 0 if there are none."""
-    slope = slope_of_lines(page) or 0.0
-    return round(math.degrees(math.atan(slope / aspect)), 2)
+    small = shrink(page, factor_for(page, PIXELS))
+    marks = _marks_outside_pictures(small)
+    agreement, slope = _best_slope(marks)
+    if agreement < DOUBTFUL[1]:  # The page may lie on its side.
+        sideways, lean = _best_slope(marks.T)
+        if sideways > max(SIDEWAYS * agreement, LEAST_SIDEWAYS):
+            slope, aspect = -lean, 1 / aspect
+    return round(math.degrees(math.atan(slope / aspect)), 2) + 0.0
 
 
 def slope_of_lines(page: ByteArray) -> float | None:
     """How many rows the page's lines rise in each column, if it has any lines."""
-    small = shrink(page, factor_for(page, PIXELS))
-    if min(small.shape) < 3 * STRIP:
-        return None
+    agreement, slope = _best_slope(black_hat(shrink(page, factor_for(page, PIXELS)), STROKE))
+    return slope if agreement else None
+
+
+def _marks_outside_pictures(page: ByteArray) -> ByteArray:
+    """The thin marks. Of a picture only the rim counts, whatever slants inside it."""
+    marks, half = black_hat(page, STROKE), shrink(page, 2)
+    pictures = find_marks(half).kinds == PICTURE
+    if pictures.any():
+        rim, inside = (
+            repeat(grow(pictures, 2 * CELL + 1), 2, page.shape) for grow in (dilate, erode)
+        )
+        np.copyto(marks, local_range(page, 3), where=rim)
+        marks[inside] = 0
+    return marks
+
+
+def _best_slope(marks: ByteArray) -> tuple[float, float]:
+    """The agreement and the slope of the lines; both 0 if there are none."""
+    if min(marks.shape) < 3 * STRIP:
+        return 0, 0
     angles = np.arange(-100 * STEEPEST, 100 * STEEPEST + 1) / 100
     slopes = np.tan(np.radians(angles))
-    agreement = _agreement(_edges(small), slopes)
+    agreement = _agreement(_edges(marks), slopes)
     best, usual = int(agreement.argmax()), np.median(agreement)
     least = np.clip(LEAST_PROMINENCE * np.median(np.abs(agreement - usual)), *DOUBTFUL)
     if agreement[best] - usual < least or abs(angles[best]) > STEEPEST - 1:
-        return None
-    return float(slopes[best])
+        return 0, 0
+    return float(agreement[best] - usual), float(slopes[best])
 
 
-def _edges(page: ByteArray) -> FloatArray:
+def _edges(marks: ByteArray) -> FloatArray:
     """The marks' change from row to row, in strips. A strong edge counts as an ordinary one."""
-    strips = np.asarray(Image.fromarray(black_hat(page, STROKE)).convert("F").reduce((STRIP, 1)))
+    strips = np.asarray(Image.fromarray(marks).convert("F").reduce((STRIP, 1)))
     steps = strips[2:] - strips[:-2]
     sizes = np.abs(steps)
     ranked = np.sort(sizes[::3, ::3], axis=None)

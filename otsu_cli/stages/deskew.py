@@ -2,10 +2,8 @@
 
 import math
 
-import numpy as np
-
 from otsu_cli.core.options import SWITCH, option
-from otsu_cli.core.transform import Projection, Size
+from otsu_cli.core.transform import turn
 from otsu_cli.stages.base import Stage, StagedPage
 
 LEVEL = 0.1
@@ -29,12 +27,3 @@ class Deskew(Stage):
         if abs(skew) >= LEVEL and abs(math.tan(math.radians(skew))) * width >= 1:
             page = page.moved(turn(page.transform.size, skew, aspect))
         return [page.noting(skew=skew)]
-
-
-def turn(size: Size, degrees: float, aspect: float = 1) -> Projection:
-    """A clockwise turn of a page whose pixels are `aspect` times as wide as they are high."""
-    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
-    matrix = np.array([[cos, sin / aspect, 0], [-sin * aspect, cos, 0], [0, 0, 1]])
-    width, height = (math.ceil(side) + 2 for side in np.abs(matrix[:2, :2]) @ size)
-    matrix[:2, 2] = (size - matrix[:2, :2] @ (width, height)) / 2
-    return Projection((width, height), matrix)

@@ -6,16 +6,20 @@ from otsu_cli.stages.check import Check
 from otsu_cli.stages.denoise import Denoise
 from otsu_cli.stages.deskew import Deskew
 from otsu_cli.stages.despeckle import Despeckle
+from otsu_cli.stages.flatten import Flatten
 from otsu_cli.stages.gaps import FillGaps
 from otsu_cli.stages.invert import Invert
 from otsu_cli.stages.paper import FitPaper
 from otsu_cli.stages.pictures import FindPictures, ShowPictures
 from otsu_cli.stages.resample import Resample
+from otsu_cli.stages.rotate import Rotate
 from otsu_cli.stages.scale import Scale
 from otsu_cli.stages.threshold import Threshold
 
 STAGES: list[type[Stage]] = [
     FindBlank,
+    Rotate,
+    Flatten,
     Scale,
     Deskew,
     Resample,

@@ -44,10 +44,10 @@ class Resample(Stage):
         padding = padding_of(transform, border)
 
         def moved(plane: Array) -> Array:
-            result = warp(plane, transform)
-            if padding is not None:
-                # A local method must find no edge there, and a global one no new peak.
-                is_local = self.method.kind != "global"
+            # A local method must find no edge in the padding, and a global one no new peak. Beyond
+            # the input its edge is repeated already, so a scanner's bar still runs off the page.
+            result, is_local = warp(plane, transform), self.method.kind != "global"
+            if padding is not None and not (is_local and page.outline is None):
                 fill = border_greys(plane, transform, border) if is_local else median(result)
                 np.copyto(result, fill, where=padding[..., None] if plane.ndim > 2 else padding)
             return result

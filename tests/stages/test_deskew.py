@@ -10,13 +10,12 @@ from scipy import ndimage
 from otsu_cli import binarize
 from otsu_cli.core.errors import InputError
 from otsu_cli.core.page import Page
-from otsu_cli.core.transform import Transform
+from otsu_cli.core.transform import Transform, turn
 from otsu_cli.geometry.skew import skew_of
 from otsu_cli.imaging.warp import border_of, padding_of, warp, warp_mask
-from otsu_cli.stages.deskew import turn
 from otsu_cli.stages.process import prepare
 from otsu_cli.stages.settings import Settings
-from tests.stages.sheets import SHAPE, drawn, print_on, scanned, softened, turned
+from tests.stages.sheets import SHAPE, drawn, print_on, scanned, softened, turned, written
 from tests.support import noise, to_bytes
 
 
@@ -126,6 +125,38 @@ def test_a_scanners_edge_neither_takes_pale_print_nor_becomes_a_line():
     page[:, -1] = page[-1] = 170
     [prepared] = prepare(Page(page), Settings("sauvola", deskew=True))
     assert prepared.grey[-1, -1] == 170
+
+
+@pytest.mark.parametrize("method", ["otsu", "sauvola", "auto"])
+def test_a_scanners_bar_gets_no_longer(method):
+    page = scanned(turned(print_on(), 3))
+    page[-30:, :250] = 15
+    lengths = [
+        np.count_nonzero(~binarize(page, method, deskew=each).white[-48:].all(axis=0))
+        for each in (False, True)
+    ]
+    assert lengths[1] <= lengths[0] + 5
+
+
+@pytest.mark.parametrize("degrees", [-6.3, 2.2])
+@pytest.mark.parametrize("turns", [1, 3])
+def test_a_page_on_its_side_is_made_square(turns, degrees):
+    page = scanned(np.rot90(turned(print_on(), degrees), turns))
+    assert skew_of(page) == pytest.approx(degrees, abs=0.1)
+
+
+@pytest.mark.parametrize("degrees", [0, -3])
+def test_slanted_lines_inside_a_photograph_do_not_count(degrees):
+    y, x = np.indices((380, 340))
+    cover = written("The ferry in the fog", (50, 460)).copy()
+    cover[50:430, 50:390] = 0.4 + 0.15 * np.sin(x / 40) + 0.4 * ((y + x / 8) % 12 < 4)
+    assert skew_of(scanned(turned(cover, degrees))) == pytest.approx(degrees, abs=0.1)
+
+
+def test_print_on_a_dark_panel_counts():
+    cover = turned(print_on(), 3) / 2
+    cover[15:-15, 15:-15] += 0.4
+    assert skew_of(scanned(cover)) == pytest.approx(3, abs=0.1)
 
 
 def test_the_corners_of_a_negative_are_its_ground():

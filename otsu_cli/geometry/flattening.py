@@ -1,0 +1,164 @@
+"""The mesh that straightens a curled, folded or crumpled page.
+
+The lines are levelled by their slope in each tile, and once more by what slope is left. Then the
+margins are set upright in the same way. The paper's outline, where it is known, counts in both.
+"""
+
+import math
+
+import cv2
+import numpy as np
+
+from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
+from otsu_cli.core.transform import Mesh, Size, Transform, turn
+from otsu_cli.geometry.levelling import NO_SEGMENTS, NODES, Segments, level, trust_in
+from otsu_cli.geometry.margins import find_margins
+from otsu_cli.geometry.marks import RULES, WRITING, Marks, find_marks
+from otsu_cli.geometry.slopes import WIDTH, measure_tiles
+from otsu_cli.imaging.polarity import has_light_ink
+from otsu_cli.imaging.warp import warp
+
+PIXELS = 700_000
+"""Of the view that a page is measured on."""
+STEEPEST, STEEPEST_LEFT, STEEPEST_RULE = 0.7, 0.2, 0.06
+"""Slopes: of lines at first, of lines after the first levelling, and of a rule that then counts."""
+CHANCE = 0.15
+"""The agreement of a tile without lines."""
+FIRST = (1.0, 0.15), (0.1, 0.08), (0.02, 0.05), (0.01, 0.05)
+SECOND = (0.1, 0.06), (0.005, 0.05), (0.002, 0.05)
+UPRIGHT = (1.0, 0.1), (0.05, 0.05), (0.01, 0.05)
+"""The schedules of the three fits."""
+LEAST_WEIGHT = 25
+"""Of all tiles together: about two lines of print."""
+LEAST_BEND = 0.012
+"""The slope against the page's own that makes it bent, if a part of its lines have it."""
+BENT_PART = 0.05
+LEAST_CLARITY = 6
+"""The bend over the tiles' scatter about it. Handwriting wanders on flat paper too, up to 4."""
+BENT_OUTLINE = 0.025
+"""The slope of a quarter of the outline, from which half of that evidence is enough."""
+BLOCK_GAP = 32
+"""In pixels: tiles that are nearer belong to one block of writing."""
+STRETCH = 0.3, 3.0
+"""A fit that changes the area of some place by more than this has gone wrong."""
+
+
+def flattening_mesh(view: ByteArray, border: FloatArray, is_paper: BoolArray | None) -> Mesh | None:
+    """From the flat page to the view; None if the page is not bent.
+
+    The flat page holds all of `border`, which are `points_along` the page. `is_paper` says which of
+    them lie on the paper's own edge.
+    """
+    edge = NO_SEGMENTS.ends
+    if is_paper is not None:
+        pairs = np.stack([border, np.roll(border, 3, axis=0)], axis=1)
+        edge = pairs[is_paper & np.roll(is_paper, 3)]
+    marks = find_marks(~view if has_light_ink(view) else view)
+    lines = _lines(marks, STEEPEST)
+    if lines.weights.sum() < lines.weights.size / 4 + LEAST_WEIGHT:  # The lines may run downwards.
+        swapped = Marks(marks.ink.T.copy(), marks.kinds.T.copy())
+        if (columns := _lines(swapped, STEEPEST)).weights.sum() > 2 * lines.weights.sum():
+            mesh = _flattened(swapped, columns, border[:, ::-1], edge[..., ::-1])
+            return mesh and _transposed(mesh)
+    return _flattened(marks, lines, border, edge)
+
+
+def _flattened(marks: Marks, lines: Segments, border: FloatArray, edge: FloatArray) -> Mesh | None:
+    if lines.weights.sum() < LEAST_WEIGHT:
+        return None
+    size = marks.ink.shape[1], len(marks.ink)
+    tilt = math.degrees(math.atan(_quantile(lines.slopes, lines.weights, 0.5)))
+    steps = Transform(size).then(turn(size, -tilt))
+    lines = Segments(steps.from_input(lines.ends), lines.weights)
+    mesh, left = level(lines.joined(_sides(steps.from_input(edge))), steps.size, FIRST)
+    if not _is_bent(lines, left[: len(lines.weights)], edge):
+        return None
+
+    steps = steps.then(mesh)
+    marks = _warped(marks, steps)
+    lines, margins = _lines(marks, STEEPEST_LEFT, STEEPEST_RULE), find_margins(marks)
+    mesh, _ = level(lines.joined(_sides(steps.from_input(edge))), steps.size, SECOND)
+    margins = Segments(mesh.forward(margins.ends[..., ::-1])[..., ::-1], margins.weights)
+    steps = steps.then(mesh)
+    margins = margins.joined(_sides(steps.from_input(edge)[..., ::-1]))
+    steps = steps.then(_transposed(level(margins, steps.size[::-1], UPRIGHT)[0]))
+
+    border = steps.from_input(border)
+    width, height = np.ceil(np.ptp(border, axis=0)).astype(int).tolist()
+    mesh = Mesh((width, height), steps.to_input(border.min(axis=0) + _grid((width, height))))
+    return mesh if _is_sound(mesh) else None
+
+
+def _lines(marks: Marks, steepest: float, steepest_rule: float = 0) -> Segments:
+    """A segment along the lines of each tile, from the page and from one of half its size."""
+    found, ink = NO_SEGMENTS, marks.ink
+    for factor in (1, 2):
+        centres, slopes, agreement = measure_tiles(ink, steepest)
+        x, y = (centres * factor).astype(int).clip(0, np.array(marks.ink.shape[::-1]) - 1).T
+        kinds = marks.kinds[y, x]
+        counts = (kinds == WRITING) | ((kinds == RULES) & (abs(slopes) < steepest_rule))
+        half = np.column_stack([np.ones_like(slopes), slopes]) * WIDTH / 3
+        ends = np.stack([centres - half, centres + half], axis=1) * factor
+        weights = factor * (2 * (agreement - CHANCE)).clip(0, 1) ** 2
+        found = found.joined(Segments(ends, weights).where(counts & (weights > 0.01)))
+        ink = np.asarray(cv2.resize(ink, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
+    return found
+
+
+def _is_bent(lines: Segments, left: FloatArray, edge: FloatArray) -> bool:
+    """Whether the slopes that the fit took away are large, and clearly more than their scatter."""
+    bends, trusted = lines.slopes - left, lines.weights * trust_in(left, FIRST[-1][1])
+    least = max(LEAST_BEND, LEAST_CLARITY * _quantile(abs(left), lines.weights, 0.5))
+    slants = abs(_sides(edge).joined(_sides(edge[..., ::-1])).slopes)
+    if slants.size and np.quantile(slants, 0.75) > BENT_OUTLINE:
+        least /= 2
+    else:  # A stamp or a second receipt has a slope of its own, on flat paper too.
+        blocks = _blocks_of(lines.ends.mean(axis=1))
+        bends -= np.bincount(blocks, bends * trusted)[blocks] / np.bincount(blocks, trusted)[blocks]
+    return _quantile(abs(bends), trusted, 1 - BENT_PART) > least
+
+
+def _blocks_of(points: FloatArray) -> Array:
+    """A number for each point, which it shares with all that lie close to it."""
+    x, y = ((points - points.min(axis=0)) // BLOCK_GAP).astype(int).T
+    taken = np.zeros((y.max() + 1, x.max() + 1), np.uint8)
+    taken[y, x] = 1
+    return np.asarray(cv2.connectedComponents(taken)[1][y, x])
+
+
+def _is_sound(mesh: Mesh) -> bool:
+    down, across = np.gradient(mesh.nodes, axis=(0, 1))
+    areas = np.linalg.det(np.stack([across, down], axis=-1)) * (NODES - 1) ** 2 / np.prod(mesh.size)
+    return bool(STRETCH[0] < areas.min() and areas.max() < STRETCH[1])
+
+
+def _sides(ends: FloatArray) -> Segments:
+    """Those segments of the paper's edge that run across."""
+    across, down = abs(ends[:, 1] - ends[:, 0]).T
+    return Segments(ends, np.ones(len(ends))).where(down < across / 2)
+
+
+def points_along(polygon: FloatArray) -> FloatArray:
+    """Points at even steps around a polygon."""
+    closed = np.vstack([polygon, polygon[:1]])
+    way = np.append(0, np.hypot(*np.diff(closed, axis=0).T).cumsum())
+    steps = np.linspace(0, way[-1], 200, endpoint=False)
+    return np.column_stack([np.interp(steps, way, each) for each in closed.T])
+
+
+def _transposed(mesh: Mesh) -> Mesh:
+    return Mesh(mesh.size[::-1], mesh.nodes.transpose(1, 0, 2)[..., ::-1])
+
+
+def _grid(size: Size) -> FloatArray:
+    return np.dstack(np.meshgrid(*(np.linspace(0, side, NODES) for side in size)))
+
+
+def _warped(marks: Marks, steps: Transform) -> Marks:
+    return Marks(warp(marks.ink, steps, "linear"), warp(marks.kinds, steps, "nearest"))
+
+
+def _quantile(values: Array, weights: Array, share: float) -> float:
+    order = values.argsort()
+    total = weights[order].cumsum()
+    return float(values[order][np.searchsorted(total, share * total[-1])])

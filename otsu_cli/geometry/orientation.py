@@ -1,0 +1,80 @@
+"""Which way a page's writing faces.
+
+A small network looks at patches from all over the page, at several sizes. Those that it is surest
+of are looked at again, moved and turned, so that its own leanings cancel. Then they all vote.
+"""
+
+from itertools import product
+
+import cv2
+import numpy as np
+
+from otsu_cli.core.arrays import Array, ByteArray, FloatArray
+from otsu_cli.models.runner import run_network
+
+PIXELS = 2_000_000
+"""Of the view that a page is judged on."""
+PATCH = 48
+CELL = 12
+"""Patches are placed in steps of so many pixels."""
+GRIDS = 6, 7, 5, 3
+"""For the view and each halving of it: it gives a patch from each part of a grid of this side."""
+LOOKED_AT_AGAIN = 20
+LEAST_VOTES = 2.0
+LEAST_LEAD = 3.0
+"""A page is turned only if that turn has so many times the votes of any other."""
+
+
+def quarter_turns(view: ByteArray) -> int:
+    """How often to turn a page clockwise for its writing to be upright; 0 in doubt."""
+    votes = count_votes(view)
+    second, best = np.sort(votes)[-2:]
+    return int(votes.argmax()) if best >= max(LEAST_VOTES, LEAST_LEAD * second) else 0
+
+
+def count_votes(view: ByteArray) -> FloatArray:
+    """For each quarter turn, about how many patches are sure of it."""
+    places: list[tuple[ByteArray, int, int]] = []
+    for grid in GRIDS:
+        if min(view.shape) < CELL:
+            break
+        padded = np.pad(view, PATCH, mode="edge")
+        places += [(padded, y, x) for y, x in _busiest(view, grid) + PATCH // 2]
+        view = np.asarray(cv2.resize(view, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
+    if not places:
+        return np.zeros(4)
+    odds = _odds([level[y : y + PATCH, x : x + PATCH] for level, y, x in places])
+    surest = [places[n] for n in np.argsort(-odds.max(axis=1))[:LOOKED_AT_AGAIN]]
+    votes = (odds**4).sum(axis=0)
+    for turn, (down, across) in enumerate([(-16, -8), (16, -8), (0, 16)], 1):
+        moved = [level[y + down :, x + across :][:PATCH, :PATCH] for level, y, x in surest]
+        again = _odds([np.rot90(patch, turn) for patch in moved])
+        votes += np.roll((again**4).sum(axis=0), -turn)
+    return np.asarray(votes)
+
+
+def standardized(patches: Array) -> FloatArray:
+    """Patches as the network takes them, whatever their light and contrast."""
+    planes = patches[:, None].astype(np.float32)
+    planes -= planes.mean(axis=(2, 3), keepdims=True)
+    return np.asarray(planes / (planes.std(axis=(2, 3), keepdims=True) + 2))
+
+
+def _busiest(view: ByteArray, grid: int) -> Array:
+    """(y, x) of the place in each part of the grid that has the most edges both ways."""
+    rows, columns = (side // CELL for side in view.shape)
+    view = view[: rows * CELL, : columns * CELL]
+    changes = (cv2.absdiff(view, np.roll(view, 2, axis)) for axis in (0, 1))
+    cells = [cv2.resize(each, (columns, rows), interpolation=cv2.INTER_AREA) for each in changes]
+    busy = cv2.blur(np.minimum(*cells).astype(np.float32), (3, 3))
+    found = []
+    for ys, xs in product(*(np.array_split(range(n), min(grid, -(-n // 2))) for n in busy.shape)):
+        y, x = divmod(int(busy[np.ix_(ys, xs)].argmax()), len(xs))
+        if busy[ys[y], xs[x]] > max(1, busy.max() / 20):
+            found.append((ys[y], xs[x]))
+    return np.asarray(np.array(found, int).reshape(-1, 2) * CELL + CELL // 2)
+
+
+def _odds(patches: list[ByteArray]) -> FloatArray:
+    """Patches by quarter turns anticlockwise. They add up to the odds of there being writing."""
+    return run_network("orientation", standardized(np.stack(patches)))

@@ -1,0 +1,40 @@
+"""`--flatten`: a curled, folded or crumpled page gets straight lines and margins."""
+
+import numpy as np
+
+from otsu_cli.core.options import SWITCH, option
+from otsu_cli.core.transform import Mesh, corners_of
+from otsu_cli.stages.base import Stage, StagedPage
+
+FRAME = 0.004
+"""Of the input's side. An outline so near its border is where the picture ends, not the paper."""
+
+
+class Flatten(Stage):
+    """The result holds all of the paper's outline, or of the page if it has none."""
+
+    moves_pixels = True
+
+    flatten: bool = option(False, SWITCH, "Straighten the lines of a curled or folded page.")
+
+    def apply(self, page: StagedPage) -> list[StagedPage]:
+        mesh = None if page.blank else _mesh_for(page)
+        return [page.moved(mesh) if mesh else page]
+
+
+def _mesh_for(page: StagedPage) -> Mesh | None:
+    from otsu_cli.geometry.flattening import PIXELS, flattening_mesh, points_along
+    from otsu_cli.stages.view import view_of
+
+    view, to_view = view_of(page, PIXELS)
+    if page.outline is None:
+        border, is_paper = points_along(corners_of(to_view.size)), None
+    else:
+        outline = points_along(page.outline.clip(0, to_view.input_size))
+        border = to_view.from_input(outline)
+        is_paper = abs(outline / to_view.input_size - 0.5).max(axis=1) < 0.5 - FRAME
+    if not (mesh := flattening_mesh(view, border, is_paper)):
+        return None
+    enlargement = np.divide(page.transform.size, to_view.size)
+    width, height = np.ceil(mesh.size * enlargement).astype(int).tolist()
+    return Mesh((width, height), page.transform.from_input(to_view.to_input(mesh.nodes)))

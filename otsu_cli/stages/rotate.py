@@ -1,0 +1,53 @@
+"""`--rotate`: the page is turned by quarters, as it is told or until its writing is upright."""
+
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+
+from otsu_cli.core.options import Kind, option
+from otsu_cli.core.transform import Projection, Size, corners_of
+from otsu_cli.stages.base import Stage, StagedPage
+
+DEGREES = {"auto": "auto", "0": 0, "90": 90, "180": 180, "270": 270}
+
+
+def _degrees(value: Any) -> Any:
+    return list(DEGREES.values())[list(DEGREES).index(str(value))]
+
+
+class Rotate(Stage):
+    """Each pixel keeps its value, unless another stage resamples the page."""
+
+    moves_pixels = True
+
+    rotate: int | Literal["auto"] | None = option(
+        None,
+        Kind("|".join(DEGREES), f"one of {', '.join(DEGREES)}", _degrees),
+        "Turn the page clockwise, or until its writing is upright.",
+    )
+
+    def apply(self, page: StagedPage) -> list[StagedPage]:
+        turns = _turns_for(page) if self.rotate == "auto" else (self.rotate or 0) // 90
+        if turns:
+            page = page.moved(quarter_turn(page.transform.size, turns))
+        if turns % 2 and page.dpi:
+            page = replace(page, dpi=page.dpi[::-1])
+        if corners := page.facts.get("corners"):
+            page = page.noting(corners=corners[-turns:] + corners[:-turns])
+        return [page.noting(rotation=90 * turns)]
+
+
+def quarter_turn(size: Size, turns: int) -> Projection:
+    """So many quarter turns clockwise, in whole numbers."""
+    turned = size[::-1] if turns % 2 else size
+    origin, right, _, below = np.roll(corners_of(size), turns, axis=0)
+    matrix = np.column_stack([np.sign(right - origin), np.sign(below - origin), origin])
+    return Projection(turned, np.vstack([matrix, (0, 0, 1)]))
+
+
+def _turns_for(page: StagedPage) -> int:
+    from otsu_cli.geometry.orientation import PIXELS, quarter_turns
+    from otsu_cli.stages.view import view_of
+
+    return 0 if page.blank else quarter_turns(view_of(page, PIXELS).pixels)
