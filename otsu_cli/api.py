@@ -38,6 +38,11 @@ def binarize(source: Picture, method: str | None = None, **options: Any) -> Resu
     if isinstance(source, Page | Image.Image | np.ndarray):
         if settings.stack and getattr(source, "is_animated", False):
             raise UsageError("stack needs all pages: give the file, and choose one with pages")
+        number = (
+            source.tell() + 1 if isinstance(source, Image.Image) else getattr(source, "number", 1)
+        )
+        if not any(first <= number <= last for first, last in pages.ranges):
+            raise UsageError(f"pages chooses among a file's pages, but this is its page {number}")
         return _processed(_as_page(source, settings.reading), settings)
     content, name, file = given(source)
     with naming(name):

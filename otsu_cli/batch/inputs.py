@@ -4,6 +4,7 @@ import os
 import re
 import stat
 import sys
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext, suppress
 from functools import cache
@@ -14,12 +15,16 @@ from otsu_cli.documents import HEAD, Glimpse, glimpse, read_stamps
 from otsu_cli.formats.causes import plain_cause
 from otsu_cli.formats.destination import FileId, file_id
 from otsu_cli.formats.reading import SUFFIXES
-from otsu_cli.formats.source import Source
+from otsu_cli.formats.source import Fingerprint, Source
 
 STANDARD_STREAM = "-"
-_RESULT_NAME = r"(?is)(?P<stem>.*?)(?P<page>-[0-9]{3,})?\.bw\.[^.]*"
+_PAGE_OR_HALF = re.compile(r"-([0-9]{3,}[ab]?|[ab])$")
 _WILDCARD = re.compile(r"[*?[]")
 _READING = os.O_RDONLY | getattr(os, "O_BINARY", 0)
+
+
+Place = tuple[str, str]
+"""A file's real folder, and its name there."""
 
 
 class Input(NamedTuple):
@@ -62,39 +67,64 @@ def find_inputs(
 ) -> Found:
     """Expand arguments, and `listed` names: in those, brackets alone make no pattern."""
     resolve = cache(os.path.realpath)
-    found: dict[tuple[str, str], Input] = {}
+    found: dict[Place, Input] = {}
     for names, wildcard in (arguments, _WILDCARD), (listed, re.compile(r"[*?]")):
         for argument in dict.fromkeys(names):
             for each in _expand(argument, bool(wildcard.search(argument)), recursive, output):
                 folder, name = split_name(each.name)
                 place = resolve(folder) if not each.error and each.data is None else "\0" + folder
                 found.setdefault((place, os.path.normcase(name)), each)
-    results = [found.pop(key) for key in _results_among(found)]
+    results = [found.pop(key) for key in _results_beside_inputs(found)]
     strangers = [each for each in results if not read_stamps(each.name)]
+    if output and os.path.isdir(output):
+        for key in _results_in(os.path.realpath(output), found):
+            del found[key]
     return Found(list(found.values()), strangers)
 
 
-def _results_among(found: dict[tuple[str, str], Input]) -> list[tuple[str, str]]:
-    """The places and names of those that are named like the result of another."""
-    if not (marked := [key for key in found if ".bw." in key[1]]):
+def _results_beside_inputs(found: dict[Place, Input]) -> list[Place]:
+    """Those that are named `NAME.bw.EXT`, beside an input `NAME`."""
+    if not (marked := [key for key in found if split_suffix(key[1])[0].lower().endswith(".bw")]):
         return []
     originals = {
-        (place, stem)
-        for (place, name), each in found.items()
+        (folder, stem)
+        for (folder, name), each in found.items()
         if not each.error
         for stem in (name, split_suffix(name)[0])
     }
     return [
-        (place, name)
-        for place, name in marked
-        if any((place, stem) in originals for stem in _made_from(name))
+        (folder, name)
+        for folder, name in marked
+        if any((folder, stem) in originals for stem in _input_stems(split_suffix(name)[0][:-3]))
     ]
 
 
-def _made_from(name: str) -> list[str]:
-    """The stems of the inputs whose result could have this name."""
-    match = re.fullmatch(_RESULT_NAME, name)
-    return [match["stem"], match["stem"] + (match["page"] or "")] if match else []
+def _results_in(output: str, found: dict[Place, Input]) -> list[Place]:
+    """Those in the output folder that an earlier run has made from another of these inputs."""
+    inside = [key for key in found if os.path.join(key[0], "").startswith(os.path.join(output, ""))]
+    by_stem: defaultdict[str, list[Input]] = defaultdict(list)
+    for (_, name), each in found.items() if inside else ():
+        for stem in {name, split_suffix(name)[0]} if not each.error else ():
+            by_stem[stem].append(each)
+    stamps_of = cache(read_stamps)
+
+    def is_result(each: Input, stem: str) -> bool:
+        others = [it for key in _input_stems(stem) for it in by_stem[key] if it is not each]
+        if not (others and (stamped := stamps_of(each.name))):
+            return False
+        # Of two results with one stem, only the digest tells which was made from the other.
+        digests = {stamp.digest for stamp in stamped.stamps}
+        return any(
+            not stamps_of(other.name) or Fingerprint(other.source).confirmed() in digests
+            for other in others
+        )
+
+    return [key for key in inside if is_result(found[key], split_suffix(key[1])[0])]
+
+
+def _input_stems(stem: str) -> set[str]:
+    """The stems of the inputs whose result could have this stem."""
+    return {stem, _PAGE_OR_HALF.sub("", stem)}
 
 
 def _expand(argument: str, has_wildcard: bool, recursive: bool, output: str | None) -> list[Input]:
@@ -200,14 +230,19 @@ def _split_pattern(argument: str) -> tuple[str, str]:
     return folder, argument[len(folder) :].lstrip(os.sep + (os.altsep or ""))
 
 
+def with_any_case(pattern: str) -> str:
+    """The pattern, with an image's suffix matching in either letter case."""
+    stem, suffix = os.path.splitext(pattern)
+    if suffix.lower() not in SUFFIXES:
+        return pattern
+    return stem + re.sub("[a-z]", lambda c: f"[{c[0]}{c[0].upper()}]", suffix.lower())
+
+
 def _matches(folder: str, pattern: str, recursive: bool) -> Iterator[Input]:
     import glob
 
     folders_count = recursive or not os.path.basename(pattern)
-    stem, suffix = os.path.splitext(pattern)
-    if suffix.lower() in SUFFIXES:
-        pattern = stem + re.sub("[a-z]", lambda c: f"[{c[0]}{c[0].upper()}]", suffix.lower())
-    for match in glob.iglob(pattern, root_dir=folder or None, recursive=True):
+    for match in glob.iglob(with_any_case(pattern), root_dir=folder or None, recursive=True):
         path = os.path.join(folder, match)
         if os.path.isdir(path):
             if folders_count:

@@ -3,10 +3,9 @@
 import os
 import pickle
 import signal
-import sys
 import threading
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, BinaryIO
 
 
 def serve() -> None:
@@ -14,11 +13,13 @@ def serve() -> None:
     if hasattr(signal, "pthread_sigmask"):  # Ctrl-C and a hang-up stay blocked, for the parent.
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM])
     tasks = SimpleQueue[Any]()
-    with open(os.dup(1), "wb") as answers:
+    with open(os.dup(0), "rb") as questions, open(os.dup(1), "wb") as answers:
+        # On Windows, loading OpenBLAS hangs while a thread waits on standard input (numpy#24290).
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # What a library prints is no result.
         from otsu_cli.batch.tasks import run_task
 
-        threading.Thread(target=_listen, args=[tasks], daemon=True).start()
+        threading.Thread(target=_listen, args=[questions, tasks], daemon=True).start()
         try:
             while True:
                 pickle.dump(run_task(tasks.get()), answers)
@@ -27,10 +28,10 @@ def serve() -> None:
             os._exit(1)
 
 
-def _listen(tasks: SimpleQueue[Any]) -> None:
+def _listen(questions: BinaryIO, tasks: SimpleQueue[Any]) -> None:
     """In a thread of its own, so that the pipe's end is seen in the middle of a task too."""
     try:
         while True:
-            tasks.put(pickle.load(sys.stdin.buffer))
+            tasks.put(pickle.load(questions))
     finally:
         os._exit(1)

@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray, IntArray
+from otsu_cli.core.errors import InputError
 from otsu_cli.imaging.histogram import count_levels
 from otsu_cli.imaging.strips import map_strips, rows_for
 
 DEEP_LEVELS = 65536
+LARGEST_FLOAT, NARROWEST_RANGE = 1e305, 1e-300
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,12 @@ class GreyScale:
         """The threshold, in the page's own units, that cuts just above this level."""
         grey = self.origin + self.step * level
         return math.floor(grey) if self.whole else float(grey)
+
+    def greys(self, levels: IntArray) -> Array:
+        """The greatest grey of each of these levels: whole numbers, where 64 bits hold them."""
+        greys = self.origin + self.step * levels.astype(np.float64)
+        is_exact = self.whole and np.abs(greys).max(initial=0) < 2**63
+        return np.floor(greys).astype(np.int64) if is_exact else greys
 
     def level(self, grey: float) -> float:
         """Where a grey lies among the levels."""
@@ -184,7 +192,10 @@ def _of_floats(grey: Array) -> Greys:
     missing = None if finite.all() else ~finite
     low = float(grey.min(where=finite, initial=np.inf)) if finite.any() else 0.0
     high = float(grey.max(where=finite, initial=low))
-    ends = (0.0, 1.0) if low >= 0 and high <= 1 else (low, high)
+    if max(-low, high) > LARGEST_FLOAT or 0 < high - low < NARROWEST_RANGE:
+        raise InputError(f"its greys, from {low:g} to {high:g}, are too extreme to compute with")
+    # On a scale up to 1, much smaller greys would overflow the local methods' 32-bit floats.
+    ends = (0.0, 1.0) if low >= 0 and high <= 1 and not 0 < high < 1e-20 else (low, high)
     return _in_equal_bins(grey, low, high, GreyScale(*ends, whole=False), missing)
 
 

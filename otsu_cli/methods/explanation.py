@@ -37,8 +37,7 @@ class Explanation:
     @property
     def greys(self) -> Array:
         """The greatest grey of each occupied level."""
-        greys = self.scale.origin + self.scale.step * self.levels
-        return np.floor(greys).astype(np.int64) if self.scale.whole else greys
+        return self.scale.greys(self.levels)
 
     @cached_property
     def threshold(self) -> float | None:
@@ -63,7 +62,8 @@ class Explanation:
             return np.zeros(0)
         scaled = scaled_between_variance(Classes(self._histogram()))[0]
         unit = self.scale.step / self.counts.sum()
-        return np.asarray(scaled[self.levels - self.levels[0]] * unit**2)
+        with np.errstate(over="ignore", invalid="ignore"):  # Greys beyond 1e154 have no square.
+            return np.nan_to_num(scaled[self.levels - self.levels[0]] * unit**2)
 
     def _histogram(self) -> IntArray:
         counts = np.zeros((1, self.levels[-1] - self.levels[0] + 1), np.int64)

@@ -75,7 +75,7 @@ class Stack:
             return np.asarray(place.clip(0, len(self.counts) - 1).astype(depth))
 
         if (exact := greys.exact) is None:
-            levels = greys.mapped(levels_of(_greys_at(greys, np.arange(len(greys.counts)))))
+            levels = greys.mapped(levels_of(greys.scale.greys(np.arange(len(greys.counts)))))
         else:
             levels = np.empty(exact.shape, depth)
 
@@ -105,7 +105,7 @@ def _distinct_greys(pages: Iterator[Greys]) -> tuple[Array, IntArray, bool]:
     for greys in pages:
         if not greys.occupied.size:
             continue
-        own, own_counts = _greys_at(greys, greys.occupied), greys.counts[greys.occupied]
+        own, own_counts = greys.scale.greys(greys.occupied), greys.counts[greys.occupied]
         if greys.exact is not None:
             finite = greys.exact if greys.missing is None else greys.exact[~greys.missing]
             own[0], own[-1] = finite.min(), finite.max()
@@ -115,12 +115,6 @@ def _distinct_greys(pages: Iterator[Greys]) -> tuple[Array, IntArray, bool]:
         if not is_exact:
             values, counts = values[[0, -1]], counts[[0, -1]]
     return values, counts, is_exact
-
-
-def _greys_at(greys: Greys, levels: IntArray) -> Array:
-    """The greatest grey of each of these levels."""
-    own = greys.scale.origin + greys.scale.step * levels
-    return np.floor(own).astype(np.int64) if greys.scale.whole else own.astype(np.float64)
 
 
 def _tally(levels: Array, counts: IntArray) -> IntArray:
