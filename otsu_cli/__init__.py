@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from otsu_cli.core.errors import OtsuError
 
 if TYPE_CHECKING:
-    from otsu_cli.api import binarize, read_pages, score
+    from otsu_cli.api import binarize, binarize_pages, read_pages, score
 
-__all__ = ["OtsuError", "binarize", "read_pages", "score"]
+__all__ = ["OtsuError", "binarize", "binarize_pages", "read_pages", "score"]
 __version__ = "0.1.0"
 
 

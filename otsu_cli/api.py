@@ -1,7 +1,8 @@
 """The functions for Python programs. They never print, exit or change what they are given."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,8 +12,9 @@ from otsu_cli.core.arrays import Array, BoolArray
 from otsu_cli.core.errors import UsageError, naming
 from otsu_cli.core.page import Dpi, Page
 from otsu_cli.core.page_ranges import PageRanges
-from otsu_cli.documents import open_document
+from otsu_cli.documents import open_document, readable_pages
 from otsu_cli.evaluation.scores import Scores, black_of, measure
+from otsu_cli.formats.destination import FileId
 from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.given import File, given, identity
 from otsu_cli.formats.reading import page_from_array, page_from_image
@@ -24,7 +26,9 @@ from otsu_cli.stages.settings import Settings
 if TYPE_CHECKING:
     from otsu_cli.methods.stack import Stack
 
-Picture = File | Page | Image.Image | Array
+InMemory = Page | Image.Image | Array
+Picture = File | InMemory
+Given = tuple[Source, str, FileId | None]
 
 
 def binarize(source: Picture, method: str | None = None, **options: Any) -> Result:
@@ -33,24 +37,29 @@ def binarize(source: Picture, method: str | None = None, **options: Any) -> Resu
     A file is a path, its bytes or an open file. The method is `otsu`, or `fixed` for a `threshold`.
     The keywords are the command's options: `window=31`, `k=-0.8`, `offset=5`, `pages=2`.
     """
-    pages = PageRanges.of(options.pop("pages", None))
-    settings = Settings(method, **options)
-    if isinstance(source, Page | Image.Image | np.ndarray):
-        if settings.stack and getattr(source, "is_animated", False):
-            raise UsageError("stack needs all pages: give the file, and choose one with pages")
-        number = (
-            source.tell() + 1 if isinstance(source, Image.Image) else getattr(source, "number", 1)
-        )
-        if not any(first <= number <= last for first, last in pages.ranges):
-            raise UsageError(f"pages chooses among a file's pages, but this is its page {number}")
-        return _processed(_as_page(source, settings.reading), settings)
-    content, name, file = given(source)
-    with naming(name):
-        fingerprint = Fingerprint(content := content.held_if_small())
-        page = _one_page(content, settings.reading, pages)
-        digest, siblings = fingerprint.confirmed(), _Siblings(content, settings.reading)
-        result = _processed(replace(page, _file=file, _siblings=siblings), settings)
-    return replace(result, _origin=replace(result._origin, digest=digest))
+    pages, settings = PageRanges.of(options.pop("pages", None)), Settings(method, **options)
+    if settings.may_split:
+        raise UsageError("a split page gives two results: use binarize_pages")
+    [result] = _results(_opened(source), pages, settings, only_one=True)
+    return result
+
+
+def binarize_pages(
+    source: Picture | list[Picture] | tuple[Picture, ...], method: str | None = None, **options: Any
+) -> Iterator[Result]:
+    """As `binarize`, but a result for each page and each half, of one source or a list of them.
+
+    Pages are read one at a time. With `stack_all`, the pages of all sources get one threshold.
+    """
+    pages, settings = PageRanges.of(options.pop("pages", None)), Settings(method, **options)
+    inputs: Iterable[InMemory | Given] = map(
+        _opened, source if isinstance(source, list | tuple) else [source]
+    )
+    stack = None
+    if settings.stack_all and isinstance(source, list | tuple):
+        inputs = list(inputs)
+        stack = stack_of(partial(_all_pages, inputs, settings.reading), settings)
+    return (result for each in inputs for result in _results(each, pages, settings, stack))
 
 
 def read_pages(
@@ -68,8 +77,8 @@ def read_pages(
     reading = Settings(gray=gray, dpi=dpi, max_pixels=max_pixels).reading
     reading = replace(reading, colour=gray is None)
     chosen, (source, name, file) = PageRanges.of(pages), given(path)
-    siblings = _Siblings(source, reading)
     with naming(name), open_document(source, reading) as document:
+        siblings = _Siblings(source, reading) if document.page_count > 1 else None
         for number in chosen.among(document.page_count):
             yield replace(document.read(number), _file=file, _siblings=siblings)
 
@@ -87,27 +96,66 @@ class _Siblings:
         self._stacks: dict[str, Stack | None] = {}
 
     def stack(self, settings: Settings) -> "Stack | None":
+        def pages() -> Iterator[Page]:
+            read = readable_pages([self._source], self._reading)
+            return (_as_page(page, settings.reading) for page in read)
+
         if (key := repr(settings.for_stamp())) not in self._stacks:
-            with open_document(self._source, self._reading) as document:
-
-                def read(number: int) -> Page:
-                    return _as_page(document.read(number), settings.reading)
-
-                self._stacks[key] = stack_of(read, document.page_count, settings)
+            self._stacks[key] = stack_of(pages, settings)
         return self._stacks[key]
 
 
-def _processed(page: Page, settings: Settings) -> Result:
-    stack = page._siblings.stack(settings) if settings.stack and page._siblings else None
-    return next(process(page, settings, stack))
+def _opened(source: Picture) -> InMemory | Given:
+    return source if isinstance(source, Page | Image.Image | np.ndarray) else given(source)
 
 
-def _one_page(source: Source, reading: ReadOptions, pages: PageRanges) -> Page:
-    with open_document(source, reading) as document:
-        return document.read(pages.only_one_among(document.page_count))
+def _all_pages(inputs: Iterable[InMemory | Given], reading: ReadOptions) -> Iterator[Page]:
+    for each in inputs:
+        yield from (
+            readable_pages([each[0]], reading)
+            if isinstance(each, tuple)
+            else [_as_page(each, reading)]
+        )
 
 
-def _as_page(picture: Page | Image.Image | Array, reading: ReadOptions) -> Page:
+def _results(
+    source: InMemory | Given,
+    pages: PageRanges,
+    settings: Settings,
+    stack: "Stack | None" = None,
+    *,
+    only_one: bool = False,
+) -> Iterator[Result]:
+    is_stacked = (settings.stack or settings.stack_all) and not stack
+
+    def processed(page: Page) -> Iterator[Result]:
+        own = page._siblings.stack(settings) if is_stacked and page._siblings else stack
+        return process(page, settings, own)
+
+    if not isinstance(source, tuple):
+        if getattr(source, "is_animated", False) and (is_stacked or not only_one):
+            raise UsageError("a Pillow image gives only its current page: give the file instead")
+        number = (
+            source.tell() + 1 if isinstance(source, Image.Image) else getattr(source, "number", 1)
+        )
+        if not any(first <= number <= last for first, last in pages.ranges):
+            raise UsageError(f"pages chooses among a file's pages, but this is its page {number}")
+        yield from processed(_as_page(source, settings.reading))
+        return
+    content, name, file = source
+    with naming(name):
+        fingerprint = Fingerprint(content := content.held_if_small())
+        with open_document(content, settings.reading) as document:
+            count = document.page_count
+            siblings = _Siblings(content, settings.reading) if count > 1 else None
+            for number in [pages.only_one_among(count)] if only_one else pages.among(count):
+                page = replace(document.read(number), _file=file, _siblings=siblings)
+                digest = fingerprint.confirmed()
+                for result in processed(page):
+                    yield replace(result, _origin=replace(result._origin, digest=digest))
+
+
+def _as_page(picture: InMemory, reading: ReadOptions) -> Page:
     if isinstance(picture, Image.Image):
         file = identity(getattr(picture, "filename", ""))
         return replace(page_from_image(picture, reading), _file=file)
@@ -129,5 +177,5 @@ def _black(picture: Result | Picture) -> BoolArray:
     if isinstance(picture, Page | Image.Image | np.ndarray):
         return black_of(_as_page(picture, ReadOptions()).grey)
     source, name, _ = given(picture)
-    with naming(name):
-        return black_of(_one_page(source, ReadOptions(), PageRanges()).grey)
+    with naming(name), open_document(source, ReadOptions()) as document:
+        return black_of(document.read(PageRanges().only_one_among(document.page_count)).grey)

@@ -2,7 +2,7 @@
 
 import os
 import stat
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
@@ -13,7 +13,7 @@ import numpy as np
 
 from otsu_cli.core.arrays import Array
 from otsu_cli.core.errors import InputError, OutputError, UsageError
-from otsu_cli.core.page import Dpi
+from otsu_cli.core.page import Dpi, Page
 from otsu_cli.formats.destination import FORMATS, FileId, file_id
 from otsu_cli.formats.document import Document, ReadOptions
 from otsu_cli.formats.encoded import EncodedPage, Layer, PdfInput
@@ -36,6 +36,15 @@ def open_document(source: Source, options: ReadOptions) -> Document:
         stream.close()
         raise
     return reader(source, stream, options)
+
+
+def readable_pages(sources: Iterable[Source], options: ReadOptions) -> Iterator[Page]:
+    """The pages of some inputs, without those that cannot be read."""
+    for source in sources:
+        with suppress(InputError), open_document(source, options) as document:
+            for number in range(1, document.page_count + 1):
+                with suppress(InputError):
+                    yield document.read(number)
 
 
 class Glimpse(NamedTuple):

@@ -12,7 +12,13 @@ from tests.support import Run, page, sample, save, save_pages, to_bytes, white_o
 
 
 def test_the_public_names():
-    assert sorted(otsu_cli.__all__) == ["OtsuError", "binarize", "read_pages", "score"]
+    assert sorted(otsu_cli.__all__) == [
+        "OtsuError",
+        "binarize",
+        "binarize_pages",
+        "read_pages",
+        "score",
+    ]
     assert all(callable(getattr(otsu_cli, name)) for name in otsu_cli.__all__)
 
 
@@ -120,3 +126,20 @@ def test_any_text_is_a_page_range_or_our_error(text):
         assert "--pages" in str(error)
     else:
         assert chosen == sorted(set(chosen) & set(range(1, 31))) != []
+
+
+def test_pages_is_not_ignored_for_a_pillow_image(here):
+    with Image.open(save_pages("m.tif", [page(), page(shape=(60, 90))])) as image:
+        with pytest.raises(OtsuError, match="its page 1"):
+            binarize(image, pages=2)
+        image.seek(1)
+        assert binarize(image, pages=2).width == 90
+
+
+@pytest.mark.parametrize("method", ["otsu", "sauvola", "auto"])
+def test_extreme_greys_give_a_result_or_a_plain_refusal(method):
+    for grey in page() * np.uint64(2**56), page() * 1e300, page() * 1e-290:
+        assert binarize(grey, method).black_fraction == pytest.approx(0.1, abs=0.03)
+    for grey in page() * 1e-320, np.where(page() > 99, 1.79e308, -1.79e308):
+        with pytest.raises(OtsuError, match="too extreme"):
+            binarize(grey, method)

@@ -32,9 +32,10 @@ class Job(NamedTuple):
         """The output, unless the input's pages need a file each."""
         return self.stem + self.ending
 
-    def page_path(self, number: int) -> str:
-        """The output for one page of many."""
-        return f"{self.stem}-{number:03}{self.ending}"
+    def page_path(self, number: int | None, half: str = "") -> str:
+        """The output for one page of many, or for the half `a` or `b` of a page."""
+        mark = f"{number:03}{half}" if number else half
+        return f"{self.stem}-{mark}{self.ending}" if mark else self.path
 
     def lengthened(self) -> "Job":
         """This job with the input's suffix kept in the output's name, if that is allowed."""

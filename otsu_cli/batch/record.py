@@ -15,8 +15,10 @@ class Details(NamedTuple):
     """What a plot needs beyond the record."""
 
     explanation: Explanation
-    previews: tuple[ByteArray, ByteArray] | None
+    previews: tuple[ByteArray, ByteArray] | None = None
     """The page and its result, reduced."""
+    corners: list[list[float]] | None = None
+    """Of the sheet that was found, in shares of the page's width and height."""
 
 
 @dataclass(eq=False, slots=True)

@@ -6,19 +6,22 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from functools import lru_cache
 from itertools import chain, groupby, islice, tee
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from otsu_cli.batch.delivery import Delivery
 from otsu_cli.batch.inputs import STANDARD_STREAM, Input
 from otsu_cli.batch.machine import usable_cpus, usable_memory
+from otsu_cli.batch.output import OutputWriter
 from otsu_cli.batch.plan import DOCUMENT_FORMATS, Job
 from otsu_cli.batch.pool import Pool, Threads
 from otsu_cli.batch.progress import Progress
 from otsu_cli.batch.record import Record
 from otsu_cli.batch.survey import Opened, Output, Surveyor
-from otsu_cli.batch.tasks import Done, Failure, Task, count_stack
+from otsu_cli.batch.tasks import Failure, PageResult, Task, count_stack
 from otsu_cli.core.page_ranges import PageRanges
 from otsu_cli.stages.settings import Settings
+
+if TYPE_CHECKING:
+    from otsu_cli.methods.stack import Stack
 
 LONG_BATCH = 16
 """From so many pages on, worker processes make up for the time that they take to start."""
@@ -63,18 +66,25 @@ class Batch(NamedTuple):
         surveyor = Surveyor(jobs, self.settings, self.pages, spared, **modes)
         if self.dry_run:
             for output in surveyor:
-                _tell(output, Delivery(output, self.settings).without_work(), listener)
+                _tell(output, OutputWriter(output, self.settings).without_work(), listener)
             return
         inputs = [each for job in jobs for each in job.inputs]
         with closing(Progress(inputs, surveyor.open)) as progress:
-            self._work(iter(surveyor), progress, listener)
+            self._work(inputs, iter(surveyor), progress, listener)
 
-    def _work(self, outputs: Iterator[Output], progress: Progress, listener: Listener) -> None:
+    def _work(
+        self, inputs: list[Input], outputs: Iterator[Output], progress: Progress, listener: Listener
+    ) -> None:
         workers = self.jobs or usable_cpus()
         first = list(islice(outputs, max(LONG_BATCH, workers)))
-        for output in first:
-            for opened, _ in output.parts:
-                progress.count(opened)
+        seen = dict.fromkeys(opened for output in first for opened, _ in output.parts)
+        for opened in seen:
+            progress.count(opened)
+        is_each_alone = self.settings.stack and not self.settings.stack_all
+        if is_each_alone and sum(opened.page_count == 1 for opened in seen) > 1:
+            listener.notice(
+                "--stack gives each file its own threshold; --stack-all gives one to all"
+            )
         listener.expect(progress)
         pages = sum(len(output.pages) for output in first if output.needs_work)
         if len(first) >= LONG_BATCH:  # Results that are resumed may hide work further on.
@@ -84,15 +94,15 @@ class Batch(NamedTuple):
         threads = 1 if self.scheduler else max(1, workers // max(1, pages))
         outputs, ahead = tee(chain(first, outputs))
         with closing(self._pool(min(workers, pages), pages, first)) as pool:
-            by_task = pool.map(self._tasks(ahead, threads, pool.workers), memory)
+            by_task = pool.map(self._tasks(inputs, ahead, threads, pool.workers), memory)
             by_page = chain.from_iterable(by_task)
             for output in outputs:
-                delivery = Delivery(output, self.settings)
+                writer = OutputWriter(output, self.settings)
                 if output.needs_work:
-                    records = delivery.write(_counted(output, by_page, progress))
+                    records = writer.write(_counted(output, by_page, progress))
                 else:
                     next(by_task)
-                    records = delivery.without_work()
+                    records = writer.without_work()
                     for opened, numbers in output.parts:
                         progress.advance(opened, len(numbers) or 1, worked=False)
                 _tell(output, records, listener)
@@ -116,10 +126,15 @@ class Batch(NamedTuple):
         return Threads(workers)
 
     def _tasks(
-        self, outputs: Iterable[Output], threads: int, workers: int
+        self, inputs: list[Input], outputs: Iterable[Output], threads: int, workers: int
     ) -> Iterator[Task | None]:
         """Runs of pages of one input, and a None for each output that needs no work."""
-        counted = lru_cache(1)(lambda opened: count_stack(opened.input.source, self.settings))
+
+        @lru_cache(1)
+        def counted(one: Opened | None) -> "Stack | Failure | None":
+            members = [one.input] if one else inputs
+            return count_stack([each.source for each in members if not each.error], self.settings)
+
         for head, group in groupby(outputs, key=self._shared_by):
             if head is None:
                 yield from (None for _ in group)
@@ -131,11 +146,13 @@ class Batch(NamedTuple):
             for opened, chosen in numbers.items():
                 memory = self.settings.memory_for(opened.pixels)
                 length = _run_length(len(chosen), workers, opened.input.data is not None)
-                is_stack = self.settings.stack and opened.page_count > 1
+                is_stack = self.settings.stack_all or (
+                    self.settings.stack and opened.page_count > 1
+                )
                 is_stamped, is_split = head[1] is not None, is_stack or length < len(chosen)
                 if is_stamped and is_split:
                     opened.digest()  # Before any task reads it, and again as their pages come in.
-                stack = counted(opened) if is_stack else None
+                stack = counted(None if self.settings.stack_all else opened) if is_stack else None
                 wanted = head[1], self.explain, self.preview, memory, threads
                 for start in range(0, len(chosen), length):
                     run = tuple(chosen[start : start + length])
@@ -157,8 +174,8 @@ def _run_length(pages: int, workers: int, is_held: bool) -> int:
 
 
 def _counted(
-    output: Output, results: Iterator[Done | Failure], progress: Progress
-) -> Iterator[Done | Failure]:
+    output: Output, results: Iterator[PageResult], progress: Progress
+) -> Iterator[PageResult]:
     """The output's share of the results, with progress told as they come."""
     for opened, _ in output.pages:
         result = next(results)
@@ -175,11 +192,10 @@ def _tell(output: Output, records: list[Record], listener: Listener) -> None:
         elif len(records) >= len(output.parts[0][0].numbers):  # Not just one page's own file.
             listener.notice(f"no page is left for {output.path}, so nothing was written")
         return
-    if not output.notices and len(output.parts) == 1:
-        return
     if any(record.error for record in records):
         if len(output.parts) > 1 and output.path != STANDARD_STREAM:
             listener.notice(f"{output.path} was not written")
-    else:
-        for text in output.notices:
-            listener.notice(text)
+        return
+    for file in output.files:
+        if file.notice and any(record.output == file.path for record in records):
+            listener.notice(file.notice)

@@ -2,7 +2,7 @@
 
 import os
 import stat
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
@@ -11,6 +11,7 @@ from typing import Any
 from otsu_cli.batch.inputs import STANDARD_STREAM, Input
 from otsu_cli.batch.paths import split_name
 from otsu_cli.batch.plan import DOCUMENT_FORMATS, Job, name_key
+from otsu_cli.batch.resume import Earlier, earlier_results, summary
 from otsu_cli.batch.tasks import Failure
 from otsu_cli.core.errors import OtsuError, OutputError
 from otsu_cli.core.page_ranges import PageRanges
@@ -52,28 +53,48 @@ class Opened:
             return self._fingerprint
 
 
-@dataclass(eq=False)
-class Output:
-    """One file to write, and the pages that go into it. `inspect` has pages but no file."""
+@dataclass(eq=False, slots=True)
+class OutputFile:
+    """A path to write to, and what the survey found there."""
 
-    path: str | None
-    format: str | None
-    parts: list[tuple[Opened, list[int]]]
+    path: str
     refusal: Failure | None = None
-    """Why the file cannot be written."""
-    resumed: Sequence[Stamp | None] | None = None
-    """Its stamps, where it is there already and `--resume` leaves it be. Dropped: None."""
-    notices: list[str] = field(default_factory=list)
-    """For the user, if all goes well."""
+    """Why it cannot be written."""
+    notice: str | None = None
+    """For the user, if it is."""
     last_look: Callable[[], object] = bool
     """Raises if what is in its place, when it is about to be put there, must stay."""
-    failed: bool = False
-    """Whether one of its inputs could not be opened."""
 
-    def stamped(self, settings: Settings) -> dict[str, Any]:
-        """The settings as its stamps have them. `--scans-only` means nothing without a PDF."""
-        has_scans = settings.scans_only and any(opened.is_pdf for opened, _ in self.parts)
-        return settings.for_stamp() | ({"scans_only": True} if has_scans else {})
+
+@dataclass(eq=False)
+class Output:
+    """The pages that go into one file. `inspect` has pages but no file."""
+
+    files: list[OutputFile]
+    """That file. One page that may be split is followed by the files of its two halves."""
+    format: str | None
+    parts: list[tuple[Opened, list[int]]]
+    settings: dict[str, Any]
+    """As its stamps have them."""
+    resumed: list[Earlier] | None = None
+    """What became of each page, where the file is there already and `--resume` leaves it be."""
+
+    @property
+    def path(self) -> str | None:
+        """Where it goes if no page is split."""
+        return self.files[0].path if self.files else None
+
+    def file_for(self, facts: dict[str, Any]) -> OutputFile:
+        """Where the page or half with these facts goes."""
+        return self.files[facts.get("part") or 0] if len(self.files) > 1 else self.files[0]
+
+    @property
+    def refusal(self) -> Failure | None:
+        """Why it cannot be written, whether or not its page will be split."""
+        if not self.files or not self.files[0].refusal:
+            return None
+        whole, *halves = self.files
+        return whole.refusal if not halves or any(half.refusal for half in halves) else None
 
     @property
     def pages(self) -> list[tuple[Opened, int]]:
@@ -83,7 +104,7 @@ class Output:
     @property
     def needs_work(self) -> bool:
         """Whether its pages are to be binarized."""
-        return not (self.refusal or self.resumed or self.failed)
+        return not (self.refusal or self.resumed or any(each.failure for each, _ in self.parts))
 
 
 class Surveyor:
@@ -113,11 +134,28 @@ class Surveyor:
     def _planned(self) -> set[str]:
         return {name_key(job.path) for job in self._jobs if not job.inputs[0].error}
 
+    @cached_property
+    def _stamped(self) -> dict[str, Any]:
+        """With `--stack-all`, each result depends on every input."""
+        stamped = self._settings.for_stamp()
+        if self._settings.stack_all:
+            digests = (
+                Opened(it).digest() for job in self._jobs for it in job.inputs if not it.error
+            )
+            stamped["stack_all"] = summary(
+                sorted(each for each in digests if isinstance(each, str))
+            )
+        return stamped
+
     def __iter__(self) -> Iterator[Output]:
         for job in self._jobs:
             for output in self._outputs(job, [self.open(each) for each in job.inputs]):
                 if output.path not in (None, STANDARD_STREAM) and output.needs_work:
-                    self._look_at_place(output, str(output.path))
+                    stamps = [self._look_at_place(output, file) for file in output.files]
+                    if self._resume:
+                        output.resumed = _earlier(output, stamps[0]) or _earlier(
+                            output, *stamps[1:]
+                        )
                 yield output
 
     def open(self, each: Input) -> Opened:
@@ -146,51 +184,67 @@ class Surveyor:
                 yield number, Failure.of(error)
 
     def _outputs(self, job: Job, inputs: list[Opened]) -> list[Output]:
-        first = inputs[0]
-        whole = Output(job.path or None, job.format, [])
-        for each in inputs:
-            whole.parts.append((each, each.numbers))
-            whole.failed |= each.failure is not None
-        if first.page_count <= 1 or job.format in DOCUMENT_FORMATS:
-            return [whole]
+        first, settings = inputs[0], self._stamped
+        if self._settings.scans_only and any(each.is_pdf for each in inputs):
+            settings = settings | {"scans_only": True}
+        parts = [(each, each.numbers) for each in inputs]
         if job.format is None:
-            return [Output(None, None, [(first, [number])]) for number in first.numbers]
-        if job.long_stem is None and len(first.numbers) == 1:
+            runs = [[number] for number in first.numbers] or [[]]
+            return [Output([], None, [(first, run)], settings) for run in runs]
+        whole = Output([OutputFile(job.path)], job.format, parts, settings)
+        may_split = self._settings.may_split
+        if (
+            job.format in DOCUMENT_FORMATS
+            or (first.page_count <= 1 and not may_split)
+            or first.failure
+        ):
             return [whole]
+        is_numbered = first.page_count > 1 and (job.long_stem is not None or len(first.numbers) > 1)
         if job.long_stem is None and is_stream(job.path):
-            if job.format == "png":
-                count = len(first.numbers)
-                hint = "use --pages, or --format tiff or pdf"
-                whole.refusal = Failure(f"its {count} pages do not fit in one PNG; {hint}")
+            if job.format == "png" and is_numbered:
+                count, hint = len(first.numbers), "use --pages, or --format tiff or pdf"
+                whole.files[0].refusal = Failure(f"its {count} pages do not fit in one PNG; {hint}")
             return [whole]
-        clashes = any(name_key(job.page_path(number)) in self._planned for number in first.numbers)
-        named = job.lengthened() if clashes else job
-        outputs = [Output(named.page_path(n), job.format, [(first, [n])]) for n in first.numbers]
-        if named != job:
-            outputs[0].notices.append(
-                f"{first.input.name} keeps its suffix: a page's name is taken"
+
+        def paths(job: Job, number: int) -> list[str]:
+            halves = ["", "a", "b"] if may_split else [""]
+            return [job.page_path(number if is_numbered else None, half) for half in halves]
+
+        names = (
+            path for number in first.numbers for path in paths(job, number) if path != job.path
+        )
+        named = job.lengthened() if any(name_key(each) in self._planned for each in names) else job
+        outputs = [
+            Output(
+                [*map(OutputFile, paths(named, number))], job.format, [(first, [number])], settings
             )
+            for number in first.numbers
+        ]
+        for file in outputs[0].files[:2] if named != job else ():
+            file.notice = f"{first.input.name} keeps its suffix: a page's name is taken"
         return outputs
 
-    def _look_at_place(self, output: Output, path: str) -> None:
-        real, is_free = self._resolved(path)
+    def _look_at_place(self, output: Output, file: OutputFile) -> list[Stamp]:
+        """The stamps of what is there, if that is complete and has the output's settings."""
+        real, is_free = self._resolved(file.path)
         namesakes = self._taken.get(key := folded(real), ())
         self._taken[key] = (*namesakes, real)
-        output.last_look = partial(self._check, real, namesakes, not is_free)
+        file.last_look = partial(self._check, real, namesakes, not is_free)
         if is_free and not namesakes:
-            return
+            return []
         try:
             earlier = self._check(real, namesakes)
         except OtsuError as error:
-            output.refusal = Failure.of(error, f"cannot write {path}: ")
-            return
-        if earlier and earlier.stamps:
-            if self._resume and earlier.complete:
-                output.resumed = self._done(output, earlier.stamps)
-            digests = {opened.digest() for opened, _ in output.parts}
-            if any(old.digest not in digests for old in earlier.stamps):
-                verb = "would replace" if self._dry_run else "replaced"
-                output.notices.append(f"{path}: {verb} the result of a different input")
+            file.refusal = Failure.of(error, f"cannot write {file.path}: ")
+            return []
+        if not (earlier and earlier.stamps):
+            return []
+        digests = {opened.digest() for opened, _ in output.parts}
+        if any(old.digest not in digests for old in earlier.stamps):
+            verb = "would replace" if self._dry_run else "replaced"
+            file.notice = f"{file.path}: {verb} the result of a different input"
+        is_alike = all(stamp.settings == output.settings for stamp in earlier.stamps)
+        return earlier.stamps if earlier.complete and is_alike else []
 
     def _check(
         self, path: str, namesakes: tuple[str, ...], was_there: bool = True
@@ -215,20 +269,13 @@ class Surveyor:
             return real, isinstance(error, FileNotFoundError)
         return real, False
 
-    def _done(self, output: Output, stamps: list[Stamp]) -> Sequence[Stamp | None] | None:
-        """Each page's stamp, if these are the stamps that the output would get."""
-        digests = ((opened.digest(), number) for opened, number in output.pages)
-        wanted = [
-            (digest if isinstance(digest, str) else "?", number) for digest, number in digests
-        ]
-        settings = output.stamped(self._settings)
-        if any(stamp.settings != settings for stamp in stamps):
-            return None
-        if self._settings.blank == "drop" and len(stamps) < len(wanted):
-            from otsu_cli.batch.dropping import with_gaps
 
-            return with_gaps(stamps, wanted)
-        return stamps if wanted == [(stamp.digest, stamp.page) for stamp in stamps] else None
+def _earlier(output: Output, *stamps: list[Stamp]) -> list[Earlier] | None:
+    """What the stamps of these files say of the output's pages."""
+    if not any(stamps):
+        return None
+    wanted = [(str(opened.digest()), number) for opened, number in output.pages]
+    return earlier_results([stamp for own in stamps for stamp in own], wanted)
 
 
 def _is_one_file(path: str, other: str) -> bool:

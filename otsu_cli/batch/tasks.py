@@ -9,14 +9,17 @@ import threading
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from otsu_cli.batch.record import Details
 from otsu_cli.core.errors import OtsuError
 from otsu_cli.core.page import Page
-from otsu_cli.documents import open_document
+from otsu_cli.documents import open_document, readable_pages
 from otsu_cli.formats.document import Document, PageKept
 from otsu_cli.formats.encoded import EncodedPage
 from otsu_cli.formats.source import Fingerprint, Source
 from otsu_cli.imaging.greys import Greys
+from otsu_cli.imaging.resize import thumbnail
 from otsu_cli.imaging.strips import using_threads
 from otsu_cli.stages.process import process, stack_of
 from otsu_cli.stages.result import Result, encoded_as, facts_of, greys_of
@@ -47,18 +50,8 @@ class Task:
     """For `--stack`, the count of all its input's pages, which is made once."""
 
 
-@dataclass(frozen=True, eq=False)
-class Done:
-    """A page that went well."""
-
-    page: EncodedPage
-    """Without layers if it is kept or dropped, or if nothing is to be written."""
-    details: Details | None = None
-    dropped: bool = False
-
-
 class Failure(NamedTuple):
-    """Why a page or an input did not."""
+    """Why a page or an input failed."""
 
     cause: str
     trace: str | None = None
@@ -72,7 +65,9 @@ class Failure(NamedTuple):
         return cls(prefix + cause, "".join(traceback.format_exception(error)))
 
 
-Results = list[Done | Failure]
+PageResult = list[EncodedPage] | Failure
+"""What came of one input page: itself, or its halves. They have no layers if none is written."""
+Results = list[PageResult]
 
 
 def run_task(task: Task) -> Results:
@@ -86,11 +81,11 @@ def run_task(task: Task) -> Results:
         return failed(task, Failure.of(error))
 
 
-def count_stack(source: Source, settings: Settings) -> "Stack | Failure | None":
-    """The first pass of `--stack` over an input."""
+def count_stack(sources: list[Source], settings: Settings) -> "Stack | Failure | None":
+    """The first pass of `--stack` over an input, or of `--stack-all` over all."""
+    reading = replace(settings.reading, bilevel_scans="skip")
     try:
-        with open_document(source, replace(settings.reading, bilevel_scans="skip")) as file:
-            return stack_of(file.read, file.page_count, settings)
+        return stack_of(lambda: readable_pages(sources, reading), settings)
     except Exception as error:
         return Failure.of(error)
 
@@ -102,59 +97,63 @@ def failed(task: Task, failure: Failure) -> Results:
 
 def _run_page(
     task: Task, document: Document, number: int, fingerprint: Fingerprint | None
-) -> Done | Failure:
+) -> PageResult:
     if isinstance(task.stack, Failure):
         return task.stack
     try:
         try:
-            done = _shared(task, document, number)
-            page = replace(done.page, number=number)
-            done = replace(done, page=document.adapt(page) if page.layers else page)
+            pages = [replace(page, number=number) for page in _shared(task, document, number)]
+            pages = [document.adapt(page) if page.layers else page for page in pages]
         except PageKept as kept:
             facts = {"params": task.settings.method.values(), **kept.facts}
-            done = Done(EncodedPage(facts=facts, number=number))
+            pages = [EncodedPage(facts=facts, number=number)]
         digest = fingerprint.confirmed() if fingerprint else ""
-        return replace(done, page=replace(done.page, digest=digest))
+        return [replace(page, digest=digest) for page in pages]
     except Exception as error:
         return Failure.of(error)
 
 
 _MOST_RECENT = 4
-_recent: dict[str, Done] = {}
+_recent: dict[str, list[EncodedPage]] = {}
 _lock = threading.Lock()
 
 
-def _shared(task: Task, document: Document, number: int) -> Done:
+def _shared(task: Task, document: Document, number: int) -> list[EncodedPage]:
     """Pages that show the same scan share one of this process's last results."""
     if task.stack or not (shared := document.shared_key(number)):
         return _binarized(task, document, number)
     key = json.dumps([shared, task.explain, task.settings.for_stamp()])
-    done = _recent.get(key) or _binarized(task, document, number)
+    pages = _recent.get(key) or _binarized(task, document, number)
     with _lock:
-        _recent[key] = done
+        _recent[key] = pages
         if len(_recent) > _MOST_RECENT:
             del _recent[next(iter(_recent))]
-    return done
+    return pages
 
 
-def _binarized(task: Task, document: Document, number: int) -> Done:
+def _binarized(task: Task, document: Document, number: int) -> list[EncodedPage]:
     assert not isinstance(task.stack, Failure)
     page = document.read(number)
-    [result] = process(page, task.settings, task.stack)
-    details = details_of(task, page, result)
-    facts = facts_of(result) | ({"parts": page.parts} if page.parts else {})
+    results = [
+        (each, _details(task, page, each)) for each in process(page, task.settings, task.stack)
+    ]
+    parts = {"parts": page.parts} if page.parts else {}
     del page  # Compressing needs memory too.
-    is_written = task.format and not result.dropped
-    encoded = encoded_as(result, task.format) if task.format and is_written else EncodedPage()
-    return Done(replace(encoded, facts=facts), details, result.dropped)
+    return [
+        replace(
+            encoded_as(each, task.format) if task.format and not each.dropped else EncodedPage(),
+            facts=facts_of(each) | parts,
+            dropped=each.dropped,
+            details=details,
+        )
+        for each, details in results
+    ]
 
 
-def details_of(task: Task, page: Page, result: Result) -> Details | None:
-    """What the task wants of a page for its plot."""
-    previews = None
-    if task.preview:
-        from otsu_cli.imaging.resize import thumbnail
-
-        grey = Greys.of(page.grey).to_uint8()
-        previews = thumbnail(grey, PREVIEW_SIDE), thumbnail(greys_of(result), PREVIEW_SIDE)
-    return Details(result._explanation, previews) if task.explain else None
+def _details(task: Task, page: Page, result: Result) -> Details | None:
+    if not (task.explain and task.preview):
+        return Details(result._explanation) if task.explain else None
+    pictures = Greys.of(page.grey).to_uint8(), greys_of(result)
+    before, after = (thumbnail(each, PREVIEW_SIDE) for each in pictures)
+    corners = result.corners and np.divide(result.corners, result._transform.input_size).tolist()
+    return Details(result._explanation, (before, after), corners)

@@ -19,10 +19,11 @@ from otsu_cli.formats.destination import SUFFIX_OF
 from otsu_cli.stages.settings import Settings
 
 EXAMPLES = {
+    "otsu photos/ -o a.pdf --preset photo": "phone photos to clean pages",
+    "otsu spreads/ -o a.pdf --preset book": "an open book to single pages",
     "otsu scan.jpg": "scan.bw.png, beside it",
     "otsu scan.jpg --plot": "with the histogram",
     "otsu 'scans/**/*.tif' -o out/ -m auto": "a tree in, a tree out",
-    "otsu page*.jpg -o book.pdf -m auto": "one small 1-bit PDF",
     "otsu - -m auto < a.jpg | tesseract - -": "a pipe into OCR",
 }
 OUTPUT = [
@@ -45,6 +46,7 @@ OUTPUT = [
 ]
 PLOT = options.flag("--plot", help="Draw the histogram and the variance curve.")
 GROUPS = {
+    **options.PAGE_GROUP,
     "Output": OUTPUT,
     **options.METHOD_GROUPS,
     "Input": [*options.FINDING, *options.READING],

@@ -33,9 +33,11 @@ CHOOSING = [
     options.JSON,
     *options.TALKING,
 ]
+_SPLITTING = "split", "right_to_left"
+WHOLE_PAGE = [each for each in options.FINDING_THE_PAGE if each.name not in _SPLITTING]
 GROUPS = {
     "Options": CHOOSING,
-    "For every method": [*options.TUNING, *options.READING],
+    "For every method": [*WHOLE_PAGE, *options.TUNING, *options.READING],
     "For the methods that take them": options.METHOD_OPTIONS,
 }
 

@@ -6,14 +6,22 @@ from typing import Any
 
 import click
 
-from otsu_cli.cli.options import METHOD
-from otsu_cli.methods.catalogue import RARE_OPTIONS
+from otsu_cli.cli.options import METHOD, PRESET, UNDOING
+from otsu_cli.methods.catalogue import OPTIONS, RARE_OPTIONS
 
+PRESET_USES = {
+    "photo": "-m auto --crop --rotate auto --flatten --deskew --scale auto",
+    "book": "The same with --split, and with one page size in a PDF.",
+}
 FIRST_METHODS = {
     "otsu": "Clean, evenly lit pages. The default, and the fastest.",
     "auto": "Any document: shadows, stains, faint print.",
     "sauvola": "The classic for uneven light. `otsu methods` has many more.",
 }
+LESS_COMMON = [
+    *("corners", "right_to_left", "format", "depth", "denoise", "stack", "stack_all"),
+    *("dark_background", "files_from", "gray", "max_pixels", "scheduler", "quiet", "verbose"),
+]
 
 
 class Command(click.Command):
@@ -43,18 +51,30 @@ class Command(click.Command):
                 formatter.write(f"  {command:{width}}  # {remark}\n")
         formatter.write_paragraph()
         formatter.write_text(cleandoc(self.help or ""))
+        if PRESET in self.params:
+            with formatter.section("Presets (--preset)"):
+                formatter.write_dl(list(PRESET_USES.items()))
         if METHOD in self.params:
             with formatter.section("Methods to start with (-m)"):
                 formatter.write_dl(list(FIRST_METHODS.items()))
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        from textwrap import wrap
+
+        only_named = {*RARE_OPTIONS, *(each.name for each in UNDOING)}
+        if ctx.command is not self:  # The help of `otsu` itself fits two screens.
+            only_named |= {*OPTIONS, *LESS_COMMON}
         for title, options in self.groups.items():
             with formatter.section(title):
-                rare = [each for each in options if each.name in RARE_OPTIONS]
+                rare = [each for each in options if each.name in only_named]
                 rows = [each.get_help_record(ctx) for each in options if each not in rare]
-                formatter.write_dl([row for row in rows if row], col_max=22)
-                if rare:
-                    formatter.write_text(f"Also {', '.join(each.opts[0] for each in rare)}.")
+                if rows:
+                    formatter.write_dl([row for row in rows if row], col_max=22)
+                names = f"{'Also ' * bool(rows)}{', '.join(each.opts[0] for each in rare)}."
+                for line in (
+                    wrap(names, formatter.width - 2, break_on_hyphens=False) if rare else ()
+                ):
+                    formatter.write(f"  {line}\n")
 
 
 def command(

@@ -17,9 +17,11 @@ from otsu_cli.stages.settings import Settings
 EXAMPLES = {
     "otsu inspect scan.jpg": "why did Otsu cut there?",
     "otsu inspect scan.jpg -m auto": "what did auto measure?",
+    "otsu inspect photo.jpg --crop": "where is the sheet?",
     "otsu inspect scans/ --json": "the histograms as numbers",
 }
 GROUPS = {
+    **options.PAGE_GROUP,
     **options.METHOD_GROUPS,
     "Input": [*options.FINDING, *options.READING],
     "Running and reporting": [*options.RUNNING, options.JSON, options.FAIL_ON, *options.TALKING],

@@ -38,7 +38,9 @@ class _Otsu(click.Group):
         self.format_commands(ctx, formatter)
         binarize.format_options(ctx, formatter)
         formatter.write_paragraph()
-        formatter.write_text("Also: otsu COMMAND --help, otsu --version.")
+        formatter.write_text(
+            "All options: otsu binarize --help. Also: otsu COMMAND --help, otsu --version."
+        )
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return COMMANDS

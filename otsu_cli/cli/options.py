@@ -10,7 +10,8 @@ from otsu_cli.core.errors import UsageError
 from otsu_cli.core.options import SWITCH, Kind, Option, flag_of, integer, plain
 from otsu_cli.methods import catalogue
 from otsu_cli.methods.registry import all_options
-from otsu_cli.stages.settings import Settings
+from otsu_cli.stages.order import STAGES
+from otsu_cli.stages.settings import PRESETS, Settings
 
 PATH = click.Path(readable=False)
 """For completion only: a bad path is a failed input, not wrong usage."""
@@ -101,7 +102,13 @@ READING = [
     click.Option(["--pages"], metavar="LIST", help="Only these pages, such as 1-3,7."),
     *(_settings.pop(name) for name in ("dpi", "gray", "max_pixels")),
 ]
-STACK = _settings.pop("stack")
+STACKING = [_settings.pop("stack"), _settings.pop("stack_all")]
+PRESET = _settings.pop("preset")
+UNDOING = [click.Option([f"--no-{name}"], is_flag=True, default=None) for name in PRESETS["book"]]
+FINDING_THE_PAGE = [
+    *(_settings.pop(name) for stage in STAGES if stage.moves_pixels for name in stage.options),
+    _settings.pop("scale"),
+]
 TUNING = list(_settings.values())
 FINDING = [
     flag("-r", "--recursive", help="Read folders with their subfolders."),
@@ -120,7 +127,8 @@ TALKING = [
     flag("-q", "--quiet", help="Print errors only."),
     flag("-v", "--verbose", help="Print details and tracebacks."),
 ]
+PAGE_GROUP = {"Finding the page": [PRESET, *FINDING_THE_PAGE, *UNDOING]}
 METHOD_GROUPS = {
-    "Method": [METHOD, *TUNING, STACK],
+    "Method and result": [METHOD, *TUNING, *STACKING],
     "Methods' own options (`otsu methods` shows whose, and the defaults)": METHOD_OPTIONS,
 }

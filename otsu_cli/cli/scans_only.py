@@ -5,14 +5,18 @@ from collections.abc import Callable, Iterable
 from otsu_cli.batch.inputs import STANDARD_STREAM, Input
 from otsu_cli.batch.plan import Job, plan
 from otsu_cli.core.errors import UsageError
+from otsu_cli.core.options import flag_of
 from otsu_cli.formats.destination import known_format
 from otsu_cli.stages.settings import Settings
 
 
 def check_settings(settings: Settings) -> None:
-    for name in "deskew", "paper":
-        if getattr(settings, name):
-            raise UsageError(f"--{name} would move a scan under its text; leave out --scans-only")
+    for name in ["preset", *settings.moving_options(), "paper"]:
+        if getattr(settings, name) is not None:
+            raise UsageError(
+                f"{flag_of(name)} would move a scan under its text; leave out --scans-only, "
+                "and add --ocr LANG to keep the pages searchable"
+            )
 
 
 def plan_pdfs(

@@ -47,7 +47,7 @@ class Plot:
         yield from self._title()
         if self.details.previews:
             yield Text()
-            yield preview(self.details.previews, console, options)
+            yield preview(self.details, console, options)
         if len(page.levels):
             glyphs = ASCII if options.ascii_only else Glyphs()
             canvas = _canvas(page, max(8, width - MARGIN - 1), glyphs)

@@ -1,42 +1,56 @@
 """A page and its result, small, side by side."""
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageDraw
 from rich.console import Console, ConsoleOptions
 from rich.text import Text
 
+from otsu_cli.batch.record import Details
 from otsu_cli.core.arrays import ByteArray
 
 MOST_COLUMNS, MOST_ROWS, GAP = 48, 11, 2
+OUTLINE = -1
+"""Among a preview's greys, marks the edge of the sheet that was found."""
 
 
-def preview(
-    pictures: tuple[ByteArray, ByteArray], console: Console, options: ConsoleOptions
-) -> Text:
+def preview(details: Details, console: Console, options: ConsoleOptions) -> Text:
     """Two pixels a character where the terminal has greys, and else one, by its shade."""
-    height, width = pictures[0].shape
-    scale = min(min(MOST_COLUMNS, (options.max_width - GAP) // 2) / width, 2 * MOST_ROWS / height)
-    columns, rows = max(1, round(width * scale)), max(1, round(height * scale / 2))
+    assert details.previews
+    most_columns = min(MOST_COLUMNS, (options.max_width - GAP) // 2)
+    most_rows = MOST_ROWS * (2 if details.corners else 1)
+    page, result = (_reduced(each, most_columns, most_rows) for each in details.previews)
+    if details.corners:
+        corners = np.multiply(details.corners, page.size).clip(0, np.subtract(page.size, 1))
+        ImageDraw.Draw(page).polygon(corners.ravel().tolist(), outline=OUTLINE)
     has_greys = console.color_system in ("256", "truecolor") and not console.no_color
     shades = "@#+. " if options.ascii_only else "█▓▒░ "
-    small = [
-        np.asarray(Image.fromarray(each).resize((columns, 2 * rows), Image.Resampling.BOX)).tolist()
-        for each in pictures
-    ]
     text = Text()
-    for row in range(rows):
-        for index, picture in enumerate(small):
+    for row in range(0, max(page.height, result.height), 2):
+        for index, picture in enumerate((page, result)):
             text.append(" " * GAP * index)
-            for upper, lower in zip(picture[2 * row], picture[2 * row + 1], strict=True):
+            if row >= picture.height:
+                text.append(" " * picture.width)
+            for upper, lower in (
+                np.asarray(picture)[row : row + 2].T.tolist() if row < picture.height else ()
+            ):
                 if has_greys and not options.ascii_only:
-                    text.append("▀", f"{_grey(upper)} on {_grey(lower)}")
+                    text.append("▀", f"{_colour(upper)} on {_colour(lower)}")
+                elif OUTLINE in (upper, lower):
+                    text.append("o")
                 else:
                     text.append(shades[(upper + lower) * len(shades) // 511])
         text.append("\n")
-    if columns >= len("result"):
-        text.append("page".ljust(columns + GAP) + "result", "dim")
+    if page.width >= len("result"):
+        text.append("page".ljust(page.width + GAP) + "result", "dim")
     return text
 
 
-def _grey(level: int) -> str:
-    return f"rgb({level},{level},{level})"
+def _reduced(picture: ByteArray, most_columns: int, most_rows: int) -> Image.Image:
+    height, width = picture.shape
+    scale = min(most_columns / width, 2 * most_rows / height)
+    size = max(1, round(width * scale)), 2 * max(1, round(height * scale / 2))
+    return Image.fromarray(picture).resize(size, Image.Resampling.BOX).convert("I")
+
+
+def _colour(level: int) -> str:
+    return "red" if level == OUTLINE else f"rgb({level},{level},{level})"

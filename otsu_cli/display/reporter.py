@@ -75,8 +75,10 @@ class Reporter:
         """Report one page."""
         self._statuses[record.status] += 1
         name = f"{record.input}, page {record.page}" if record.one_of_many else record.input
+        name += f", half {part}" if (part := record.facts.get("part")) else ""
         if record.status == "planned" and not self._json:
-            say(f"{name} -> {record.output}", sys.stdout)
+            halves = ", or its halves" * self._settings.may_split
+            say(f"{name} -> {record.output}{halves}", sys.stdout)
             return
         self._warnings.update(record.warnings)
         lines = self._lines(record, name)
@@ -133,6 +135,10 @@ class Reporter:
             return f"kept as it is: {facts['reason']}" if record.status == "kept" else parts[0]
         if facts["threshold"] is not None:
             parts.append(f"threshold {shown(facts['threshold'])}")
+        if facts["corners"] and not facts["part"]:
+            parts.append("cropped")
+        if facts["rotation"]:
+            parts.append(f"turned by {facts['rotation']}")
         if (facts["scale"] or 1) > 1:
             parts.append(f"enlarged {facts['scale']:g} times")
         if facts["rotation"]:
@@ -146,12 +152,7 @@ class Reporter:
         return ", ".join(parts)
 
     def _advice(self, record: Record, code: str) -> str:
-        advice = message_for(code, self._settings)
-        if code == "parts-dropped":
-            from otsu_cli.display.parts import parts_advice
-
-            advice = parts_advice(record.facts)
-        return f"{advice} [{code}]"
+        return f"{message_for(code, self._settings, record.facts)} [{code}]"
 
     def _above_bar(self, prints: bool = True) -> AbstractContextManager[object]:
         return self._bar.lifted() if self._bar and prints else nullcontext()

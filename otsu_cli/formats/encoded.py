@@ -56,6 +56,10 @@ class EncodedPage:
     transform: Transform | None = None
     """The way from that page, if the content is not simply all of it."""
     replaces: ScanLocation | None = None
+    dropped: bool = False
+    """Whether a stage left it out. It then has only its facts."""
+    details: Any = field(default=None, repr=False)
+    """What a plot shows of it, if one was asked for."""
     stamp: bytes = b""
     """Set as it is written."""
 

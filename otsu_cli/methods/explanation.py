@@ -63,7 +63,7 @@ class Explanation:
         scaled = scaled_between_variance(Classes(self._histogram()))[0]
         unit = self.scale.step / self.counts.sum()
         with np.errstate(over="ignore", invalid="ignore"):  # Greys beyond 1e154 have no square.
-            return np.nan_to_num(scaled[self.levels - self.levels[0]] * unit**2)
+            return np.asarray(np.nan_to_num(scaled[self.levels - self.levels[0]] * unit**2))
 
     def _histogram(self) -> IntArray:
         counts = np.zeros((1, self.levels[-1] - self.levels[0] + 1), np.int64)

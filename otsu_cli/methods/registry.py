@@ -89,4 +89,6 @@ def _who_takes(option: str, chosen: str) -> str:
     if not users:
         return f"there is no option {option!r}"
     also = ", and for --local" if option in _made_local().options else ""
+    if option == "ink":
+        also += "; for bright objects, use --dark-background"
     return f"{chosen} does not use {flag_of(option)}; it is for {', '.join(users)}{also}"

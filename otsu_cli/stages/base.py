@@ -99,6 +99,11 @@ class Stage(Configurable, ABC):
         return bool(self.stamp())
 
     @property
+    def splits(self) -> bool:
+        """Whether it may give two pages, whose `part` is then 1 and 2."""
+        return bool(vars(self).get("split"))
+
+    @property
     def needs_colour(self) -> bool:
         """Whether the page must be read with its colour, also for a method that sees none."""
         return False

@@ -1,4 +1,4 @@
-"""`--invert`: black and white change places."""
+"""`--invert` and `--dark-background`: black and white change places, for good or for a while."""
 
 from dataclasses import replace
 
@@ -12,8 +12,43 @@ class Invert(Stage):
     """With more than two classes, their order is reversed."""
 
     invert: bool = option(False, SWITCH, "Swap black and white in the result.")
+    dark_background: bool = option(False, SWITCH, "The objects are bright, as in fluorescence.")
+
+    @property
+    def is_used(self) -> bool:
+        return self.invert and not self.dark_background
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
-        classes, white, *_ = page.result
-        np.subtract(white, classes, out=classes)
+        _swap_classes(page)
         return [replace(page, inverted=True)]
+
+
+class ToNegative(Invert):
+    """Shows bright objects to the warnings and to despeckling as ink on paper."""
+
+    @property
+    def is_used(self) -> bool:
+        return self.dark_background
+
+    def apply(self, page: StagedPage) -> list[StagedPage]:
+        _swap_classes(page)
+        return [_with_negative_greys(page)]
+
+
+class FromNegative(ToNegative):
+    """Undoes that. With `--invert`, the result is to stay as it is now."""
+
+    def apply(self, page: StagedPage) -> list[StagedPage]:
+        if not self.invert:
+            _swap_classes(page)
+        return [replace(_with_negative_greys(page), inverted=self.invert)]
+
+
+def _swap_classes(page: StagedPage) -> None:
+    classes, white, *_ = page.result
+    np.subtract(white, classes, out=classes)
+
+
+def _with_negative_greys(page: StagedPage) -> StagedPage:
+    colour = None if page.greys.colour is None else ~page.greys.colour
+    return replace(page, greys=replace(page.greys.inverted(), colour=colour))

@@ -8,7 +8,7 @@ from otsu_cli.stages.deskew import Deskew
 from otsu_cli.stages.despeckle import Despeckle
 from otsu_cli.stages.flatten import Flatten
 from otsu_cli.stages.gaps import FillGaps
-from otsu_cli.stages.invert import Invert
+from otsu_cli.stages.invert import FromNegative, Invert, ToNegative
 from otsu_cli.stages.paper import FitPaper
 from otsu_cli.stages.pictures import FindPictures, ShowPictures
 from otsu_cli.stages.resample import Resample
@@ -29,9 +29,11 @@ STAGES: list[type[Stage]] = [
     FindPictures,
     ClearBlank,
     FillGaps,
+    ToNegative,
     Check,
     Invert,
     Despeckle,
+    FromNegative,
     ShowPictures,
     DropBlank,
 ]

@@ -1,6 +1,6 @@
 """Takes a page through the stages."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import takewhile
 from typing import TYPE_CHECKING
@@ -33,16 +33,16 @@ def prepare(page: Page, settings: Settings) -> list[StagedPage]:
     return [each for each, _ in _through(stages, _staged(page, settings, None))]
 
 
-def stack_of(read: Callable[[int], Page], page_count: int, settings: Settings) -> "Stack | None":
-    """Count some pages' greys. One that cannot be read is left out: it fails in its own turn."""
+def stack_of(read: Callable[[], Iterable[Page]], settings: Settings) -> "Stack | None":
+    """Count the greys of some pages. One that fails is left out: it fails again in its own turn."""
     from otsu_cli.methods.stack import Stack
 
     def pages() -> Iterator[tuple[Greys, Dpi | None]]:
-        for number in range(1, page_count + 1):
+        for page in read():
             with suppress(InputError, MemoryError):
-                yield from ((each.greys, each.dpi) for each in prepare(read(number), settings))
+                yield from ((each.greys, each.dpi) for each in prepare(page, settings))
 
-    return Stack.of(pages, settings.method) if page_count > 1 else None
+    return Stack.of(pages, settings.method)
 
 
 def _staged(page: Page, settings: Settings, stack: "Stack | None") -> StagedPage:

@@ -78,6 +78,11 @@ class Result:
     _explanation: Explanation = field(repr=False)
 
     @property
+    def page(self) -> int:
+        """Its input's page number."""
+        return self._origin.page
+
+    @property
     def width(self) -> int:
         """In pixels."""
         return int(self.white.shape[1])

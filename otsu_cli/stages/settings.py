@@ -12,6 +12,8 @@ from otsu_cli.methods.registry import make_method
 from otsu_cli.stages.base import Stage
 from otsu_cli.stages.order import STAGES
 
+_PHOTO = {"crop": True, "rotate": "auto", "flatten": True, "deskew": True, "scale": "auto"}
+PRESETS = {"photo": _PHOTO, "book": _PHOTO | {"split": True}}
 ALWAYS_STAMPED = "offset", "invert", "gray", "denoise", "blank", "despeckle", "dpi"
 """Every stamp since the first release has these, also at their defaults."""
 
@@ -26,15 +28,25 @@ class Settings(Configurable):
     """Whether the method gets the page's colour too. Giving `gray` turns that off."""
     scans_only = False
     """Whether a PDF keeps all but its scans. Only a batch sets it, with `for_scans_only`."""
+    preset: str | None = option(None, choice(*PRESETS), "All that a photo or an open book needs.")
     gray: str = option("luma", choice(*GRAY_MODES), "How colour becomes grey.")
 
     def __init__(self, method: str | None = None, /, **options: Any) -> None:
         """From a method's name and one mix of its options and these; None means the default."""
         given = {name: value for name, value in options.items() if value is not None}
+        if "preset" in given:
+            preset = self.options["preset"].kind.check("preset", given["preset"])
+            given = PRESETS[preset] | given
+        for name in PRESETS["book"]:
+            if given.pop(f"no_{name}", False):
+                given.pop(name, None)
         own = {name: given.pop(name) for name in self.options if name in given}
         super().__init__(**own)
-        default = "fixed" if "threshold" in given else "otsu"
-        chosen = make_method(default if method is None else method, given)
+        if method is None:
+            method = "fixed" if "threshold" in given else "auto" if self.preset else "otsu"
+        chosen = make_method(method, given)
+        if self.dark_background and "ink" in chosen.options:
+            chosen = make_method(method, {"ink": "light"} | given)
         stages = (
             stage(chosen, **{name: own[name] for name in stage.options if name in own})
             for stage in STAGES
@@ -60,6 +72,11 @@ class Settings(Configurable):
         vars(settings := copy(self))["scans_only"] = True
         return settings
 
+    @property
+    def may_split(self) -> bool:
+        """Whether a page can give two results."""
+        return any(stage.splits for stage in self.stages)
+
     def moving_options(self) -> list[str]:
         """The given options after which a result no longer lies on its input."""
         return [name for stage in self.stages if stage.moves_pixels for name in stage.stamp()]
@@ -76,6 +93,8 @@ class Settings(Configurable):
         stamp |= {name: values[name] for name in ALWAYS_STAMPED}
         for stage in self.stages:
             stamp |= stage.stamp()
+        if self.preset == "book":  # Unlike its options alone, it evens out the sizes of PDF pages.
+            stamp["preset"] = self.preset
         if method.revision > 1:
             stamp["revision"] = method.revision
         return stamp | ({"colour": True} if self.colour else {})

@@ -17,12 +17,14 @@ class Threshold(Stage):
 
     offset: float = option(0.0, number(-255, 255), "Raise thresholds by N/255: bolder strokes.")
     stack: bool = option(False, SWITCH, "One threshold for all pages of an input.")
+    stack_all: bool = option(False, SWITCH, "One threshold for all pages of all inputs.")
     is_used = True
 
     def __init__(self, method: Method, **given: Any) -> None:
         super().__init__(method, **given)
-        if self.stack and method.kind != "global":
-            raise UsageError("--stack needs a method with one threshold for a page, such as otsu")
+        if (self.stack or self.stack_all) and method.kind != "global":
+            flag = "--stack-all" if self.stack_all else "--stack"
+            raise UsageError(f"{flag} needs a method with one threshold for a page, such as otsu")
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
         method = self.method.for_page(page.dpi)

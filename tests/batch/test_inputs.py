@@ -1,12 +1,14 @@
 import os
 
 import pytest
+from PIL import Image
 
 from otsu_cli.batch.file_list import names_in
 from otsu_cli.batch.inputs import find_inputs
 from otsu_cli.batch.plan import plan
 from otsu_cli.core.errors import UsageError
-from tests.support import save
+from tests.batch.running import run
+from tests.support import files_below, save
 
 
 def touch(*names):
@@ -148,3 +150,32 @@ def test_lists_as_other_programs_write_them(here, data):
 def test_a_nul_separated_list_is_exact(here):
     assert names_in(b" a\nb.png \0c.png\0") == [" a\nb.png ", "c.png"]
     assert names_in(b"first\n\0second.png\0") == ["first\n", "second.png"]
+
+
+@pytest.mark.parametrize("format", [None, "tiff", "pdf"])
+def test_a_second_run_into_the_input_folder_adds_nothing(here, format):
+    save("ph/a.jpg"), save("ph/a.bmp"), save("ph/sub/b.jpg"), save("other/c.jpg")
+    save("ph/d.gif", save_all=True, append_images=[Image.new("L", (160, 60))])
+    for folders in ["ph"], ["ph", "other"]:
+        first = run(*folders, output="ph", format=format)
+        files = files_below("ph")
+        assert run(*folders, output="ph", format=format).statuses == first.statuses
+        assert (set(first.statuses), files_below("ph")) == ({"ok"}, files)
+
+
+def test_results_in_the_output_folder_can_still_be_converted_there(here):
+    run(str(save("a.jpg")), output="ph")
+    assert [run("ph", output="ph", format="tiff").statuses for _ in "12"] == [["ok"]] * 2
+    assert files_below("ph") == ["a.png", "a.tif"]
+
+
+def test_a_listed_pattern_may_have_backslashes(here):
+    save("in/a.PNG")
+    assert names_in(b"in\\*.png\r\n") == ["in/*.png"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le"])
+@pytest.mark.parametrize("names", [["in/a.png", "in/\xe9.png"], ["in", "scans"]])
+def test_a_list_with_nuls_and_no_mark(here, encoding, names):
+    save("in/a.png"), save("scans/b.png")
+    assert names_in("".join(name + "\0" for name in names).encode(encoding)) == names

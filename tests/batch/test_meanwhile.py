@@ -10,38 +10,15 @@ import pytest
 
 from otsu_cli import OtsuError, api, binarize
 from otsu_cli.batch import tasks
-from otsu_cli.batch.inputs import find_inputs
-from otsu_cli.batch.plan import plan
-from otsu_cli.batch.run import Batch
 from otsu_cli.documents import read_stamps
 from otsu_cli.formats import source
 from otsu_cli.formats.document import Document
 from otsu_cli.methods.registry import find_method
 from otsu_cli.stages.settings import Settings
+from tests.batch.running import Heard, run
 from tests.support import files_below, page, save, save_pages
 
 pytestmark = pytest.mark.usefixtures("here")
-
-
-class Heard(list):
-    record = list.append
-
-    def notice(self, text):
-        pass
-
-    def expect(self, progress):
-        self.progress = progress
-
-    @property
-    def statuses(self):
-        return [record.status for record in self]
-
-
-def run(*names, output="out", format=None, settings=None, heard=None, **modes):
-    heard = Heard() if heard is None else heard
-    jobs = plan(find_inputs(names, recursive=True).inputs, output, format, heard.notice)
-    Batch(settings or Settings(), jobs=1, **modes).run(jobs, heard)
-    return heard
 
 
 @pytest.fixture

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 from otsu_cli.batch.pool import Threads
 from otsu_cli.batch.processes import Processes
-from otsu_cli.batch.tasks import Done, Task
+from otsu_cli.batch.tasks import Task
+from otsu_cli.core.errors import InputError
+from otsu_cli.formats.encoded import EncodedPage
 from otsu_cli.formats.source import Source
 from otsu_cli.stages.settings import Settings
 from tests.support import save
@@ -57,4 +59,18 @@ def test_a_worker_that_dies_costs_only_its_own_task(here):
     with closing(Processes(2)) as pool:
         results = [r for [r] in pool.map((Task(s, (1,), Settings(), "png") for s in sources), 1)]
     assert "worker died" in results.pop(2).cause
-    assert [type(each) for each in results] == [Done] * 10
+    assert [type(each) for [each] in results] == [EncodedPage] * 10
+
+
+@dataclass(frozen=True)
+class Listening(Source):
+    """Stands in for a library that reads standard input as it loads."""
+
+    def open(self):
+        raise InputError(f"heard {os.read(0, 1)}")
+
+
+def test_a_worker_does_not_talk_over_its_standard_input():
+    with closing(Processes(1)) as pool:
+        [[failure]] = pool.map([Task(Listening("a"), (1,), Settings(), "png")], 1)
+    assert failure.cause == "heard b''"

@@ -5,6 +5,7 @@ import os
 import pickle
 
 import numpy as np
+import pikepdf
 import pypdfium2
 import pytest
 from PIL import Image
@@ -117,3 +118,14 @@ def test_a_stack_has_one_threshold_in_a_pipe_and_whatever_pages_are_chosen(here)
     assert run.column("threshold") == [whole.threshold] * 2
     run = Run("-", "--stack", "--format", "tiff", input=piped)
     assert np.array_equal(white_of(io.BytesIO(run.bytes), 1), whole.white[60:120])
+
+
+def test_resume_repeats_the_warnings_of_a_dropped_page(here):
+    binarize(PAPER, blank="keep", threshold=9).save("cover.pdf"), binarize(page()).save("body.pdf")
+    with pikepdf.open("cover.pdf", allow_overwriting_input=True) as cover:
+        cover.attachments["invoice.xml"] = b"<invoice/>"
+        cover.save()
+    words = "cover.pdf body.pdf -o o.pdf --blank drop --resume --json --fail-on parts-dropped"
+    first, again = Run(*words.split()), Run(*words.split())
+    assert (first.code, again.code, again.column("status")) == (3, 3, ["dropped", "skipped"])
+    assert again.column("warnings") == first.column("warnings")

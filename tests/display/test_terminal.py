@@ -22,7 +22,7 @@ pytestmark = pytest.mark.usefixtures("here")
 
 def plot(grey, width=80, method="otsu"):
     source = Source(str(save("a.tif", grey)))
-    [done] = run_task(Task(source, (1,), Settings(method), None, explain=True, preview=True))
+    [[done]] = run_task(Task(source, (1,), Settings(method), None, explain=True, preview=True))
     console = Console(file=io.StringIO(), width=width)
     console.print(Plot("a.tif", Record("a.tif", 1, None, "ok", method, done.facts), done.details))
     return console.file.getvalue(), done.facts

@@ -28,7 +28,7 @@ def slices(depth="12 bits"):
 
 def stacked(greys, method, **options):
     settings = Settings(method, stack=True, **options)
-    stack = stack_of(lambda number: Page(greys[number - 1]), len(greys), settings)
+    stack = stack_of(lambda: map(Page, greys), settings)
     return [next(process(Page(grey), settings, stack)) for grey in greys]
 
 

@@ -2,15 +2,15 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import replace
-from itertools import chain
 from typing import Any, BinaryIO, cast
 
 from otsu_cli.batch.inputs import STANDARD_STREAM
 from otsu_cli.batch.record import Record, Status
-from otsu_cli.batch.survey import Opened, Output, is_stream
-from otsu_cli.batch.tasks import Done, Failure
+from otsu_cli.batch.spool import Spool
+from otsu_cli.batch.survey import Opened, Output, OutputFile, is_stream
+from otsu_cli.batch.tasks import Failure, PageResult
 from otsu_cli.core.errors import OutputError
 from otsu_cli.documents import write_document
 from otsu_cli.formats.atomic import replacing
@@ -19,12 +19,8 @@ from otsu_cli.formats.encoded import EncodedPage, PdfInput
 from otsu_cli.stages.settings import Settings
 
 
-class _Incomplete(Exception):
-    """A page failed, so its document must not be written."""
-
-
-class Delivery:
-    """The fate of one output."""
+class OutputWriter:
+    """Writes one output if it can, and makes its records."""
 
     def __init__(self, output: Output, settings: Settings) -> None:
         self._output, self._settings = output, settings
@@ -33,10 +29,11 @@ class Delivery:
         """The records of an output that is refused, skipped or only planned."""
         output = self._output
         if output.resumed:
-            stamped = zip(output.pages, output.resumed, strict=True)
+            params = {"params": self._settings.method.values()}
             return [
-                self._record(*page, "skipped", stamp.facts) if stamp else self._dropped(*page)
-                for page, stamp in stamped
+                self._record(*page, "dropped" if dropped else "skipped", params | facts)
+                for page, earlier in zip(output.pages, output.resumed, strict=True)
+                for facts, dropped in earlier
             ]
         records = []
         for opened, numbers in output.parts:
@@ -47,62 +44,51 @@ class Delivery:
             return records
         return self._unwritten(records, output.refusal)
 
-    def write(self, results: Iterable[Done | Failure]) -> list[Record]:
-        """Take one result for each page. The file is written only if all of them went well."""
-        output, records = self._output, list[Record]()
-        parts = {opened: index for index, (opened, _) in enumerate(output.parts)}
-
-        def recorded() -> Iterator[tuple[Opened, Done | Failure]]:
+    def write(self, results: Iterable[PageResult]) -> list[Record]:
+        """Take the result of each input page. A file is written only if all of them went well."""
+        output, records, failure = self._output, list[Record](), None
+        places = {opened: index for index, (opened, _) in enumerate(output.parts)}
+        with closing(Spool()) as spool:
+            is_whole = True
             for (opened, number), result in zip(output.pages, results, strict=False):
-                if isinstance(result, Done) and output.format and not result.page.digest:
-                    if isinstance(digest := opened.digest(), Failure):
-                        result = digest
-                    else:
-                        result = replace(result, page=replace(result.page, digest=digest))
-                if isinstance(result, Done):
-                    status: Status = "kept" if output.format and not result.page.layers else "ok"
-                    status = "dropped" if result.dropped else status
-                    record = self._record(opened, number, status, result.page.facts)
-                    records.append(replace(record, details=result.details))
-                else:
-                    records.append(self._failed(opened, number, result))
-                yield opened, result
+                pages = _with_digest(result, opened) if output.format else result
+                if isinstance(pages, Failure):
+                    records.append(self._failed(opened, number, pages))
+                    is_whole = False
+                    continue
+                for page in pages:
+                    records.append(self._done(opened, page))
+                    try:
+                        if is_whole and output.format:
+                            spool.add(replace(page, input=places[opened], details=None))
+                    except OutputError as error:
+                        is_whole, failure = False, self._refusal(error, output.files[0])
+            if is_whole:
+                failure = self._write_files(spool)
+        return self._unwritten(records, failure) if failure or not is_whole else records
 
-        def finished() -> Iterator[tuple[EncodedPage, bool]]:
-            for opened, result in pages:
-                if isinstance(result, Failure):
-                    raise _Incomplete
-                yield replace(result.page, input=parts[opened]), result.dropped
-
-        pages, failure = recorded(), None
-        try:
-            if output.path and output.format:
-                with self._kept(finished()) as (ready, count):
-                    # No folder or hidden file is made for an input that fails or has no page left.
-                    if first := next(ready, None):
-                        with _opened(output.path, output.last_look) as stream:
-                            self._write(stream, chain([first], ready), count)
-        except _Incomplete:
-            pass
-        except OutputError as error:
-            failure = Failure.of(error, f"cannot write {output.path}: ")
-        for _ in pages:
-            pass
-        if failure or any(record.error for record in records):
-            return self._unwritten(records, failure)
-        return records
-
-    def _kept(
-        self, pages: Iterator[tuple[EncodedPage, bool]]
-    ) -> AbstractContextManager[tuple[Iterator[EncodedPage], int]]:
-        if self._settings.blank == "drop":
-            from otsu_cli.batch.dropping import without_dropped
-
-            return without_dropped(pages)
-        return nullcontext(((page for page, _ in pages), len(self._output.pages)))
+    def _write_files(self, spool: Spool) -> Failure | None:
+        """The output's one file, or one for each half. Without pages, not even a folder is made."""
+        output = self._output
+        pages = spool.pages(same_size=self._settings.preset == "book" and output.format == "pdf")
+        files: list[tuple[OutputFile, Iterable[EncodedPage], int]]
+        if len(output.files) > 1:
+            files = [(output.file_for(page.facts), [page], 1) for page in pages]
+        else:
+            files = [(output.files[0], pages, len(spool.sizes))] if spool.sizes else []
+        for file, _, _ in files:
+            if file.refusal:
+                return file.refusal
+        for file, own, count in files:
+            try:
+                with _opened(file.path, file.last_look) as stream:
+                    self._write(stream, own, count)
+            except OutputError as error:
+                return self._refusal(error, file)
+        return None
 
     def _write(self, stream: BinaryIO, pages: Iterable[EncodedPage], count: int) -> None:
-        output, settings = self._output, self._output.stamped(self._settings)
+        output = self._output
         assert output.format
         inputs = enumerate(opened for opened, _ in output.parts)
         reread = {at: each for at, each in inputs if each.is_pdf and output.format == "pdf"}
@@ -115,20 +101,26 @@ class Delivery:
             digests[page.input] = page.digest
             return page
 
-        write_document(stream, output.format, map(noted, pages), settings, count, pdfs)
+        write_document(stream, output.format, map(noted, pages), output.settings, count, pdfs)
         for at, opened in reread.items():
             if at in digests and opened.digest() != digests[at]:
                 raise OutputError(f"{opened.input.name} changed while it was being read")
+
+    def _refusal(self, error: OutputError, file: OutputFile) -> Failure:
+        return Failure.of(error, f"cannot write {file.path}: ")
+
+    def _done(self, opened: Opened, page: EncodedPage) -> Record:
+        status: Status = "kept" if self._output.format and not page.layers else "ok"
+        record = self._record(
+            opened, page.number, "dropped" if page.dropped else status, page.facts
+        )
+        record.details = page.details
+        return record
 
     def _planned(self, opened: Opened, number: int) -> Record:
         if failure := opened.refused.get(number):
             return self._failed(opened, number, failure)
         return self._record(opened, number, "planned")
-
-    def _dropped(self, opened: Opened, number: int) -> Record:
-        """A page that an earlier run left out. No stamp has its other facts."""
-        facts = {"params": self._settings.method.values(), "warnings": ["blank"]}
-        return self._record(opened, number, "dropped", facts)
 
     def _unwritten(self, records: list[Record], failure: Failure | None) -> list[Record]:
         """Fail the pages that went well but have no file. Each cause is told once."""
@@ -167,8 +159,18 @@ class Delivery:
     ) -> Record:
         method, many = self._settings.method, opened.page_count > 1
         facts = facts or {"params": method.values()}
-        name, path = opened.input.name, None if status == "dropped" else self._output.path
-        return Record(name, number, path, status, method.name, facts, one_of_many=many)
+        has_file = self._output.files and status != "dropped"
+        path = self._output.file_for(facts).path if has_file else None
+        return Record(opened.input.name, number, path, status, method.name, facts, one_of_many=many)
+
+
+def _with_digest(result: PageResult, opened: Opened) -> PageResult:
+    """A task that had only some of its input's pages leaves the digest to us."""
+    if isinstance(result, Failure) or result[0].digest:
+        return result
+    if isinstance(digest := opened.digest(), Failure):
+        return digest
+    return [replace(page, digest=digest) for page in result]
 
 
 @contextmanager
