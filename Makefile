@@ -30,9 +30,10 @@ fuzz: .venv-fuzz/ready ## Fuzz each of our own readers for ten minutes
 		.venv-fuzz/$(BIN)/python -m fuzz.run $$target -max_total_time=$(FUZZ_SECONDS) || exit; \
 	done
 
-lint: .venv-lint/ready ## Check style, format and types
+lint: .venv-lint/ready ## Check style, format, layers and types
 	.venv-lint/$(BIN)/ruff check .
 	.venv-lint/$(BIN)/ruff format --check .
+	.venv-lint/$(BIN)/lint-imports --no-cache
 	.venv-lint/$(BIN)/mypy --strict otsu_cli training
 
 weights: .venv-train/ready ## Train auto's network on the folder DATA; see docs/training.md
