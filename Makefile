@@ -33,7 +33,7 @@ fuzz: .venv-fuzz/ready ## Fuzz each of our own readers for ten minutes
 lint: .venv-lint/ready ## Check style, format, layers and types
 	.venv-lint/$(BIN)/ruff check .
 	.venv-lint/$(BIN)/ruff format --check .
-	.venv-lint/$(BIN)/lint-imports --no-cache
+	.venv-lint/$(BIN)/lint-imports --no-cache --no-logo
 	.venv-lint/$(BIN)/mypy --strict otsu_cli training
 
 weights: .venv-train/ready ## Train auto's network on the folder DATA; see docs/training.md
