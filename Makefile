@@ -10,19 +10,22 @@ FUZZ_SECONDS ?= 600
 help: ## List these targets
 	@sed -n 's/^\([a-z]*\):.*## /\1	/p' Makefile
 
-demo: .venv-demo/ready ## Binarize the sample pages into out/demo, and plot them
-	.venv-demo/$(BIN)/otsu sample_images/images/clean.png -o out/demo/otsu/ --plot
+demo: .venv-demo/ready ## Turn the sample photo and pages into clean pages in out/demo
 	.venv-demo/$(BIN)/otsu sample_images/images/shadow.png -o out/demo/otsu/ --plot
 	.venv-demo/$(BIN)/otsu sample_images/images -o out/demo/auto/ -m auto
+	.venv-demo/$(BIN)/otsu inspect sample_images/photos/letter.jpg --preset photo
+	.venv-demo/$(BIN)/otsu sample_images/photos/letter.jpg -o out/demo/ --preset photo
 	@echo
+	@echo "A photo of a letter on a desk has become a page. Compare:"
+	@echo "  sample_images/photos/letter.jpg  out/demo/letter.png"
 	@echo "One threshold loses the shaded text; -m auto keeps it. Compare:"
 	@echo "  out/demo/otsu/shadow.png  out/demo/auto/shadow.png"
-	@echo "On a page of your own: .venv-demo/$(BIN)/otsu PAGE -m auto"
+	@echo "On a photo of your own: .venv-demo/$(BIN)/otsu PHOTO --preset photo"
 
 test: .venv-test/ready ## Run the tests
 	.venv-test/$(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
-oldest: .venv-oldest/ready ## Run the tests on the oldest NumPy and Pillow that are allowed
+oldest: .venv-oldest/ready ## Run the tests on the oldest NumPy, OpenCV and Pillow that are allowed
 	.venv-oldest/$(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
 fuzz: .venv-fuzz/ready ## Fuzz each of our own readers for ten minutes
@@ -50,7 +53,7 @@ PACKAGES = '.[$*]'
 .venv-demo/ready: PACKAGES = .
 .venv-test/ready: PACKAGES = '.[test,ocr]'
 .venv-oldest/ready: PACKAGES = '.[test]' \
-	$(shell sed -nE 's/^ *"(numpy|pillow)>=([0-9.]+)",/\1==\2/p' pyproject.toml)
+	$(shell sed -nE 's/^ *"(numpy|opencv-python-headless|pillow)>=([0-9.]+)",/\1==\2/p' pyproject.toml)
 
 .venv-%/ready: pyproject.toml
 	@echo "Installing into $(@D) ..."

@@ -1,4 +1,4 @@
-"""The inputs of speed.py: python scans.py FOLDER [SCAN.jpg]"""
+"""The inputs of speed.py: python scans.py FOLDER [SCAN.jpg...]"""
 
 import io
 import shutil
@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pikepdf
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw, ImageFilter, ImageFont, ImageOps
 
 A4, DPI = (2480, 3508), (300, 300)
 WORDS = (
@@ -15,15 +15,64 @@ WORDS = (
 )
 
 
-def draw_scan() -> Image.Image:
-    """A full page of 11-point text on cream paper, with a soft shadow and a sensor's noise."""
+PHOTO = Path(__file__).resolve().parent.parent / "sample_images/photos/letter.jpg"
+
+
+def scanned(ink: Image.Image, paper: tuple[int, int, int], light: np.ndarray) -> Image.Image:
+    """Ink on paper under this light, with a lens's blur and a sensor's noise."""
+    cover = np.asarray(ink.filter(ImageFilter.GaussianBlur(0.8)), np.float32)
+    colours = (light * (1 - cover / 300))[..., None] * paper
+    colours += np.random.default_rng(0).normal(0, 3, colours.shape)
+    return Image.fromarray(colours.clip(0, 255).astype(np.uint8))
+
+
+def clouds(seed: int, size: int) -> np.ndarray:
+    """Smooth noise over the page, with a deviation near 1."""
+    coarse = np.random.default_rng(seed).normal(size=(A4[1] // size, A4[0] // size))
+    return np.asarray(Image.fromarray(coarse.astype("f4")).resize(A4, Image.Resampling.BICUBIC))
+
+
+def handwriting(seed: int, pitch: int) -> Image.Image:
+    """Lines of joined loops, each word with its own pressure."""
+    random, ink = np.random.default_rng(seed), Image.new("L", A4)
+    for baseline in range(300, 3250, pitch):
+        for left in range(200, 2100, 270):
+            turns = np.linspace(0, random.uniform(25, 55), 200)
+            heights = np.interp(turns, np.arange(0, 60, 6), random.choice([16, 16, 38], 10))
+            x, y = left + 4 * turns + 11 * np.cos(turns), baseline - heights * (1 + np.sin(turns))
+            path = np.column_stack([x, y]).ravel().tolist()
+            ImageDraw.Draw(ink).line(path, int(random.uniform(130, 240)), 4)
+    return ink
+
+
+def draw_print() -> Image.Image:
+    """A full page of 11-point text on cream paper, with a soft shadow."""
     random, ink = np.random.default_rng(0), Image.new("L", A4)
     for top in range(260, 3250, 62):
         line = " ".join(random.choice(WORDS.split(), 18))
         ImageDraw.Draw(ink).text((230, top), line, 255, ImageFont.load_default(46))
-    light = np.linspace(1, 0.85, A4[0], dtype=np.float32) * (1 - np.asarray(ink) / 300)
-    colours = light[..., None] * (240, 235, 222) + random.normal(0, 4, (*A4[::-1], 3))
-    return Image.fromarray(colours.clip(0, 255).astype(np.uint8))
+    return scanned(ink, (240, 235, 222), np.linspace(1, 0.85, A4[0], dtype=np.float32))
+
+
+def draw_manuscript() -> Image.Image:
+    """Handwriting on stained paper, through which the other side shows."""
+    back = np.asarray(ImageOps.mirror(handwriting(2, 131)).filter(ImageFilter.GaussianBlur(2.5)))
+    stains = 1 - 0.12 * clouds(1, 300).clip(0) + 0.02 * clouds(2, 12)
+    return scanned(handwriting(1, 120), (215, 190, 150), stains * (1 - back / np.float32(900)))
+
+
+def draw_notes() -> Image.Image:
+    """Handwriting on squared paper."""
+    down, across = np.ogrid[: A4[1], : A4[0]]
+    ruling = np.where((down % 59 < 3) | (across % 59 < 3), 0.8, 1).astype(np.float32)
+    return scanned(handwriting(3, 177), (236, 240, 245), ruling)
+
+
+def draw_photo(size: tuple[int, int] = A4) -> Image.Image:
+    """The sample photo of a letter on a desk, with a sensor's noise at this size."""
+    photo = np.asarray(Image.open(PHOTO).resize(size, Image.Resampling.BICUBIC))
+    noise = np.random.default_rng(0).normal(0, 3, photo.shape)
+    return Image.fromarray((photo + noise).clip(0, 255).astype(np.uint8))
 
 
 def save_book(scan: Image.Image, pages: int, path: Path) -> None:
@@ -41,12 +90,16 @@ def save_book(scan: Image.Image, pages: int, path: Path) -> None:
     book.save(path)
 
 
-def main(folder: Path, given: str | None = None) -> None:
-    if given:
-        shutil.copy(given, folder / "a4.jpg")
-    else:
-        draw_scan().save(folder / "a4.jpg", quality=90, dpi=DPI)
-    scan = Image.open(folder / "a4.jpg")
+def main(folder: Path, *given: str) -> None:
+    (mix := folder / "mix").mkdir()
+    for index, name in enumerate(given):
+        shutil.copy(name, mix / f"{index}.jpg")
+    for index, draw in enumerate(
+        () if given else (draw_print, draw_manuscript, draw_notes, draw_photo)
+    ):
+        draw().save(mix / f"{index}.jpg", quality=90, dpi=DPI)
+    draw_photo((3000, 4000)).save(folder / "photo.jpg", quality=90)
+    scan = Image.open(shutil.copy(mix / "0.jpg", folder / "a4.jpg"))
     crooked = scan.rotate(2, Image.Resampling.BICUBIC, fillcolor=scan.getpixel((0, 0)))
     crooked.save(folder / "crooked.jpg", quality=90, dpi=DPI)
     grey = np.asarray(scan.convert("L"))

@@ -14,6 +14,7 @@ import tempfile
 import time
 from contextlib import chdir
 from dataclasses import dataclass
+from itertools import cycle
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -24,7 +25,7 @@ RACES = [
     ("niblack", 12, "doxapy-niblack"),
     ("local-otsu", 1, "skimage-rank-otsu"),
     ("local-otsu --step 1", 1, "skimage-rank-otsu"),
-    ("auto", 6, "doxapy-isauvola"),
+    ("auto", 8, "doxapy-isauvola"),
 ]
 ALONE = [
     *(("A4 page", "a4.jpg", method) for method in ("otsu", "niblack", "local-otsu", "auto")),
@@ -33,6 +34,7 @@ ALONE = [
     *(("10 times the pixels", "tenfold.jpg", method) for method in ("otsu", "niblack", "auto")),
     *(("grey, 104 million pixels", "huge.png", method) for method in ("otsu", "niblack", "auto")),
 ]
+PHOTO = ["-m auto --scale auto", "--preset photo"]
 PREPARING = ["-m sauvola", "--deskew", "--scale auto", "--scale 2", "--blank drop", "--paper a4"]
 
 
@@ -72,13 +74,18 @@ def in_turns(rounds: int, *commands: list[str]) -> list[Cost]:
     ]
 
 
-def copies(name: str, count: int) -> list[str]:
-    folder = Path(f"{count}-{Path(name).stem}")
+def copies(names: list[str], count: int) -> list[str]:
+    """So many files, which are copies of these in turn."""
+    folder = Path(f"{count}-{Path(names[0]).stem}")
     if not folder.exists():
         folder.mkdir()
-        for index in range(count):
+        for index, name in zip(range(count), cycle(names)):
             shutil.copy(name, folder / f"{index}{Path(name).suffix}")
     return sorted(map(str, folder.iterdir()))
+
+
+def mix() -> list[str]:
+    return sorted(map(str, Path("mix").iterdir()))
 
 
 def row(*cells: object) -> None:
@@ -94,30 +101,30 @@ def heading(*titles: str) -> None:
 def races(rounds: int) -> None:
     heading("method", "pages", "peer", "ours, s", "peer, s", "ratio", "ours, kB", "peer, kB")
     for method, pages, peer in RACES:
-        files = copies("a4.jpg", pages)
-        ours, theirs = in_turns(
-            rounds,
-            [*OTSU, *files, "-m", *method.split()],
-            [sys.executable, str(HERE / "peers.py"), peer, "out", *files],
+        commands = (
+            [*OTSU, "-m", *method.split()],
+            [sys.executable, str(HERE / "peers.py"), peer, "out"],
         )
-        times = [
-            f"{each:.2f}" for each in (ours.seconds, theirs.seconds, ours.seconds / theirs.seconds)
+        # One page is timed on each kind of page in turn, but for the slowest peer.
+        singles = [[name] for name in (mix()[:1] if peer.startswith("skimage") else mix())]
+        runs = [
+            in_turns(rounds, *([*command, *files] for command in commands))
+            for files in (singles if pages == 1 else [copies(mix(), pages)])
         ]
+        sides = list(zip(*runs, strict=True))
+        ours, theirs = (statistics.mean(cost.seconds for cost in side) for side in sides)
+        sizes = (round(statistics.mean(cost.kilobytes for cost in side) / pages) for side in sides)
         row(
-            f"`{method}`",
-            pages,
-            peer,
-            *times,
-            *(round(c.kilobytes / pages) for c in (ours, theirs)),
+            f"`{method}`", pages, peer, *(f"{n:.2f}" for n in (ours, theirs, ours / theirs)), *sizes
         )
 
 
 def alone(rounds: int) -> None:
     heading("input", "method", "s", "peak, MB")
     jobs = [(what, method, [file, "-m", *method.split()]) for what, file, method in ALONE]
-    jobs += [(f"{count} A4 pages", "otsu", copies("a4.jpg", count)) for count in (40, 400)]
+    jobs += [(f"{count} A4 pages", "otsu", copies(mix(), count)) for count in (40, 400)]
     for count in 10_000, 100_000:
-        folder = os.path.dirname(copies("tiny.png", count)[0])
+        folder = os.path.dirname(copies(["tiny.png"], count)[0])
         jobs.append((f"{count:,} files", "otsu --dry-run", [folder, "--dry-run"]))
     for what, method, arguments in jobs:
         [cost] = in_turns(rounds, [*OTSU, *arguments])
@@ -151,18 +158,27 @@ def preparing(rounds: int) -> None:
         row(name, f"{cost.seconds:.2f}", f"{added:.2f}", round(cost.megabytes))
 
 
+def photo(rounds: int) -> None:
+    """On a photo of 12 million pixels, the preset may take 1.5 times the time and 450 MB."""
+    heading("options", "s", "ratio", "peak, MB")
+    costs = in_turns(rounds, *([*OTSU, "photo.jpg", *words.split()] for words in PHOTO))
+    for words, cost in zip(PHOTO, costs, strict=True):
+        ratio = cost.seconds / costs[0].seconds
+        row(f"`{words}`", f"{cost.seconds:.2f}", f"{ratio:.2f}", round(cost.megabytes))
+
+
 def main() -> None:
+    tables = {table.__name__: table for table in (races, alone, pdfs, preparing, photo)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scan", nargs="?", type=Path, help="a JPEG to use instead of a drawn one")
+    parser.add_argument("scans", nargs="*", type=Path, help="JPEGs to use instead of drawn pages")
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--tables", nargs="+", choices=tables, default=tables)
     arguments = parser.parse_args()
-    given = [str(arguments.scan.resolve())] if arguments.scan else []
+    given = [str(scan.resolve()) for scan in arguments.scans]
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         subprocess.run([sys.executable, str(HERE / "scans.py"), ".", *given], check=True)
-        races(arguments.rounds)
-        alone(arguments.rounds)
-        pdfs(arguments.rounds)
-        preparing(arguments.rounds)
+        for name in arguments.tables:
+            tables[name](arguments.rounds)
 
 
 if __name__ == "__main__":
