@@ -14,12 +14,12 @@ def main() -> None:
     os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")
     # While modules load there is nothing to clean up, and a traceback would help nobody.
     on_signals(lambda number, _: os._exit(128 + number))
-    # What loading makes lives to the end, so the collector need not search it now or at exit.
+    # Modules live until the end, so the garbage collector need not scan them now or at exit.
     gc.disable()
     from otsu_cli.cli.process import run
 
     gc.freeze()
-    gc.set_threshold(50_000)  # Nor, again and again, the list of a long batch.
+    gc.set_threshold(50_000)  # Or it would scan a long list of inputs again and again.
     gc.enable()
     sys.exit(run(sys.argv[1:]))
 

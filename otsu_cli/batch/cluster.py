@@ -8,7 +8,7 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 
 from otsu_cli import __version__
-from otsu_cli.batch.pool import AHEAD, Pool, Promise
+from otsu_cli.batch.pool import AHEAD, Pending, Pool
 from otsu_cli.batch.tasks import Failure, Results, Task, failed, run_task
 from otsu_cli.core.errors import OtsuError, UsageError
 from otsu_cli.methods.base import Method
@@ -26,7 +26,7 @@ class Cluster(Pool):
         except ImportError as error:
             hint = "pip install distributed"
             raise UsageError(f"--scheduler needs the extra otsu-cli[dask]: {hint}") from error
-        # What we turn into one line, Dask logs by the page, on loggers with levels of their own.
+        # Dask logs pages of text for errors that we report in one line.
         logging.disable()
         warnings.filterwarnings("ignore", module="distributed")
         self._address, self._method = address, method
@@ -46,7 +46,7 @@ class Cluster(Pool):
     def most_in_flight(self) -> int:
         return AHEAD * self.workers
 
-    def start(self, task: Task) -> Promise:
+    def start(self, task: Task) -> Pending:
         from distributed import KilledWorker
 
         try:
@@ -88,7 +88,7 @@ class Cluster(Pool):
 
 
 def _edition(method: Method) -> str:
-    """The code that this machine would run: a method travels by name, without its revision."""
+    """Names the code that this machine would run. A pickled method does not carry that."""
     return f"otsu-cli {__version__} installed, with revision {method.revision} of {method.name}"
 
 

@@ -54,8 +54,8 @@ class Found(NamedTuple):
     """What the arguments name, in order and each once."""
 
     inputs: list[Input]
-    strangers: list[Input]
-    """Named like another input's result, and so left out, though we did not write them."""
+    foreign: list[Input]
+    """Files that we did not write, but leave out since they are named like an input's result."""
 
 
 def find_inputs(
@@ -75,11 +75,11 @@ def find_inputs(
                 place = resolve(folder) if not each.error and each.data is None else "\0" + folder
                 found.setdefault((place, os.path.normcase(name)), each)
     results = [found.pop(key) for key in _results_beside_inputs(found)]
-    strangers = [each for each in results if not read_stamps(each.name)]
+    foreign = [each for each in results if not read_stamps(each.name)]
     if output and os.path.isdir(output):
         for key in _results_in(os.path.realpath(output), found):
             del found[key]
-    return Found(list(found.values()), strangers)
+    return Found(list(found.values()), foreign)
 
 
 def _results_beside_inputs(found: dict[Place, Input]) -> list[Place]:
@@ -171,7 +171,7 @@ def _file(name: str, folder: str) -> Input:
 
 
 def _plain_file(name: str, folder: str) -> Input:
-    """One that can be read again. Few system calls, as a folder may hold very many."""
+    """A regular file. This makes few system calls, since a folder may hold very many."""
     try:
         descriptor = os.open(name, _READING)
         try:
@@ -179,7 +179,7 @@ def _plain_file(name: str, folder: str) -> Input:
         finally:
             os.close(descriptor)
     except OSError as error:
-        with suppress(OSError):  # Opening it will fail again; till then it is an input like any.
+        with suppress(OSError):  # It stays an input, and fails when it is opened.
             return Input(name, folder, file_id(name))
         return Input(name, folder, error=plain_cause(error))
     return Input(name, folder, identity, None, None, glimpse(head))
@@ -218,7 +218,7 @@ def files_in(top: str, recursive: bool, *, results: bool = False) -> Iterator[In
 
 
 def _is_folder(entry: os.DirEntry[str]) -> bool:
-    """The listing knows, except of a link, which may also lead in a circle."""
+    """The listing knows this, except for a link, which may be circular."""
     return os.path.isdir(entry) if entry.is_symlink() else entry.is_dir()
 
 

@@ -81,7 +81,7 @@ class OutputWriter:
                 return file.refusal
         for file, own, count in files:
             try:
-                with _opened(file.path, file.last_look) as stream:
+                with _opened(file.path, file.final_check) as stream:
                     self._write(stream, own, count)
             except OutputError as error:
                 return self._refusal(error, file)
@@ -124,10 +124,16 @@ class OutputWriter:
 
     def _unwritten(self, records: list[Record], failure: Failure | None) -> list[Record]:
         """Fail the pages that went well but have no file. Each cause is told once."""
-        culprit = next((record for record in records if record.error), None)
-        if failure is None and culprit:
-            page = f"page {culprit.page} of " if culprit.page and culprit.one_of_many else ""
-            failure = Failure(f"{self._output.path} was not written: {page}{culprit.input} failed")
+        first_error = next((record for record in records if record.error), None)
+        if failure is None and first_error:
+            page = (
+                f"page {first_error.page} of "
+                if first_error.page and first_error.one_of_many
+                else ""
+            )
+            failure = Failure(
+                f"{self._output.path} was not written: {page}{first_error.input} failed"
+            )
         assert failure
         told: set[tuple[str, str | None]] = set()
         for index, record in enumerate(records):
@@ -142,7 +148,7 @@ class OutputWriter:
                     error=failure.cause,
                     trace=failure.trace,
                     one_of_many=False,
-                    told=bool(culprit or index),
+                    told=bool(first_error or index),
                 )
         return records
 
@@ -174,10 +180,10 @@ def _with_digest(result: PageResult, opened: Opened) -> PageResult:
 
 
 @contextmanager
-def _opened(path: str, last_look: Callable[[], object]) -> Iterator[BinaryIO]:
+def _opened(path: str, final_check: Callable[[], object]) -> Iterator[BinaryIO]:
     """A file is renamed into place. A stream cannot be, so it gets nothing until all is ready."""
     if not is_stream(path):
-        with replacing(path, last_look) as stream:
+        with replacing(path, final_check) as stream:
             yield stream
         return
     import shutil
@@ -190,7 +196,7 @@ def _opened(path: str, last_look: Callable[[], object]) -> Iterator[BinaryIO]:
             with (
                 nullcontext(sys.stdout.buffer)
                 if path == STANDARD_STREAM
-                else replacing(path, last_look) as out
+                else replacing(path, final_check) as out
             ):
                 shutil.copyfileobj(spool, out)
                 out.flush()

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from otsu_cli.batch.tasks import Results, Task, run_task
 
-Promise = Callable[[], Results]
+Pending = Callable[[], Results]
 """Waits for a task's results."""
 
 AHEAD = 4
@@ -26,7 +26,7 @@ class Pool:
         """How many tasks are started before the first is waited for."""
         return 1
 
-    def start(self, task: Task) -> Promise:
+    def start(self, task: Task) -> Pending:
         """Set a task going."""
         return lambda: run_task(task)
 
@@ -34,16 +34,16 @@ class Pool:
         """Drop whatever has not finished."""
 
     def map(self, tasks: Iterable[Task | None], memory: float) -> Iterator[Results]:
-        """The results of each task, and none for a None, which only keeps a place in line.
+        """The results of each task, in order. A None holds a place, and gives no results.
 
         Tasks that together need more than `memory` bytes are not in flight together.
         """
-        line: deque[tuple[int, Promise]] = deque()
+        line: deque[tuple[int, Pending]] = deque()
         for task in tasks:
             need = task.memory if task else 0
             while line and need + sum(taken for taken, _ in line) > memory:
                 yield line.popleft()[1]()
-            if task and need * self.workers > memory:  # Cores that are held back take strips.
+            if task and need * self.workers > memory:  # Idle cores help with its strips.
                 task = replace(task, threads=self.workers // max(1, int(memory // need)))
             line.append((need, self.start(task) if task else list))
             if len(line) >= self.most_in_flight:
@@ -53,7 +53,7 @@ class Pool:
 
 
 class Threads(Pool):
-    """Start at once and share memory. Most decoders, NumPy and zlib let them run side by side."""
+    """Threads start at once and share memory. Most decoders, NumPy and zlib release the GIL."""
 
     def __init__(self, workers: int) -> None:
         from concurrent.futures import ThreadPoolExecutor
@@ -65,7 +65,7 @@ class Threads(Pool):
     def most_in_flight(self) -> int:
         return AHEAD * self.workers
 
-    def start(self, task: Task) -> Promise:
+    def start(self, task: Task) -> Pending:
         future = self._executor.submit(self._run, task)
 
         def wait() -> Results:

@@ -19,7 +19,7 @@ TRIES = 2
 """A worker can die through no fault of its task."""
 
 _SERVE = "import sys; sys.path[:] = sys.argv[1:]; import otsu_cli.batch.worker as w; w.serve()"
-_DEAF_TO_CTRL_C = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)  # On Windows.
+_IGNORES_CTRL_C = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)  # On Windows.
 
 Worker = subprocess.Popen[bytes]
 
@@ -40,7 +40,7 @@ class Processes(Threads):
             self._kill_all()
             self._executor.shutdown(cancel_futures=True)
             for worker in self._of_thread.values():
-                _dismiss(worker)
+                _stop(worker)
 
     def _run(self, task: Task) -> Results:
         for _ in range(TRIES):
@@ -53,22 +53,22 @@ class Processes(Threads):
             with suppress(OSError, EOFError, pickle.UnpicklingError):
                 return _ask(worker, task)
             with self._lock:
-                _dismiss(self._of_thread.pop(threading.get_ident()))
+                _stop(self._of_thread.pop(threading.get_ident()))
         return failed(task, Failure("its worker died: a decoder crashed, or memory ran out"))
 
     def _worker(self) -> Worker | None:
-        """This thread's, started if it has none; None once the pool is closed."""
+        """This thread's worker, started if need be; None once the pool is closed."""
         with self._lock:
             if self._closed:
                 return None
             if (thread := threading.get_ident()) not in self._of_thread:
-                if hasattr(signal, "pthread_sigmask"):  # Inherited, so it holds while it loads.
+                if hasattr(signal, "pthread_sigmask"):  # The worker inherits this mask.
                     signal.pthread_sigmask(signal.SIG_BLOCK, SIGNALS)
                 self._of_thread[thread] = subprocess.Popen(
                     [sys.executable, "-c", _SERVE, *sys.path],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    creationflags=_DEAF_TO_CTRL_C,
+                    creationflags=_IGNORES_CTRL_C,
                 )
             return self._of_thread[thread]
 
@@ -90,6 +90,6 @@ def _ask(worker: Worker, task: Task) -> Results:
     return results
 
 
-def _dismiss(worker: Worker) -> None:
+def _stop(worker: Worker) -> None:
     with suppress(OSError), worker:  # Leaving the block closes its pipes and waits for it.
         worker.kill()

@@ -1,4 +1,4 @@
-"""What is said about each page."""
+"""The record of each page, which `--json` prints."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field

@@ -32,10 +32,10 @@ MEMORY_SHARE = 0.6
 
 
 class Listener(Protocol):
-    """Hears how a batch goes."""
+    """Is told how a batch goes."""
 
     def record(self, record: Record) -> None:
-        """A page's fate is final."""
+        """A page is written, skipped, dropped or has failed."""
 
     def notice(self, text: str) -> None:
         """Something happened that the user may not expect."""
@@ -57,13 +57,13 @@ class Batch(NamedTuple):
     explain: bool = False
     preview: bool = False
 
-    def run(self, jobs: list[Job], listener: Listener, spared: Iterable[Input] = ()) -> None:
+    def run(self, jobs: list[Job], listener: Listener, protected: Iterable[Input] = ()) -> None:
         """Do the jobs, telling the listener of every page in input order.
 
-        The `spared` files are as safe from being overwritten as the inputs are.
+        The `protected` files are as safe from being overwritten as the inputs are.
         """
         modes = {"force": self.force, "resume": self.resume, "dry_run": self.dry_run}
-        surveyor = Surveyor(jobs, self.settings, self.pages, spared, **modes)
+        surveyor = Surveyor(jobs, self.settings, self.pages, protected, **modes)
         if self.dry_run:
             for output in surveyor:
                 _tell(output, OutputWriter(output, self.settings).without_work(), listener)
@@ -87,7 +87,7 @@ class Batch(NamedTuple):
             )
         listener.expect(progress)
         pages = sum(len(output.pages) for output in first if output.needs_work)
-        if len(first) >= LONG_BATCH:  # Results that are resumed may hide work further on.
+        if len(first) >= LONG_BATCH:  # The first ones may be resumed, and later ones not.
             pages = max(pages, progress.files)
         is_unbounded = self.jobs or self.scheduler or pages <= 1
         memory = math.inf if is_unbounded else MEMORY_SHARE * usable_memory()
@@ -114,12 +114,12 @@ class Batch(NamedTuple):
             return Cluster(self.scheduler, self.settings.method)
         if workers <= 1:
             return Pool(1)
-        takes_the_lock = any(
+        holds_a_lock = any(
             {output.format, opened.input.glimpse.kind}.intersection(DOCUMENT_FORMATS)
             for output in first
             for opened, _ in output.parts
         )
-        if pages >= LONG_BATCH and (takes_the_lock or workers > MOST_THREADS):
+        if pages >= LONG_BATCH and (holds_a_lock or workers > MOST_THREADS):
             from otsu_cli.batch.processes import Processes
 
             return Processes(workers)

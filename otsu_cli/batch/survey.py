@@ -42,7 +42,7 @@ class Opened:
     _fingerprint: Fingerprint | Failure | None = None
 
     def digest(self) -> str | Failure:
-        """What ties a result to this input. It holds for all that is read between two calls."""
+        """The input's SHA-256, or a failure if the file has changed since the last call."""
         if isinstance(self._fingerprint, Failure):
             return self._fingerprint
         try:
@@ -62,8 +62,8 @@ class OutputFile:
     """Why it cannot be written."""
     notice: str | None = None
     """For the user, if it is."""
-    last_look: Callable[[], object] = bool
-    """Raises if what is in its place, when it is about to be put there, must stay."""
+    final_check: Callable[[], object] = bool
+    """Called just before the rename. It raises if the file that is there by then must stay."""
 
 
 @dataclass(eq=False)
@@ -115,7 +115,7 @@ class Surveyor:
         jobs: list[Job],
         settings: Settings,
         pages: PageRanges,
-        spared: Iterable[Input],
+        protected: Iterable[Input],
         *,
         force: bool,
         resume: bool,
@@ -125,7 +125,7 @@ class Surveyor:
         self._settings = settings
         self._force, self._resume, self._dry_run = force, resume, dry_run
         self._inputs = {each.file for job in jobs for each in job.inputs}
-        self._inputs.update(each.file for each in spared)
+        self._inputs.update(each.file for each in protected)
         self._taken: dict[str, tuple[str, ...]] = {}
         self._real_folder = cache(lambda folder: os.path.join(os.path.realpath(folder), ""))
         self._among = cache(pages.among)
@@ -227,13 +227,13 @@ class Surveyor:
     def _look_at_place(self, output: Output, file: OutputFile) -> list[Stamp]:
         """The stamps of what is there, if that is complete and has the output's settings."""
         real, is_free = self._resolved(file.path)
-        namesakes = self._taken.get(key := folded(real), ())
-        self._taken[key] = (*namesakes, real)
-        file.last_look = partial(self._check, real, namesakes, not is_free)
-        if is_free and not namesakes:
+        same_name = self._taken.get(key := folded(real), ())
+        self._taken[key] = (*same_name, real)
+        file.final_check = partial(self._check, real, same_name, not is_free)
+        if is_free and not same_name:
             return []
         try:
-            earlier = self._check(real, namesakes)
+            earlier = self._check(real, same_name)
         except OtsuError as error:
             file.refusal = Failure.of(error, f"cannot write {file.path}: ")
             return []
@@ -247,13 +247,13 @@ class Surveyor:
         return earlier.stamps if earlier.complete and is_alike else []
 
     def _check(
-        self, path: str, namesakes: tuple[str, ...], was_there: bool = True
+        self, path: str, same_name: tuple[str, ...], was_there: bool = True
     ) -> Stamped | None:
-        """`namesakes` are earlier outputs that a file system may take for this one."""
-        if any(_is_one_file(path, other) for other in namesakes):
+        """`same_name` are earlier outputs that a file system may take for this one."""
+        if any(_is_one_file(path, other) for other in same_name):
             raise OutputError("another input's result has this name")
         earlier = check_replaceable(path, force=self._force, inputs=self._inputs)
-        if not (was_there or earlier or self._force):  # It is empty, but may not stay so.
+        if not (was_there or earlier or self._force):  # Empty, but perhaps still being written.
             raise OutputError("another program made it meanwhile; --force replaces it")
         return earlier
 

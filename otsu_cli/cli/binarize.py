@@ -110,7 +110,7 @@ def binarize(
         _check_standard_output(json=json, dry_run=dry_run)
         reporter.leave_standard_output()
     with reporter:
-        batch.run(planned, reporter, spared=found.strangers)
+        batch.run(planned, reporter, protected=found.foreign)
     return reporter.conclude(gate)
 
 

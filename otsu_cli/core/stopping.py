@@ -1,7 +1,7 @@
 """What must be undone when a signal ends the command.
 
-The signal's handler does that itself and exits. An exception in its place could be swallowed by a
-finalizer or a library's callback, or leave a lock held that the clean-up then waits for.
+The signal's handler cleans up and exits. If it raised an exception instead, a finalizer or a
+library's callback could swallow it, or it could leave a lock held that the clean-up needs.
 """
 
 import signal
@@ -10,22 +10,22 @@ from contextlib import contextmanager, suppress
 
 SIGNALS = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 
-_undoings: list[Callable[[], object]] = []
+_clean_ups: list[Callable[[], object]] = []
 
 
 @contextmanager
 def if_stopped(undo: Callable[[], object]) -> Iterator[None]:
     """Have this called if the command is stopped within the block. It may be at any point."""
-    _undoings.append(undo)
+    _clean_ups.append(undo)
     try:
         yield
     finally:
-        _undoings.remove(undo)
+        _clean_ups.remove(undo)
 
 
 def undo_all() -> None:
     """Undo what is under way, the latest first."""
-    for undo in _undoings[::-1]:
+    for undo in _clean_ups[::-1]:
         with suppress(Exception):
             undo()
 

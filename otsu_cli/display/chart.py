@@ -56,7 +56,7 @@ class Canvas:
         return np.linspace(self.low, self.high, parts * self.columns + 1)
 
     def bars(self, heights: FloatArray, rows: int, labels: dict[int, str]) -> list[Text]:
-        """Bars from 0 to 1, that change colour at each mark. The least one shows."""
+        """Bars from 0 to 1, that change colour at each mark. Any bar above 0 is visible."""
         eighths = np.ceil(heights * rows * 8 - 1e-6).astype(int)
         classes = np.searchsorted(list(map(self.column_of, self.marks)), np.arange(self.columns))
         styles = [(DARK, LIGHT)[each % 2] if self.marks else UNCUT for each in classes]
@@ -88,7 +88,7 @@ class Canvas:
         return lines
 
     def axis(self, whole: bool) -> list[Text]:
-        """The floor of a chart, and round greys under it."""
+        """A chart's horizontal axis, labelled with round greys."""
         floor, labels = [self.glyphs.floor] * self.columns, ""
         for grey in _round_values(self.low, self.high, self.columns // 8, whole):
             column, label = self.column_of(grey), shown(round(grey) if whole else float(grey))

@@ -10,7 +10,7 @@ from otsu_cli.display.text import in_ascii
 
 class _Console(Console):
     def show_cursor(self, show: bool = True) -> bool:
-        """It is never hidden, so that neither Ctrl-Z nor a kill can leave it so."""
+        """The cursor is never hidden, so that neither Ctrl-Z nor a kill can leave it hidden."""
         return False
 
 

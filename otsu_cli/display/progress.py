@@ -61,7 +61,7 @@ class Bar:
 
 
 def time_left(seconds: float, done: int, pages: int) -> str:
-    """At the pace of the pages so far."""
+    """Estimated from the time that the pages have taken so far."""
     if not done:
         return "-:--:--"
     return str(timedelta(seconds=round(seconds * max(0, pages - done) / done)))

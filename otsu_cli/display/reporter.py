@@ -33,7 +33,7 @@ class Reporter:
         verbose: bool,
     ) -> None:
         self._settings = settings
-        self._inputs, self._strangers = len(found.inputs), found.strangers
+        self._inputs, self._foreign = len(found.inputs), found.foreign
         self._json, self._plot = json, plot
         self._quiet, self._verbose = quiet, verbose
         self._shown_on = sys.stderr if json else sys.stdout
@@ -45,7 +45,7 @@ class Reporter:
         self._wants_bar = is_live and not (quiet or plot)
 
     def __enter__(self) -> Self:
-        for each in self._strangers:
+        for each in self._foreign:
             self.notice(f"{each.name} is left out: it is named like the result of another input")
         return self
 
@@ -54,7 +54,7 @@ class Reporter:
             self._bar.stop()
 
     def leave_standard_output(self) -> None:
-        """It carries an image, so the plot goes to standard error."""
+        """Standard output carries an image, so the plot goes to standard error."""
         self._shown_on = sys.stderr
 
     def notice(self, text: str) -> None:

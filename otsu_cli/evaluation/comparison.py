@@ -17,9 +17,9 @@ from otsu_cli.core.errors import InputError, UsageError, naming
 from otsu_cli.core.options import flag_of
 from otsu_cli.core.page_ranges import PageRanges
 from otsu_cli.documents import check_replaceable, encode, write_document
+from otsu_cli.evaluation.contact_sheet import MANY, Panel, draw_sheet
 from otsu_cli.evaluation.pairs import one_input, open_input
 from otsu_cli.evaluation.scores import Scores, black_of, check_sizes, measure
-from otsu_cli.evaluation.sheet import MANY, Panel, draw_sheet
 from otsu_cli.formats.atomic import replacing
 from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.source import Fingerprint
@@ -85,7 +85,7 @@ def entries_for(names: list[str], options: dict[str, Any]) -> list[Entry]:
         own = {name: value for name, value in given.items() if name not in foreign}
         entries.append(Entry(method.name, own, Settings(method.name, **own)))
     if unused := {k: v for k, v in given.items() if all(k not in each.given for each in entries)}:
-        Settings(entries[0].name, **entries[0].given | unused)  # Raises, and says who takes it.
+        Settings(entries[0].name, **entries[0].given | unused)  # Raises an error that names it.
     return entries
 
 
@@ -123,7 +123,7 @@ class Comparison:
     def _try(self, entry: Entry, *, keep: bool) -> Trial:
         name, number = self._inputs[0].name, self._page.number
         page = self._page
-        with suppress(InputError):  # An option may suit the page alone.
+        with suppress(InputError):  # An option may be valid for the real page only.
             next(process(replace(page, grey=_WARM_UP, colour=None), entry.settings))
         try:
             start = time.perf_counter()
@@ -156,7 +156,7 @@ class Comparison:
 
 
 def _sections(trials: list[Trial]) -> dict[str, list[Panel]]:
-    """The panels in their order; but many without scores by kind, with like results together."""
+    """The panels in order. Many panels without scores are grouped by the kind of method."""
     panels = {trial: trial.panel for trial in trials if trial.panel}
     if len(panels) <= MANY or any(trial.scores for trial in panels):
         return {"": list(panels.values())}

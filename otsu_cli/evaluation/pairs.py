@@ -22,11 +22,11 @@ class Pair:
     truth: str | None
     scores: Scores | None = None
     page: int | None = None
-    """Where the files have several."""
+    """Set where the files have several pages."""
     error: str | None = None
 
     def as_json(self) -> dict[str, Any]:
-        """The documented object."""
+        """The object that `score --json` prints."""
         page = {"page": self.page} if self.page else {}
         return {"result": self.result, "truth": self.truth, **page, **(self.scores or {})}
 

@@ -137,7 +137,7 @@ class Greys:
         return np.where(self.missing, self.levels.dtype.type(self.counts.argmax()), self.levels)
 
     def to_uint8(self) -> ByteArray:
-        """The page in 8 bits with nothing missing, for what judges it by its look."""
+        """The page in 8 bits with nothing missing, for the steps that go by how it looks."""
         if self.missing is not None:
             return Greys(self.filled(), self.scale).to_uint8()
         if self.levels.itemsize == 1:
@@ -176,7 +176,7 @@ def _of_integers(grey: Array) -> Greys:
 
 
 def _narrowed(deep: Greys) -> Greys:
-    """An 8-bit page that was saved in 16 bits as itself again, so that it gives the same result."""
+    """Turn an 8-bit page that was saved in 16 bits back, so that it gives the same result."""
     occupied = deep.occupied
     if not (occupied % 257).any():
         step = 257

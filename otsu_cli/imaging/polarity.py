@@ -1,4 +1,4 @@
-"""Tell light writing on a dark ground from dark writing on a light one."""
+"""Tell light writing on a dark background from dark writing on a light one."""
 
 import numpy as np
 

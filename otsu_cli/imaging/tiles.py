@@ -26,7 +26,7 @@ class Tiles:
             sums[1:] = term(levels[top:bottom]).sum(axis=0, dtype=np.int64, where=present)
         return np.diff(columns.cumsum(axis=1)[:, self._lefts]).astype(np.float64)
 
-    def spread(self, values: FloatArray, rows: slice) -> FloatArray:
+    def per_pixel(self, values: FloatArray, rows: slice) -> FloatArray:
         """One value for each tile made into one for each pixel of these rows."""
         own = np.searchsorted(self._tops, np.arange(rows.start, rows.stop), side="right") - 1
         return values[own].repeat(np.diff(self._lefts), axis=1)

@@ -22,7 +22,7 @@ def unfolded(folded: IntArray) -> IntArray:
 
 @dataclass(frozen=True)
 class Axis:
-    """Where the windows lie along one axis of the page, and which of them rule each pixel."""
+    """Where the windows lie along one axis of the page, and which of them apply to each pixel."""
 
     pixels: IntArray
     """The page's index for each place on the padded axis."""
@@ -44,7 +44,7 @@ class Axis:
 
     @classmethod
     def tiled(cls, length: int, side: int) -> "Axis":
-        """Tiles side by side, the last one smaller, each ruling its own pixels."""
+        """Tiles side by side, the last one smaller, each for its own pixels."""
         pixels, starts = np.arange(length), np.arange(0, length, side)
         stops = np.minimum(starts + side, length)
         return cls(pixels, starts, stops, pixels // side, np.zeros(length, np.float32))
@@ -80,7 +80,7 @@ class WindowGrid:
                 starts, stops = self.down.starts[some] - top, self.down.stops[some] - top
                 yield some, columns, run.histograms(starts, stops)
 
-    def spread(self, values: FloatArray, rows: slice) -> FloatArray:
+    def per_pixel(self, values: FloatArray, rows: slice) -> FloatArray:
         """One value for each window made into one for each pixel of these rows."""
         before, weight = self.down.before[rows], self.down.weight[rows, None]
         needed = values[before[0] : before[-1] + 2]

@@ -35,7 +35,7 @@ class Bataineh(LocalMethod):
         a = (s - np.nanmin(s)) / (np.nanmax(s) - np.nanmin(s) or 1) * lightest
         with np.errstate(invalid="ignore"):  # A tile of one grey is white, unless it is dark.
             thresholds = np.where(s > 0, threshold(m - black, s, a), greys.scale.span / 2)
-        return Surface(greys, offset).cut_strips(lambda rows: tiles.spread(thresholds, rows))
+        return Surface(greys, offset).cut_strips(lambda rows: tiles.per_pixel(thresholds, rows))
 
 
 def _tiles(

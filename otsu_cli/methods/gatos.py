@@ -32,12 +32,14 @@ class Gatos(Sauvola):
             return rough
         black = greys.scale.black
         b = max(float(greys.levels.mean(where=paper)) - black, 1)
-        ground = _ground(greys, paper, self.window.size, b)
-        delta = float(ground.mean(where=ink, dtype=float) - greys.levels.mean(where=ink)) + black
+        background = _background(greys, paper, self.window.size, b)
+        delta = (
+            float(background.mean(where=ink, dtype=float) - greys.levels.mean(where=ink)) + black
+        )
 
         def threshold(rows: slice) -> FloatArray:
-            darkness = np.exp((2 * (1 + P1) - 4 * ground[rows] / b) / (1 - P1))
-            return np.asarray(ground[rows] - Q * delta * (P2 + (1 - P2) / (1 + darkness)))
+            darkness = np.exp((2 * (1 + P1) - 4 * background[rows] / b) / (1 - P1))
+            return np.asarray(background[rows] - Q * delta * (P2 + (1 - P2) / (1 + darkness)))
 
         outcome = Surface(greys, offset).cut_strips(threshold)
         outcome.white[...] |= rough.white
@@ -64,12 +66,12 @@ def _wiener(greys: Greys) -> Greys:
     return Greys(levels, greys.scale, greys.missing)
 
 
-def _ground(greys: Greys, paper: BoolArray, size: tuple[int, int], mean: float) -> FloatArray:
+def _background(greys: Greys, paper: BoolArray, size: tuple[int, int], mean: float) -> FloatArray:
     """The mean grey of the paper in each window, or the page's where a window has none."""
-    ground = np.empty(paper.shape, np.float32)
+    background = np.empty(paper.shape, np.float32)
 
     def fill(rows: slice, stats: WindowStats) -> None:
-        ground[rows] = np.where(stats.mean > 0, stats.mean, mean)
+        background[rows] = np.where(stats.mean > 0, stats.mean, mean)
 
     Windows(greys.only(paper), size).map(fill)
-    return ground
+    return background

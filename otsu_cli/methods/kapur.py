@@ -8,7 +8,7 @@ from otsu_cli.methods.registry import register
 
 @register("kapur")
 class Kapur(HistogramMethod):
-    """Small objects on a large, even ground (Kapur, Sahoo and Wong 1985).
+    """Small objects on a large, even background (Kapur, Sahoo and Wong 1985).
 
     T maximises the sum of the two classes' entropies.
     """

@@ -8,7 +8,7 @@ from otsu_cli.methods.registry import register
 
 @register("li")
 class Li(HistogramMethod):
-    """Bright objects of varied strength on a dark ground (Li and Tam 1998).
+    """Bright objects of varied strength on a dark background (Li and Tam 1998).
 
     The least cross-entropy: from the mean grey, t ← (μ₁ − μ₀)/(ln μ₁ − ln μ₀), with greys counted
     from the darkest, until t moves by at most half the smallest step between greys.

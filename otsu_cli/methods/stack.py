@@ -21,7 +21,7 @@ from otsu_cli.methods.otsu2d import Otsu2d
 
 @dataclass(frozen=True, eq=False)
 class Slice(Greys):
-    """A page of a stack: its own pixels, and everybody's histogram."""
+    """A page of a stack: its own pixels, and the whole stack's histogram."""
 
     joint: IntArray = field(kw_only=True)
 

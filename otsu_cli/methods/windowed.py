@@ -44,7 +44,7 @@ class Windowed(LocalMethod):
         white = np.empty((height, width), bool)
 
         def split_strip(rows: slice) -> None:
-            np.greater(greys.levels[rows], grid.spread(thresholds, rows), out=white[rows])
+            np.greater(greys.levels[rows], grid.per_pixel(thresholds, rows), out=white[rows])
 
         map_strips(split_strip, height, rows_for(width, 1 << 18))
         return local_outcome(white, greys, thresholds)

@@ -58,7 +58,7 @@ def _section(title: str, tiles: list[Image.Image], columns: int) -> ByteArray:
 
 
 def _most_disputed(panels: list[Panel], detail: Size) -> Box:
-    """The box where the methods' verdicts are most evenly split, and failing that, the busiest."""
+    """The box where the methods disagree most, or else the one with the most detail."""
     height, width = panels[0].greys().shape
     wide, tall = min(width, detail[0]), min(height, detail[1])
     stride = max(1, min(wide, tall) // 64)

@@ -3,7 +3,7 @@ from PIL import Image
 
 from otsu_cli.core.page_ranges import PageRanges
 from otsu_cli.evaluation.comparison import Comparison, _sections, entries_for
-from otsu_cli.evaluation.sheet import LABEL_HEIGHT
+from otsu_cli.evaluation.contact_sheet import LABEL_HEIGHT
 from otsu_cli.formats.document import ReadOptions
 from otsu_cli.methods.catalogue import NAMES
 from tests.support import Run, page, sample, save
