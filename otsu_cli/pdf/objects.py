@@ -65,9 +65,10 @@ def listed(value: Object | None) -> list[Object]:
 
 def _direct(value: Value) -> Value:
     """Any value may be an indirect object, and pikepdf can neither hash nor move such a name."""
-    if value is None or isinstance(value, Array | Dictionary | Stream) or not value.is_indirect:
+    # The numbers in an array of a content stream come as Python's own.
+    if not isinstance(value, Object) or isinstance(value, Array | Dictionary | Stream):
         return value
-    return scalar_copy(value)
+    return scalar_copy(value) if value.is_indirect else value
 
 
 def numbers(value: Object | None) -> list[float]:

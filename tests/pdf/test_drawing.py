@@ -278,3 +278,9 @@ def test_a_page_is_read_without_a_look_at_the_others(depth, reader):
         return Counting.reads
 
     assert 0 < reads_for(300) <= 2 * reads_for(3)
+
+
+def test_kerned_text_is_read():
+    pdf = pikepdf.new()
+    add_page(pdf, "BT /F 8 Tf 4 18 Td [(Qu) -20 (ay) 1.5 (17)] TJ ET", (80, 30), {})
+    assert read(pdf_bytes(pdf)).has_text
