@@ -105,19 +105,22 @@ def writer_for(format: str) -> Writer:
 
 
 def encode(
-    pixels: Array, format: str, dpi: Dpi | None, classes: int = 2, **fields: Any
+    pixels: Array, format: str, dpi: Dpi | None, classes: int = 2, depth: int = 1, **fields: Any
 ) -> EncodedPage:
     """Compress a page: True for white, or with more than two classes, their numbers from 0."""
     writer = writer_for(format)
-    if classes > 2 and format not in ("png", "tiff"):
+    has_greys = classes > 2 or depth == 8
+    if has_greys and format not in ("png", "tiff"):
         raise UsageError(f"{format} holds only black and white; {classes} classes need png or tiff")
     try:
-        if classes > 2:
-            pixels = np.linspace(0, 255, classes).round().astype(np.uint8)[pixels]
-        layer = writer.compress(np.ascontiguousarray(pixels, np.uint8 if classes > 2 else bool))
+        if has_greys:
+            pixels = (
+                np.linspace(0, 255, classes).round().astype(np.uint8)[np.asarray(pixels, np.uint8)]
+            )
+        layer = writer.compress(np.ascontiguousarray(pixels, np.uint8 if has_greys else bool))
     except MemoryError as error:
         raise OutputError("there is not enough memory to compress the page") from error
-    return EncodedPage(layer.size, (layer,), dpi, **fields)
+    return EncodedPage(layer.size, (layer,), format=format, dpi=dpi, **fields)
 
 
 def write_document(
@@ -138,15 +141,18 @@ def write_document(
         # Why a page is kept is for the record alone: a resumed page is only skipped.
         facts = {key: value for key, value in page.facts.items() if key != "reason"}
         stamp = Stamp(settings, page.digest, page.number, count, facts)
-        return replace(page, stamp=stamp.line(b"".join(layer.data for layer in page.layers)))
+        line = stamp.line(b"".join(layer.data for layer in page.layers))
+        is_whole_stack = "depth" in settings and page.imagej.get("images") == str(count)
+        return replace(page, stamp=line, imagej=page.imagej if is_whole_stack else {})
 
     remaining = map(stamped, pages)
     if (first := next(remaining, None)) is None:
         raise OutputError("there are no pages to write")
-    if format == "pdf" and pdfs:
+    may_have_layers = "ocr" in settings or "color" in settings or settings.get("pictures") == "keep"
+    if format == "pdf" and (pdfs or may_have_layers):
         from otsu_cli.pdf.assembly import assemble
 
-        assemble(stream, chain([first], remaining), pdfs, scans_only="scans_only" in settings)
+        assemble(stream, chain([first], remaining), pdfs or {}, scans_only="scans_only" in settings)
     else:
         writer_for(format).write(stream, chain([first], remaining))
 

@@ -8,5 +8,6 @@ WARNINGS = {
     "faint-lost": "faint writing was lost",
     "text-dropped": "the page's selectable text is not in its picture; --scans-only keeps it",
     "parts-dropped": "the PDF has more than its pages; --scans-only keeps all but a signature",
+    "no-text": "Tesseract failed on the page or ran out of time, so it has no text to search",
     "not-finite": "the page has NaN or infinite values, and NaN came out black; check its source",
 }

@@ -15,13 +15,37 @@ Address = tuple[int, ...]
 """An instruction's number in its PDF content stream, after those of the forms that lead to it."""
 
 
-class Layer(NamedTuple):
-    """One compressed image of a page."""
+Affine = tuple[float, float, float, float, float, float]
+"""A PDF matrix."""
 
-    codec: Literal["group4", "flate", "png", "pbm"]
+
+class Layer(NamedTuple):
+    """One compressed image of a page. Only a PDF page can have several."""
+
+    codec: Literal["group4", "flate", "png", "pbm", "jpeg", "copied"]
     size: Size
     data: bytes
     bits: int = 1
+    """For each pixel, so 24 for RGB."""
+    place: Affine | None = None
+    """Takes it from the unit square to its part of the page's, if it does not fill that."""
+    mask: "Layer | None" = None
+    """Is black where it is seen."""
+    entries: bytes = b""
+    """If it is copied from a PDF: its filters and their settings, in PDF's syntax."""
+    symbols: bytes = b""
+    """And the JBIG2 symbols that it may share with other pages."""
+
+
+class Word(NamedTuple):
+    """A word that OCR has read, with its place in the page's pixels."""
+
+    text: str
+    start: tuple[float, float]
+    end: tuple[float, float]
+    """The ends of its baseline, from left to right if the word is upright."""
+    height: float
+    """Of its line, from descenders to ascenders."""
 
 
 class ScanLocation(NamedTuple):
@@ -33,6 +57,8 @@ class ScanLocation(NamedTuple):
     place: Address
     matrix: bytes
     """The operands of the `cm` that puts one image where the parts were."""
+    turn: Affine
+    """Takes the unit square of the scan as it is shown to that of the scan as it is stored."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +67,10 @@ class EncodedPage:
 
     size: Size = (1, 1)
     layers: tuple[Layer, ...] = field(default=(), repr=False)
-    """From the bottom up."""
+    """From the bottom up. Where there are several, the white of a 1-bit layer is transparent."""
+    lines: tuple[tuple[Word, ...], ...] = field(default=(), repr=False)
+    """Its words, in reading order."""
+    format: str = ""
     dpi: Dpi | None = None
     paper: Points | None = None
     """A PDF page's size, if it is not that of the content, which is then centred on it."""
@@ -60,8 +89,15 @@ class EncodedPage:
     """Whether a stage left it out. It then has only its facts."""
     details: Any = field(default=None, repr=False)
     """What a plot shows of it, if one was asked for."""
+    imagej: dict[str, str] = field(default_factory=dict)
+    """What ImageJ says of the axes of its input's stack."""
     stamp: bytes = b""
     """Set as it is written."""
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is one image that fills it, which a writer has compressed."""
+        return not self.lines and [each.codec == "copied" for each in self.layers] == [False]
 
     @property
     def content_size(self) -> Points:

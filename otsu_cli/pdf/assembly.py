@@ -1,4 +1,4 @@
-"""Write a PDF that is made from PDFs.
+"""Write a PDF that is made from PDFs, or whose pages may have layers.
 
 The new pages go into a temporary file first, as they would into any PDF of ours. Then that is
 given the inputs' bookmarks and links, or the inputs are given its images.
@@ -26,9 +26,12 @@ def assemble(
 ) -> None:
     """Write without seeking. Nothing is written before the last page has come."""
     written: list[EncodedPage] = []
+    is_plain = True
 
     def noted(page: EncodedPage) -> EncodedPage:
-        written.append(replace(page, layers=(), facts={}, stamp=b""))
+        nonlocal is_plain
+        is_plain &= page.is_plain
+        written.append(replace(page, layers=(), lines=(), facts={}, stamp=b""))
         return page
 
     with tempfile.TemporaryFile() as spool:
@@ -43,7 +46,7 @@ def assemble(
                     used = {page.input for page in written}
                     emptied = [input for at, input in pdfs.items() if at not in used]
                     replace_scans(sections, emptied, new, stream)
-                elif copy_navigation(sections, new):
+                elif copy_navigation(sections, new) or not is_plain:
                     save_with_checksum(new, stream)
                 else:
                     spool.seek(0)

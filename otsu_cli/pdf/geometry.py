@@ -115,6 +115,13 @@ def is_sideways(matrix: Matrix) -> bool:
     return abs(matrix.b) > abs(matrix.a)
 
 
+def unit_turn(to_shown: Matrix) -> Matrix:
+    """How an image is turned or mirrored, as a map of the unit square onto itself."""
+    a, b, c, d = np.sign(to_shown.shorthand[:4]) * (1, -1, 1, -1)
+    turn = Matrix(0, b, c, 0, 0, 0) if is_sideways(to_shown) else Matrix(a, 0, 0, d, 0, 0)
+    return turn @ UNIT_SQUARE.under(turn).matrix.inverse()
+
+
 def operands(values: Sequence[float]) -> bytes:
     """Numbers for a content stream. pikepdf would round them to five places."""
     return " ".join(np.format_float_positional(value, 10, trim="-") for value in values).encode()

@@ -8,6 +8,8 @@ from otsu_cli.core.arrays import BoolArray, ByteArray, FloatArray
 from otsu_cli.core.options import Configurable
 from otsu_cli.core.page import Dpi, Page
 from otsu_cli.core.transform import Mesh, Projection, Transform
+from otsu_cli.formats.destination import FORMATS
+from otsu_cli.formats.encoded import Layer, Word
 from otsu_cli.imaging.greys import Greys
 from otsu_cli.methods.base import Method, Outcome
 from otsu_cli.methods.explanation import Explanation
@@ -56,6 +58,10 @@ class StagedPage(Page):
     placement: Placement = field(default_factory=Placement)
     pictures: BoolArray | None = None
     """The pixels of its photographs."""
+    layers: tuple[Layer, ...] = ()
+    """What a PDF shows in the place of the plain result, if the page has colour or pictures."""
+    lines: tuple[tuple[Word, ...], ...] = ()
+    """The words that OCR has read."""
     inverted: bool = False
     stack: Any = None
     """The `Stack` whose histogram the method is to use in place of the page's own."""
@@ -92,6 +98,11 @@ class Stage(Configurable, ABC):
     @abstractmethod
     def apply(self, page: StagedPage) -> list[StagedPage]:
         """The page after this step. No page is a drop, and two are a split."""
+
+    @property
+    def formats(self) -> tuple[str, ...]:
+        """The output formats that can hold what it makes."""
+        return FORMATS
 
     @property
     def is_used(self) -> bool:

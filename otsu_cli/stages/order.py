@@ -3,12 +3,15 @@
 from otsu_cli.stages.base import Stage
 from otsu_cli.stages.blank import ClearBlank, DropBlank, FindBlank
 from otsu_cli.stages.check import Check
+from otsu_cli.stages.colour import KeepColour
 from otsu_cli.stages.denoise import Denoise
+from otsu_cli.stages.depth import Depth
 from otsu_cli.stages.deskew import Deskew
 from otsu_cli.stages.despeckle import Despeckle
 from otsu_cli.stages.flatten import Flatten
 from otsu_cli.stages.gaps import FillGaps
 from otsu_cli.stages.invert import FromNegative, Invert, ToNegative
+from otsu_cli.stages.ocr import Ocr
 from otsu_cli.stages.paper import FitPaper
 from otsu_cli.stages.pictures import FindPictures, ShowPictures
 from otsu_cli.stages.resample import Resample
@@ -36,4 +39,7 @@ STAGES: list[type[Stage]] = [
     FromNegative,
     ShowPictures,
     DropBlank,
+    KeepColour,
+    Ocr,
+    Depth,
 ]

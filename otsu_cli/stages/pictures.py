@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 from otsu_cli.core.arrays import BoolArray, ByteArray
-from otsu_cli.core.options import choice, option
+from otsu_cli.core.options import SWITCH, choice, option
 from otsu_cli.imaging.greys import Greys
 from otsu_cli.methods.registry import find_method
 from otsu_cli.stages.base import Stage, StagedPage
@@ -20,19 +20,27 @@ class FindPictures(Stage):
     """Takes the pictures that the method found, or else asks `auto` for them."""
 
     pictures: str | None = option(
-        None, choice("dither", "white", "threshold"), "What becomes of photographs on a page."
+        None, choice("dither", "keep", "white", "threshold"), "What becomes of photographs."
     )
+    color: bool = option(False, SWITCH, "Keep pictures and inks in colour, in a PDF.")
 
     @property
     def mode(self) -> str:
         """The option, or the method's default for it."""
-        return self.pictures or ("dither" if self.method.finds_pictures else "threshold")
+        default = "dither" if self.method.finds_pictures else "threshold"
+        return self.pictures or ("keep" if self.color else default)
+
+    @property
+    def formats(self) -> tuple[str, ...]:
+        return ("pdf",) if self.color or self.mode == "keep" else super().formats
 
     def stamp(self) -> dict[str, Any]:
+        if self.color:
+            return {"color": True} | ({} if self.mode == "keep" else {"pictures": self.mode})
         return {} if self.mode == "threshold" else {"pictures": self.mode}
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
-        if page.blank:
+        if page.blank or self.mode == "threshold":
             return [page]
         outcome = page.result.outcome
         if not self.method.finds_pictures:
@@ -41,11 +49,14 @@ class FindPictures(Stage):
 
 
 class ShowPictures(FindPictures):
-    """Puts dots or paper in the pictures' place. It follows despeckling, which would take dots."""
+    """Puts dots or paper in the pictures' place. It follows despeckling, which would take dots.
+
+    Pictures that a PDF keeps get dots too, for the result's arrays and its preview.
+    """
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
         if page.pictures is not None:
-            is_white = _dithered(page.greys, page.pictures) if self.mode == "dither" else np.True_
+            is_white = np.True_ if self.mode == "white" else _dithered(page.greys, page.pictures)
             classes, white, *_ = page.result
             classes[page.pictures] = (is_white ^ page.inverted) * np.uint8(white)
         return [page]

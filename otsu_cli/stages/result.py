@@ -16,7 +16,7 @@ from otsu_cli.core.transform import Transform
 from otsu_cli.documents import check_replaceable, encode, write_document
 from otsu_cli.formats.atomic import replacing
 from otsu_cli.formats.destination import format_of, path_of
-from otsu_cli.formats.encoded import EncodedPage
+from otsu_cli.formats.encoded import EncodedPage, Layer, Word
 from otsu_cli.methods.base import Threshold
 from otsu_cli.methods.explanation import Explanation
 from otsu_cli.stages.base import Placement, StagedPage
@@ -34,7 +34,7 @@ _RELEASED_FACTS = (
     "separability",
     "warnings",
 )
-FACTS = (*_RELEASED_FACTS, "corners", "rotation", "part")
+FACTS = (*_RELEASED_FACTS, "corners", "rotation", "part", "words")
 """The keys of a record that describe its page. The stamp keeps them for `--resume`."""
 
 
@@ -66,12 +66,16 @@ class Result:
     corners: list[list[float]] | None = None
     rotation: int | None = None
     part: int | None = None
+    words: int | None = None
     black_fraction: float
     separability: float | None
     warnings: list[str]
     dropped: bool
     """Whether `blank="drop"` leaves the page out, so that `save` writes nothing."""
     _classes: int = field(repr=False)
+    _settings: Settings = field(repr=False)
+    _layers: tuple[Layer, ...] = field(repr=False)
+    _lines: tuple[tuple[Word, ...], ...] = field(repr=False)
     _placement: Placement = field(repr=False)
     _origin: Provenance = field(repr=False)
     _transform: Transform = field(repr=False)
@@ -141,6 +145,9 @@ def result_of(page: StagedPage, settings: Settings, *, dropped: bool) -> Result:
         part=page.part,
         **page.facts,
         _classes=white + 1,
+        _settings=settings,
+        _layers=page.layers,
+        _lines=page.lines,
         _placement=page.placement,
         _origin=Provenance(settings.for_stamp(), page.number, file=page._file),
         _transform=page.transform,
@@ -165,8 +172,19 @@ def greys_of(result: Result) -> ByteArray:
 
 def encoded_as(result: Result, format: str) -> EncodedPage:
     """A result compressed for a file of this format."""
-    pixels = result.levels if result._classes > 2 else result.white
+    result._settings.check_format(format)
     dpi, points = result._placement if format == "pdf" else (result.dpi, None)
-    origin = result._origin
-    page = encode(pixels, format, dpi, result._classes, paper=points, facts=facts_of(result))
-    return replace(page, digest=origin.digest, number=origin.page, transform=result._transform)
+    if result._layers:
+        page = EncodedPage((result.width, result.height), result._layers, format=format, dpi=dpi)
+    else:
+        pixels = result.levels if result._classes > 2 else result.white
+        page = encode(pixels, format, dpi, result._classes, result._settings.depth)
+    return replace(
+        page,
+        lines=result._lines,
+        paper=points,
+        facts=facts_of(result),
+        digest=result._origin.digest,
+        number=result._origin.page,
+        transform=result._transform,
+    )

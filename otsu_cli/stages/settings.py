@@ -4,7 +4,8 @@ from copy import copy
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from otsu_cli.core.options import Configurable, choice, option
+from otsu_cli.core.errors import UsageError
+from otsu_cli.core.options import Configurable, choice, flag_of, option
 from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.grey import GRAY_MODES
 from otsu_cli.methods.base import Method
@@ -65,7 +66,9 @@ class Settings(Configurable):
         options = ReadOptions(self.gray, self.dpi, self.max_pixels, colour, self.scans_only)
         if self.despeckle or self.invert or self.denoise or self.scale or self.dpi:
             return replace(options, bilevel_scans="replace")
-        return replace(options, bilevel_scans="inspect" if self.blank == "drop" else "skip")
+        return replace(
+            options, bilevel_scans="inspect" if self.blank == "drop" or self.ocr else "skip"
+        )
 
     def for_scans_only(self) -> "Settings":
         """The same, for `--scans-only`."""
@@ -76,6 +79,17 @@ class Settings(Configurable):
     def may_split(self) -> bool:
         """Whether a page can give two results."""
         return any(stage.splits for stage in self.stages)
+
+    def check_format(self, format: str) -> None:
+        """Refuse an output format that cannot hold the results."""
+        for stage in self.stages:
+            if format not in stage.formats:
+                name, value = next(iter(stage.stamp().items()))
+                given = flag_of(name) + ("" if value is True else f" {value}")
+                needed = " or ".join(map(str.upper, stage.formats))
+                raise UsageError(
+                    f"{given} needs {needed} output, not {format.upper()}; see --format"
+                )
 
     def moving_options(self) -> list[str]:
         """The given options after which a result no longer lies on its input."""

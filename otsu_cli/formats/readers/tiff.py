@@ -1,6 +1,7 @@
 """TIFF and BigTIFF: which images are pages, and who decodes them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -10,11 +11,12 @@ from PIL.TiffImagePlugin import TiffImageFile
 from otsu_cli.core.errors import InputError
 from otsu_cli.core.page import MAX_PAGES, Dpi, Page
 from otsu_cli.formats.document import Document, ReadOptions
+from otsu_cli.formats.encoded import EncodedPage
 from otsu_cli.formats.geometry import tagged_density, tagged_dpi, upright
 from otsu_cli.formats.grey import white_of
 from otsu_cli.formats.guard import check_size, too_large
+from otsu_cli.formats.imagej import ImageJ
 from otsu_cli.formats.pixels import Part, gathered
-from otsu_cli.formats.readers.imagej import ImageJ
 from otsu_cli.formats.readers.pillow_private import undecoded_file
 from otsu_cli.formats.readers.tiff_colours import shown
 from otsu_cli.formats.readers.tiff_layout import (
@@ -53,6 +55,9 @@ class TiffDocument(Document):
         if len(self._offsets) == 1 and self._imagej.images > 1:
             self._stride = _stride(self._tags(0), self._imagej.images)
         return self._imagej.images if self._stride else len(self._offsets)
+
+    def adapt(self, page: EncodedPage) -> EncodedPage:
+        return replace(page, imagej=self._imagej.axes)
 
     def _tags(self, index: int) -> Directory:
         return Directory(self._file, self._offsets[0 if self._stride else index])

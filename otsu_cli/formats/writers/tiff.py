@@ -1,5 +1,6 @@
 """TIFF: for each page a directory, with the stamp as its ImageDescription, and then one strip."""
 
+import re
 from collections.abc import Iterable
 from itertools import chain, pairwise
 from typing import BinaryIO
@@ -7,6 +8,7 @@ from typing import BinaryIO
 from otsu_cli.core.arrays import Array
 from otsu_cli.core.errors import OutputError
 from otsu_cli.formats.encoded import EncodedPage, Layer
+from otsu_cli.formats.imagej import per_inch
 from otsu_cli.formats.stamp import TOOL, Foreign, StampLines
 from otsu_cli.formats.tags import (
     ASCII,
@@ -23,6 +25,7 @@ from otsu_cli.formats.writers.parts import deflate, size_of
 
 SIGNATURE = HEADER
 _GROUP4, _DEFLATE = 4, 8
+_IMAGEJ, _STAMP_ENTRY = b"ImageJ=1.11a", b"\notsu="
 _LARGEST = 2**32 - 1
 
 
@@ -58,7 +61,7 @@ def _fields(page: EncodedPage) -> dict[int, Field]:
         Tag.BITS: Field(SHORT, [layer.bits]),
         Tag.COMPRESSION: Field(SHORT, [_GROUP4 if layer.bits == 1 else _DEFLATE]),
         Tag.PHOTOMETRIC: Field(SHORT, [0 if layer.bits == 1 else 1]),
-        Tag.DESCRIPTION: Field(ASCII, page.stamp + b"\0"),
+        Tag.DESCRIPTION: Field(ASCII, _description(page) + b"\0"),
         Tag.STRIP_OFFSETS: Field(LONG, [0]),
         Tag.SAMPLES: Field(SHORT, [1]),
         Tag.ROWS_PER_STRIP: Field(LONG, [height]),
@@ -66,9 +69,21 @@ def _fields(page: EncodedPage) -> dict[int, Field]:
         Tag.SOFTWARE: Field(ASCII, TOOL.encode() + b"\0"),
     }
     if page.dpi:
-        fields[Tag.X_RESOLUTION], fields[Tag.Y_RESOLUTION] = map(_rational, page.dpi)
-        fields[Tag.RESOLUTION_UNIT] = Field(SHORT, [2])
+        # ImageJ takes the resolution to be in the unit that its description names.
+        units = per_inch(page.imagej.get("unit", ""))
+        across, down = (_rational(dots / (units or 1)) for dots in page.dpi)
+        fields[Tag.X_RESOLUTION], fields[Tag.Y_RESOLUTION] = across, down
+        fields[Tag.RESOLUTION_UNIT] = Field(SHORT, [1 if units else 2])
     return fields
+
+
+def _description(page: EncodedPage) -> bytes:
+    """The stamp, which on the first page of an ImageJ stack follows that program's entries."""
+    if not page.imagej or page.number > 1:
+        return page.stamp
+    text = "".join(f"\n{key}={value}" for key, value in page.imagej.items())
+    escaped = re.sub("[^\n -~]", lambda letter: f"\\u{ord(letter[0]):04X}", text)
+    return _IMAGEJ + escaped.encode() + _STAMP_ENTRY + page.stamp
 
 
 def _rational(value: float) -> Field:
@@ -84,7 +99,8 @@ def stamp_lines(stream: BinaryIO) -> StampLines:
     for tags in file.directories():
         if tags.offset != end + end % 2:
             raise Foreign
-        yield tags.text(Tag.DESCRIPTION)
+        text = tags.text(Tag.DESCRIPTION)
+        yield text.partition(_STAMP_ENTRY)[2] if text.startswith(_IMAGEJ) else text
         start, size = tags.integer(Tag.STRIP_OFFSETS), tags.integer(Tag.STRIP_BYTES)
         if set(tags) - our_tags or tags.integer(Tag.COMPRESSION) not in (_GROUP4, _DEFLATE):
             raise Foreign

@@ -122,8 +122,10 @@ def _containers(pdf: Pdf) -> Iterator[Object]:
     pending = list(pdf.objects)
     while pending:
         if isinstance(holder := pending.pop(), Array | Dictionary | Stream):
-            items = enumerate(holder.as_list()) if isinstance(holder, Array) else holder.items()
-            for key, value in list(items):
+            items: list[tuple[int | str, Object]] = (
+                [*enumerate(holder.as_list())] if isinstance(holder, Array) else [*holder.items()]
+            )
+            for key, value in items:
                 if isinstance(value, Name) and value.is_indirect:
                     holder[key] = scalar_copy(value)
                 elif isinstance(value, Array | Dictionary) and not value.is_indirect:

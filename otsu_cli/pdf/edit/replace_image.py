@@ -24,9 +24,12 @@ class ImageReplacer:
         self._stored: dict[str, Object] = {}
         self._names = (Name(f"/Otsu{number}") for number in count())
 
-    def replace(self, page: Object, scan: ScanLocation, image: Object) -> None:
-        """`image` is an image in another PDF."""
-        self._scan, self._image = scan, image
+    def replace(
+        self, page: Object, scan: ScanLocation, image: Object | None, text: Object | None = None
+    ) -> None:
+        """Both are in another PDF. `image` may be a form too, and without one the scan stays."""
+        self._scan = scan._replace(parts=()) if image is None else scan
+        self._image, self._text = image, text
         page.Contents = self._pdf.make_stream(self._rewritten(page, Resources.of(page), ()))
 
     def _rewritten(self, holder: Object, resources: Resources, outer: Address) -> bytes:
@@ -42,8 +45,12 @@ class ImageReplacer:
             pieces.append(pikepdf.unparse_content_stream(instructions[done:index]))
             done = index + 1
             if address == scan.place:
-                image = self._stored_for(old if address in scan.parts else None)
-                pieces.append(b"q %b cm %b Do Q" % (scan.matrix, self._added(names, image)))
+                new = (
+                    [self._stored_for(old if address in scan.parts else None)] if scan.parts else []
+                )
+                new += [] if self._text is None else [self._pdf.copy_foreign(self._text)]
+                draws = b" ".join(self._added(names, each) + b" Do" for each in new)
+                pieces.append(b"q %b cm %b Q" % (scan.matrix, draws))
             if address in scan.parts:
                 continue
             if old is not None and any(each[: depth + 1] == address != each for each in ways):
@@ -62,6 +69,7 @@ class ImageReplacer:
         return form
 
     def _stored_for(self, old: Object | None) -> Object:
+        assert self._image is not None
         if self._scan.key not in self._stored:
             new = self._pdf.copy_foreign(self._image)
             if old is not None:

@@ -7,11 +7,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import BinaryIO
 
+import numpy as np
 import pypdfium2 as pdfium
 from pikepdf import Object, Pdf
 
+from otsu_cli.core.arrays import Array
 from otsu_cli.core.page import Dpi, Page
 from otsu_cli.formats.document import Document
+from otsu_cli.formats.encoded import EncodedPage, Layer
 from otsu_cli.formats.guard import check_size
 from otsu_cli.pdf.analyse import damage
 from otsu_cli.pdf.analyse.contents import Contents
@@ -19,11 +22,14 @@ from otsu_cli.pdf.analyse.interpreter import contents_of
 from otsu_cli.pdf.analyse.parts import Parts
 from otsu_cli.pdf.objects import open_pdf
 from otsu_cli.pdf.read import excerpt, render, text
+from otsu_cli.pdf.read.original import original_layer
 from otsu_cli.pdf.read.raster import Raster, choose_raster
 from otsu_cli.pdf.read.render import PDFIUM
+from otsu_cli.pdf.write.pages import compress
 
 _CACHE_BYTES = 4 << 20
 _CACHE_PAGES = 200
+_FAR_SMALLER = 2
 _TAIL = 1 << 20
 
 
@@ -44,6 +50,8 @@ class PdfDocument(Document):
     _objects: Pdf | None = None
     _drawable: pdfium.PdfDocument | None = None
     _studied: _Studied | None = None
+    _original: tuple[Layer, Array] | None = None
+    """Of the page just read, if it is one 1-bit image: its stream, and its packed pixels."""
 
     def _open(self) -> int:
         if _is_cut_off(self._stream):
@@ -116,8 +124,26 @@ class PdfDocument(Document):
             finally:
                 if must_release:
                     self._release()
-        parts = self._parts.of(studied.page)
+        parts, original = (
+            self._parts.of(studied.page),
+            original_layer(studied.page, contents, raster),
+        )
+        is_bilevel = original and np.isin(drawn.grey[::7, ::7], (0, 255)).all()
+        self._original = (
+            (original, np.packbits(drawn.grey > 127, 1)) if original and is_bilevel else None
+        )
         return replace(drawn, dpi=studied.dpi, has_text=has_text, parts=parts)
+
+    def adapt(self, page: EncodedPage) -> EncodedPage:
+        """A result that equals its 1-bit input keeps that stream, unless ours is far smaller."""
+        is_moved = page.transform and page.transform.steps
+        if not self._original or page.format != "pdf" or len(page.layers) != 1 or is_moved:
+            return page
+        (original, bits), [ours] = self._original, page.layers
+        if original.data == ours.data or len(original.data) > _FAR_SMALLER * len(ours.data):
+            return page
+        is_same = compress(np.unpackbits(bits, 1, page.size[0]).view(bool)) == ours
+        return replace(page, layers=(original,)) if is_same else page
 
     def _drawable_page(self, index: int) -> pdfium.PdfPage:
         pdf = self._drawable

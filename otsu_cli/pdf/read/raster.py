@@ -79,7 +79,7 @@ def _render_dpi(view: PageView, contents: Contents) -> float:
     return RENDER_DPI
 
 
-def _true_scan(contents: Contents) -> DrawnImage | None:
+def true_scan(contents: Contents) -> DrawnImage | None:
     """The one image that makes the page's look all by itself."""
     under, scan = contents.drawn[:-1], contents.drawn[-1] if contents.drawn else None
     if not isinstance(scan, DrawnImage) or len(contents.drawn_images) > 1 or contents.has_hidden:
@@ -96,7 +96,7 @@ def _true_scan(contents: Contents) -> DrawnImage | None:
 
 def _scan_raster(view: PageView, contents: Contents, has_marks: bool) -> Raster | None:
     """The raster on which the page's scan is copied pixel for pixel; None if it is no scan."""
-    if (scan := _true_scan(contents)) is None:
+    if (scan := true_scan(contents)) is None:
         return None
     matrix = scan.state.matrix @ view.to_shown
     (columns, rows), (a, b, c, d, _, _) = size_of(scan.image), matrix.shorthand

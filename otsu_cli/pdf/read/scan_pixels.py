@@ -17,7 +17,7 @@ from otsu_cli.formats.guard import check_size, decoding
 from otsu_cli.pdf.analyse import damage
 from otsu_cli.pdf.analyse.scan import Scan, base_of
 from otsu_cli.pdf.copying import Copies
-from otsu_cli.pdf.geometry import PageView, is_sideways, operands
+from otsu_cli.pdf.geometry import PageView, is_sideways, operands, unit_turn
 from otsu_cli.pdf.images import has_holes, is_stencil, masks_of
 from otsu_cli.pdf.read import excerpt, render
 from otsu_cli.pdf.read.raster import Raster, tidy
@@ -31,6 +31,7 @@ class ScanPixels:
         self._images = [part.image for part in scan.parts]
         view = PageView.of(page)
         a, b, c, d, _, _ = (shown := scan.frame @ view.to_shown).shorthand
+        self._turn = unit_turn(shown).inverse()
         self._order = -1 if is_sideways(shown) else 1
         down, across = (b, -c) if is_sideways(shown) else (-d, a)
         self._flips = tuple(slice(None, None, 1 if way > 0 else -1) for way in (down, across))
@@ -59,7 +60,7 @@ class ScanPixels:
             key = hashlib.sha256(self._saved + b"".join(scan.place.layers)).hexdigest()
         matrix = operands((scan.frame @ scan.place.state.matrix.inverse()).shorthand)
         parts = tuple(part.place.address for part in scan.parts)
-        return ScanLocation(key, parts, scan.place.address, matrix)
+        return ScanLocation(key, parts, scan.place.address, matrix, self._turn.shorthand)
 
     @property
     def identity(self) -> str:

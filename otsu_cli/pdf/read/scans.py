@@ -27,7 +27,7 @@ from otsu_cli.pdf.write.pages import compress
 NO_SCAN = "it has no scan"
 BILEVEL = "its scan is black and white already"
 ENTANGLED = "replacing its scan would change what else it shows"
-LARGER = "its scan would take more bytes in black and white"
+LARGER = "its scan would take more bytes than it does"
 SLACK = 1000
 """So many bytes more are no reason to keep a page."""
 
@@ -99,20 +99,30 @@ class ScanDocument(PdfDocument):
     def adapt(self, page: EncodedPage) -> EncodedPage:
         found = self._found
         assert isinstance(found, _Found)
-        pixels, [layer] = found.pixels, page.layers
-        is_same = not self._as_read or (layer == self._as_read and pixels.is_at_own_size)
+        pixels, layers = found.pixels, page.layers
+        page = replace(page, facts=self._with_signature(page.facts), replaces=pixels.location)
+        if reason := self._reason_to_keep(found, layers):
+            if not page.lines:
+                raise self._kept(reason)
+            return replace(page, layers=(), facts=page.facts | {"reason": reason})
+        if pixels.is_turned and len(layers) == 1:
+            layers = (compress(np.ascontiguousarray(pixels.as_stored(_decoded(layers[0])))),)
+        elif len(layers) > 1:  # They are stored as they are shown, which may differ by page.
+            location = pixels.location._replace(key=pixels.identity)
+            page = replace(page, replaces=location)
+        return replace(page, layers=layers)
+
+    def _reason_to_keep(self, found: _Found, layers: tuple[Layer, ...]) -> str | None:
+        pixels = found.pixels
+        is_same = not self._as_read or (layers == (self._as_read,) and pixels.is_at_own_size)
         if found.facts.is_bilevel and is_same:
-            raise self._kept(BILEVEL)
-        is_asked_for = self._options.bilevel_scans == "replace"
-        if not is_asked_for and len(layer.data) > pixels.stored_bytes + SLACK:
-            raise self._kept(LARGER)
+            return BILEVEL
+        size = sum(len(each.data) + len(each.mask.data if each.mask else b"") for each in layers)
+        if self._options.bilevel_scans != "replace" and size > pixels.stored_bytes + SLACK:
+            return LARGER
         with decoding(self._options.max_pixels):
-            if not keeps_its_look(self._pdf, found.page, found.contents, pixels):
-                raise self._kept(ENTANGLED)
-        if pixels.is_turned:
-            layer = compress(np.ascontiguousarray(pixels.as_stored(_decoded(layer))))
-        facts = self._with_signature(page.facts)
-        return replace(page, layers=(layer,), facts=facts, replaces=pixels.location)
+            is_safe = keeps_its_look(self._pdf, found.page, found.contents, pixels)
+        return None if is_safe else ENTANGLED
 
     def _kept(self, reason: str) -> PageKept:
         return PageKept(self._with_signature({"warnings": [], "reason": reason}))

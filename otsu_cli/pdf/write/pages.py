@@ -1,8 +1,12 @@
-"""PDF: one image a page, with the stamp as an entry of the page's dictionary."""
+"""PDF, a page at a time, with the stamp as an entry of the page's dictionary.
+
+`stamp_lines` can follow only plain pages. A file with others is saved again, with a checksum.
+"""
 
 import re
 import zlib
 from collections.abc import Iterable
+from hashlib import sha256
 from typing import BinaryIO
 
 import numpy as np
@@ -19,10 +23,16 @@ SIGNATURE = b"%PDF-"
 _HEADER = b"%PDF-1.4\n%\xf3\xf4\xf5\xf6\n"
 # The longest sides that pdfium, and so Chrome, can show: in group 4, and at all.
 _LONGEST_FAX, _LONGEST = 65_535, 131_071
-# Objects 1 to 3 come last, when the pages are known. Each page has three more.
+# Objects 1 to 3 come last, when the pages are known. A plain page has three more.
 _CATALOGUE, _PAGE_TREE, _INFO, _FIRST_PAGE = 1, 2, 3, 4
 _PAGE_START = b"%%d 0 obj\n<<%b(" % STAMP_KEY.encode()
 _STREAM_END = b"\nendstream\nendobj\n"
+_FILTERS = {
+    "group4": b"/Filter/CCITTFaxDecode",
+    "flate": b"/Filter/FlateDecode",
+    "jpeg": b"/Filter/DCTDecode",
+    "copied": b"",
+}
 
 
 def compress(white: Array) -> Layer:
@@ -36,58 +46,105 @@ def compress(white: Array) -> Layer:
 
 
 def write(stream: BinaryIO, pages: Iterable[EncodedPage]) -> None:
-    offsets: list[int] = []
     stream.write(_HEADER)
-    offset = len(_HEADER)
+    objects, numbers = _Objects(stream), list[int]()
     for page in pages:
-        for part in _page_objects(page, _FIRST_PAGE + len(offsets)):
-            offsets.append(offset)
-            stream.write(part)
-            offset += len(part)
-    stream.write(_ending(offsets, offset))
+        numbers.append(objects.add_page(page))
+    stream.write(_ending(numbers, objects.offsets, objects.offset))
 
 
-def _page_objects(page: EncodedPage, number: int) -> list[bytes]:
-    stamp = re.sub(rb"[\\()]", rb"\\\g<0>", page.stamp)
-    width, height = map(_real, page.paper_size)
-    dictionary = (
-        b"%b)\n/Type/Page/Parent %d 0 R/MediaBox[0 0 %b %b]/Contents %d 0 R"
-        b"/Resources<</XObject<</Scan %d 0 R>>>>>>\nendobj\n"
-    ) % (stamp, _PAGE_TREE, width, height, number + 1, number + 2)
-    layer = page.layers[0] if page.layers else Layer("flate", page.size, b"")
-    image = b"/Type/XObject/Subtype/Image/Width %d/Height %d" % layer.size
-    image += b"/ColorSpace/DeviceGray/BitsPerComponent 1/Filter"
-    if layer.codec == "flate":
-        image += b"/FlateDecode"
-    else:
-        image += b"/CCITTFaxDecode/DecodeParms<</K -1/Columns %d/Rows %d>>" % layer.size
-    place = tuple(map(_real, (*page.content_size, *page.margins)))
-    return [
-        _PAGE_START % number + dictionary,
-        _stream(number + 1, b"", b"q %b 0 0 %b %b %b cm /Scan Do Q" % place),
-        _stream(number + 2, image, layer.data),
-    ]
+class _Objects:
+    """Numbers the objects of the pages. An input's image or symbols, and the font, go in once."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream, self._shared = stream, dict[bytes, int]()
+        self._waiting: list[bytes] = []
+        self.offsets: list[int] = []
+        self.offset = len(_HEADER)
+
+    def add_page(self, page: EncodedPage) -> int:
+        number = self._add(b"")  # The page comes first, but needs the numbers of its parts.
+        contents = b"%d 0 R" % self._add(_stream(b"", _drawing(page)))
+        is_layered = len(page.layers) > 1
+        resources = b"/XObject<<%b>>" % b"".join(
+            b"%b %d 0 R" % (_name(at), self._image(layer, is_layered))
+            for at, layer in enumerate(page.layers)
+        )
+        if page.lines:
+            from otsu_cli.pdf.write import font, text
+
+            words = self._add(_deflated(text.invisible_text(page)))
+            contents = b"[%b %d 0 R]" % (contents, words)
+            own = font.add_font(lambda body: self._add(body, is_shared=True), _deflated)
+            resources += b"/Font<<%b %d 0 R>>" % (text.FONT, own)
+        stamp = re.sub(rb"[\\()]", rb"\\\g<0>", page.stamp)
+        self._waiting[0] = (
+            b"<<%b(%b)\n/Type/Page/Parent %d 0 R/MediaBox[0 0 %b]/Contents %b/Resources<<%b>>>>"
+        ) % (STAMP_KEY.encode(), stamp, _PAGE_TREE, _reals(*page.paper_size), contents, resources)
+        for at, body in enumerate(self._waiting, number):
+            self._stream.write(whole := b"%d 0 obj\n%b\nendobj\n" % (at, body))
+            self.offsets.append(self.offset)
+            self.offset += len(whole)
+        self._waiting.clear()
+        return number
+
+    def _image(self, layer: Layer, is_layered: bool) -> int:
+        entries = b"/Type/XObject/Subtype/Image/Width %d/Height %d" % layer.size
+        if is_layered and layer.bits == 1:
+            entries += b"/ImageMask true"
+        else:
+            entries += b"/ColorSpace/Device" + (b"RGB" if layer.bits == 24 else b"Gray")
+        entries += b"/BitsPerComponent %d" % min(layer.bits, 8) + _FILTERS[layer.codec]
+        if layer.codec == "group4":
+            entries += b"/DecodeParms<</K -1/Columns %d/Rows %d>>" % layer.size
+        if layer.mask:
+            entries += b"/Mask %d 0 R" % self._image(layer.mask, is_layered)
+        if layer.symbols:
+            symbols = self._add(_stream(b"", layer.symbols), is_shared=True)
+            entries += b"/DecodeParms<</JBIG2Globals %d 0 R>>" % symbols
+        return self._add(_stream(entries + layer.entries, layer.data), layer.codec == "copied")
+
+    def _add(self, body: bytes, is_shared: bool = False) -> int:
+        number = _FIRST_PAGE + len(self.offsets) + len(self._waiting)
+        if is_shared and (known := self._shared.setdefault(sha256(body).digest(), number)) < number:
+            return known
+        self._waiting.append(body)
+        return number
 
 
-def _real(value: float) -> bytes:
+def _name(index: int) -> bytes:
+    return b"/Layer%d" % index if index else b"/Scan"
+
+
+def _drawing(page: EncodedPage) -> bytes:
+    (width, height), (left, bottom) = page.content_size, page.margins
+    steps = [b"q %b cm" % _reals(width, 0, 0, height, left, bottom)]
+    if len(page.layers) > 1:  # As opaque as a single image is.
+        steps.append(b"1 g 0 0 1 1 re f 0 g")
+    for at, layer in enumerate(page.layers):
+        draw = _name(at) + b" Do"
+        steps.append(b"q %b cm %b Q" % (_reals(*layer.place), draw) if layer.place else draw)
+    return b" ".join([*steps, b"Q"])
+
+
+def _reals(*values: float) -> bytes:
     """PDF has no exponents, and no use for a negative zero."""
-    return np.format_float_positional(value + 0.0, 8, fractional=False, trim="-").encode()
+    texts = (np.format_float_positional(it + 0.0, 8, fractional=False, trim="-") for it in values)
+    return " ".join(texts).encode()
 
 
-def _stream(number: int, entries: bytes, data: bytes) -> bytes:
-    return b"%d 0 obj\n<</Length %d%b>>stream\n%b%b" % (
-        number,
-        len(data),
-        entries,
-        data,
-        _STREAM_END,
-    )
+def _stream(entries: bytes, data: bytes) -> bytes:
+    return b"<</Length %d%b>>stream\n%b\nendstream" % (len(data), entries, data)
 
 
-def _ending(page_offsets: list[int], offset: int) -> bytes:
+def _deflated(data: bytes, entries: bytes = b"") -> bytes:
+    return _stream(entries + _FILTERS["flate"], zlib.compress(data))
+
+
+def _ending(pages: Iterable[int], page_offsets: list[int], offset: int) -> bytes:
     """All that follows the pages, which end at `offset`."""
     size = _FIRST_PAGE + len(page_offsets)
-    kids = [b"%d 0 R" % number for number in range(_FIRST_PAGE, size, 3)]
+    kids = [b"%d 0 R" % number for number in pages]
     objects = {
         _CATALOGUE: b"/Type/Catalog/Pages %d 0 R" % _PAGE_TREE,
         _PAGE_TREE: b"/Type/Pages/Count %d/Kids[%b]" % (len(kids), b"\n".join(kids)),
@@ -129,7 +186,7 @@ def _page_stamps(stream: BinaryIO) -> StampLines:
         yield _read_stream(stream)
         offset = stream.tell()
     stream.seek(offset)
-    ending = _ending(offsets, offset)
+    ending = _ending(range(_FIRST_PAGE, _FIRST_PAGE + len(offsets), 3), offsets, offset)
     found = stream.read(len(ending) + 1)
     if found != ending:
         raise Foreign if len(found) > len(ending) else Damaged

@@ -15,6 +15,15 @@ _PER_INCH = {
     **dict.fromkeys(("m", "meter", "metre"), 0.0254),
     **dict.fromkeys(("in", "inch", "inche"), 1),
 }
+_OF_AXES = (
+    *("images", "channels", "slices", "frames", "hyperstack", "mode", "order", "loop"),
+    *("unit", "zunit", "tunit", "spacing", "finterval", "fps"),
+)
+
+
+def per_inch(unit: str) -> float:
+    """How many of one of ImageJ's units make an inch; 0 if it is no length."""
+    return _PER_INCH.get(unit.strip().lower().removesuffix("s"), 0)
 
 
 class ImageJ:
@@ -34,9 +43,15 @@ class ImageJ:
         count = self._values.get("images", "")
         return int(count) if re.fullmatch("[0-9]{1,9}", count) else 1
 
+    @property
+    def axes(self) -> dict[str, str]:
+        """What it says of a stack's shape and steps, and nothing of its greys."""
+        values = {key: self._values[key] for key in _OF_AXES if key in self._values}
+        return values if self.images > 1 else {}
+
     def dpi(self, density: Sequence[float]) -> Dpi | None:
         """The resolution, given the pixels per unit across and down."""
         across = self._values.get("unit", "")
         names = across, self._values.get("yunit", across)
-        units = (_PER_INCH.get(name.strip().lower().removesuffix("s"), 0) for name in names)
+        units = map(per_inch, names)
         return stated_dpi([dots * unit for dots, unit in zip(density, units, strict=False)])

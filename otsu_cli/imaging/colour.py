@@ -1,0 +1,126 @@
+"""Split a page into what lies behind its ink, and the colours of that ink.
+
+All is found on a reduced copy, with the paper made white. Chroma is the difference between the
+largest and the smallest of red, green and blue.
+"""
+
+from functools import cached_property, reduce
+
+import cv2
+import numpy as np
+
+from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
+from otsu_cli.imaging.background import inpainted, resized
+from otsu_cli.imaging.filters import close, dilate, erode
+from otsu_cli.imaging.regions import reaching_edge, regions_touching, small_regions
+
+PAPER_CELL = 8
+"""The paper's colour is found in cells of this side."""
+PAPER_SPREAD = 0.13
+"""Its red, green and blue vary by this share against each other, between light and shadow."""
+DIMMEST_PAPER = 170
+"""Pictures are not brightened for a paper that is darker: it may be a dark page's own colour."""
+SURE_TINT, LEAST_TINT, LEAST_TINT_PIXELS = 48, 24, 30
+"""Chromas: an area of colour has the first somewhere, and the second everywhere."""
+SURE_INK, LEAST_INK = 48, 26
+"""The same for coloured ink."""
+LIGHTEST_INK = 190
+"""Coloured ink on white is darkened to this grey, so that it can be read."""
+LUMA = np.array([0.299, 0.587, 0.114], np.float32)
+
+
+class Separation:
+    """`ink`, `pictures` and `outside` are masks of the page's size; the answers have `shape`."""
+
+    def __init__(
+        self,
+        rgb: ByteArray,
+        ink: BoolArray,
+        pictures: BoolArray | None,
+        outside: BoolArray | None,
+        shape: tuple[int, int],
+    ) -> None:
+        self._rgb, self._ink, self._shape = rgb, ink, shape
+        self._small = resized(rgb, shape)
+        self._coverage = self._share(ink)
+        self._near_ink = dilate(self._coverage > 0, 3)
+        self._outside = self._share(outside) > 0
+        found = close(self._share(pictures) > 0.5, 5)
+        self.pictures: BoolArray = found | ~reaching_edge(~found) & dilate(self._near_ink, 9)
+        """With the writing on them, which their mask leaves out."""
+
+    def _share(self, mask: BoolArray | None) -> FloatArray:
+        if mask is None:
+            return np.zeros(self._shape, np.float32)
+        return np.asarray(resized(mask * np.uint8(255), self._shape) / np.float32(255))
+
+    @cached_property
+    def _gain(self) -> FloatArray:
+        """What makes the paper white, in light and in shadow."""
+        cells = np.divide(self._shape, PAPER_CELL)
+        is_bare = ~(self._near_ink | self.pictures | self._outside)
+        share = resized(is_bare.astype(np.float32), cells)
+        sums = resized(self._small * is_bare[..., None].astype(np.float32), cells)
+        colours, is_paper = (sums / share.clip(1e-6)[..., None]).clip(1), share > 0.2
+        if is_paper.any():
+            greys = colours @ LUMA
+            usual = np.median(colours[is_paper & (greys >= np.median(greys[is_paper]))], axis=0)
+            is_paper &= _chroma(np.log(colours / usual)) < PAPER_SPREAD
+        paper = resized(inpainted(colours, is_paper).clip(16), self._shape)
+        if self.pictures.any():
+            paper[self.pictures] *= (DIMMEST_PAPER / (paper[self.pictures] @ LUMA)).clip(1)[:, None]
+        return np.asarray(255 / paper)
+
+    @cached_property
+    def behind(self) -> FloatArray:
+        """The page without its ink."""
+        return inpainted((self._small * self._gain).clip(0, 255), ~self._near_ink)
+
+    def tints(self) -> BoolArray:
+        """The areas of colour that are neither ink nor picture: a panel, a highlighter's stroke."""
+        chroma = cv2.blur(_chroma(self.behind), (3, 3)) * ~(self._outside | self.pictures)
+        sure = (chroma > SURE_TINT) & ~dilate(self._near_ink, 3)
+        sure &= ~small_regions(sure, LEAST_TINT_PIXELS)
+        return regions_touching(chroma > LEAST_TINT, sure)
+
+    def inks(self, backed: BoolArray, *, everywhere: bool) -> tuple[BoolArray, FloatArray]:
+        """Where the ink is not black, and its colours. `backed` is where `behind` is shown."""
+        coverage = self._coverage[..., None]
+        sums = resized(self._rgb * self._ink[..., None], self._shape)
+        own = (sums / coverage.clip(1e-3) * self._gain).clip(0, 255)
+        weight = self._coverage**2  # A cell that the ink only touches has the paper's colour.
+        mean = _local_mean(own, weight, 9)
+        grey, grey_behind = mean @ LUMA, (self.behind @ LUMA).clip(1)
+        chroma = _chroma(mean)
+        # The edges of black print take on the colour of a tint behind it.
+        without_tint = _chroma(mean - (grey / grey_behind)[..., None] * self.behind)
+        chroma = np.where(
+            backed & (grey < grey_behind / 2), np.minimum(chroma, without_tint), chroma
+        )
+        has_ink = (self._coverage > 0) & (everywhere | backed)
+        sure = erode(chroma > SURE_INK, 3) & has_ink & (self._coverage > 0.3)
+        sure &= ~small_regions(sure, 4)
+        near = dilate(has_ink, 5) & (chroma > LEAST_INK)
+        coloured = regions_touching(near, sure & near) | backed & has_ink & (
+            grey > 0.8 * grey_behind
+        )
+        colours = _local_mean(own, weight, 3)
+        colours *= np.where(backed, 1, (LIGHTEST_INK / (colours @ LUMA).clip(1)).clip(0, 1))[
+            ..., None
+        ]
+        return coloured, inpainted(colours, weight * coloured, 0)
+
+
+def has_colour(rgb: Array) -> bool:
+    """Whether more than a few stray pixels have any."""
+    return bool(np.mean(_chroma(rgb) > LEAST_TINT / 2) > 0.002)
+
+
+def _chroma(rgb: Array) -> Array:
+    planes = [rgb[..., channel] for channel in range(3)]  # Far quicker than along the axis.
+    return np.asarray(reduce(np.maximum, planes) - reduce(np.minimum, planes))
+
+
+def _local_mean(rgb: Array, weight: Array, side: int) -> FloatArray:
+    sums = cv2.blur(rgb * weight[..., None], (side, side))
+    return np.asarray(sums / cv2.blur(weight, (side, side)).clip(1e-4)[..., None])

@@ -1,0 +1,198 @@
+"""`--ocr`: the invisible text, as other programs read it, and the program that gives its words."""
+
+import re
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pikepdf
+import pytest
+from numpy.testing import assert_array_equal
+from PIL import Image, ImageDraw, ImageFont
+
+from otsu_cli import binarize
+from otsu_cli.core.errors import UsageError
+from otsu_cli.documents import encode, write_document
+from otsu_cli.formats.encoded import Word
+from otsu_cli.stages import tesseract
+from tests.formats.making import add_page, pdf_image
+from tests.pdf.documents import DRAW, OCR, SIZE, look, needs, otsu, output_of, scans, store, viewed
+from tests.support import page, save
+
+pytestmark = pytest.mark.usefixtures("here")
+HOCR = """<html><span class="ocr_line" title="bbox 20 10 140 30; baseline 0 -4; x_size 20">
+<span class="ocrx_word" title="bbox 20 10 60 30; x_wconf %d">one</span>
+<span class="ocrx_word" title="bbox 80 10 140 30; x_wconf 60"><b>&lt;two</b></span></span></html>"""
+
+
+def written(*lines, size=(1500, 200)):
+    blank = encode(np.ones(size[::-1], bool), "pdf", (144, 144))
+    with open("out.pdf", "wb") as out:
+        write_document(out, "pdf", [replace(blank, lines=lines)], {"ocr": "eng"})
+
+
+def line_of(text, right_to_left=False):
+    words = text.split()
+    lefts = [50 + 200 * at for at in range(len(words))][:: -1 if right_to_left else 1]
+    return tuple(Word(it, (x, 100), (x + 180, 100), 50) for it, x in zip(words, lefts, strict=True))
+
+
+def in_poppler(path="out.pdf"):
+    return re.sub("[\u202a-\u202e]", "", output_of("pdftotext", path, "-")).split()
+
+
+def in_pdfium(path="out.pdf", index=0):
+    with viewed(path) as pdf:
+        return pdf[index].get_textpage().get_text_range().split()
+
+
+def boxes_in(path):
+    words = re.findall(r"<word ([^>]*)>([^<]*)", output_of("pdftotext", "-bbox", path, "-"))
+    return {text: [float(it) for it in re.findall('"(.*?)"', box)] for box, text in words}
+
+
+@needs("pdftotext", "qpdf")
+@pytest.mark.parametrize(
+    ("text", "right_to_left"),
+    [
+        ("déjà où œuvre Straße", False),
+        (r"(a \) b) Tj <00> ET%", False),
+        ("съешь ещё этих булок", False),
+        ("שלום עולם גדול", True),
+        ("مرحبا بالعالم الكبير", True),
+        ("בשנת 1948 קמה המדינה", True),
+        ("한국어 문서 검색", False),
+    ],
+)
+def test_any_script_is_found_in_reading_order(text, right_to_left):
+    written(line_of(text, right_to_left))
+    assert in_poppler() == in_pdfium() == text.split()
+    assert look("out.pdf").min() == 255
+    output_of("qpdf", "--check", "out.pdf")
+
+
+@needs("pdftotext")
+def test_chinese_gets_no_spaces():
+    written(line_of("黑白 文件 扫描"))
+    assert in_poppler() == in_pdfium() == ["黑白文件扫描"]
+
+
+@needs("pdftotext")
+def test_a_word_lies_where_it_is_shown():
+    written(line_of("level"), (Word("upwards", (900, 190), (900, 20), 50),))
+    assert boxes_in("out.pdf") == {
+        "level": pytest.approx([25, 30, 115, 55], abs=0.1),
+        "upwards": pytest.approx([430, 10, 455, 95], abs=0.1),
+    }
+
+
+@pytest.fixture
+def fake(monkeypatch, tmp_path):
+    """Puts a script in Tesseract's place, which runs the given statement for each page."""
+
+    def fake(statement=f"print({HOCR % 90!r})"):
+        lines = [
+            f"#!{sys.executable} -IS",
+            "import sys, time",
+            "if '--list-langs' in sys.argv: sys.exit(print('List\\neng\\nosd'))",
+            "sys.stdin.buffer.read()",
+        ]
+        (script := tmp_path / "fake-tesseract").write_text("\n".join([*lines, statement]))
+        script.chmod(0o755)
+        monkeypatch.setattr(tesseract, "PROGRAM", str(script))
+
+    return fake
+
+
+def test_the_page_looks_the_same_and_is_resumed(fake):
+    fake(), save("a.png"), otsu("a.png", "-o", "plain.pdf")
+    arguments = "a.png", "-o", "out.pdf", "--ocr", "eng", "--resume"
+    assert [(run.status, run.words) for run in (otsu(*arguments), otsu(*arguments))] == [
+        (["ok"], [2]),
+        (["skipped"], [2]),
+    ]
+    assert in_pdfium() == ["one", "<two"]
+    assert_array_equal(look("out.pdf", scale=4), look("plain.pdf", scale=4))
+
+
+def test_all_pages_share_one_font(fake):
+    fake(), otsu(store(scans(3)), "-o", "out.pdf", "--ocr", "eng")
+    with pikepdf.open("out.pdf") as pdf:
+        assert len({each.Resources.Font.Words.objgen for each in pdf.pages}) == 1
+
+
+def test_in_python(fake):
+    fake()
+    result = binarize(page(), ocr="eng")
+    result.save("out.pdf")
+    assert (result.words, in_pdfium()) == (2, ["one", "<two"])
+    with pytest.raises(UsageError, match="--ocr eng needs PDF"):
+        result.save("out.png")
+
+
+@pytest.mark.parametrize("statement", ["sys.exit(1)", "print('<html')", "time.sleep(60)"])
+def test_a_failure_loses_only_the_text(fake, statement, monkeypatch):
+    fake(statement), save("a.png"), otsu("a.png", "-o", "plain.pdf")
+    tesseract.check_installed("eng")
+    monkeypatch.setattr(tesseract, "TIME_LIMIT", 0.5)
+    run = otsu("a.png", "-o", "out.pdf", "--ocr", "eng")
+    assert (run.code, run.warnings, run.words) == (0, [["no-text"]], [0])
+    assert_array_equal(look("out.pdf"), look("plain.pdf"))
+
+
+@pytest.mark.parametrize(("confidence", "words"), [(90, 2), (10, 0)])
+def test_a_page_without_a_layout_is_read_as_one_block_if_that_is_sure(fake, confidence, words):
+    fake(f"print({HOCR % confidence!r} if '6' in sys.argv else '<html/>')")
+    assert binarize(page(), ocr="eng").words == words
+
+
+def test_what_is_missing_is_named_before_any_work(fake, monkeypatch):
+    fake(), save("a.png")
+    with pytest.raises(UsageError, match="install tesseract-ocr-chi-sim"):
+        otsu("a.png", "-o", "out.pdf", "--ocr", "eng+chi_sim")
+    with pytest.raises(UsageError, match="needs PDF"):
+        otsu("a.png", "--ocr", "eng")
+    monkeypatch.setattr(tesseract, "PROGRAM", "no-such-program")
+    with pytest.raises(UsageError, match=r"install tesseract-ocr$"):
+        otsu("a.png", "-o", "out.pdf", "--ocr", "eng")
+    assert not Path("out.pdf").exists()
+
+
+@needs("pdftotext")
+@pytest.mark.parametrize("degrees", [0, 90, 180, 270])
+@pytest.mark.parametrize("matrix", ["80 0 0 30 0 0", "-80 0 0 30 80 0", "0 30 -80 0 80 0"])
+def test_a_scan_inside_a_pdf_gets_its_words_as_it_is_shown(fake, matrix, degrees):
+    fake(), store(scans(1, f"{matrix} cm /Scan Do", Rotate=degrees))
+    otsu("in.pdf", "-o", "whole.pdf", "--ocr", "eng")
+    otsu("in.pdf", "-o", "plain.pdf", "--scans-only")
+    otsu("in.pdf", "-o", "out.pdf", "--scans-only", "--ocr", "eng")
+    expected = boxes_in("whole.pdf")
+    assert boxes_in("out.pdf")["one"] == pytest.approx(expected["one"], abs=0.1)
+    assert_array_equal(look("out.pdf"), look("plain.pdf"))
+
+
+def test_text_that_is_there_stays_and_a_bilevel_scan_keeps_its_stream(fake):
+    fake()
+    pdf, bits = scans(1, f"{DRAW} {OCR}"), np.packbits(page() > 127, axis=1)
+    add_page(pdf, DRAW, SIZE, {"Scan": pdf_image(pdf, bits, Width=160, BitsPerComponent=1)})
+    run = otsu(store(pdf), "-o", "out.pdf", "--scans-only", "--ocr", "eng")
+    assert (run.status, run.words) == (["ok", "ok"], [None, 2])
+    assert (in_pdfium(), in_pdfium(index=1)) == (["Quay", "17", "of", "barley"], ["one", "<two"])
+    with pikepdf.open("out.pdf") as result:
+        assert result.pages[1].Resources.XObject.Scan.read_bytes() == bits.tobytes()
+
+
+@needs("tesseract", "pdftotext")
+def test_tesseract_reads_a_page_in_a_shadow():
+    image, font = Image.new("L", (900, 300), 230), ImageFont.load_default(40)
+    lines = "The harbour was quiet that morning", "and the boats lay under the bridge"
+    for at, line in enumerate(lines):
+        ImageDraw.Draw(image).text((50, 60 + 70 * at), line, fill=40, font=font)
+    shaded = np.asarray(image) * np.linspace(1, 0.3, 900)
+    binarize(shaded.astype(np.uint8), ocr="eng", dpi=72).save("out.pdf")
+    assert in_poppler() == in_pdfium() == " ".join(lines).split()
+    left = 50 + font.getlength("The ")
+    assert boxes_in("out.pdf")["harbour"] == pytest.approx(
+        [left, 70, left + font.getlength("harbour"), 107], abs=6
+    )
