@@ -99,7 +99,7 @@ class OutputWriter:
 
         def noted(page: EncodedPage) -> EncodedPage:
             digests[page.input] = page.digest
-            return page
+            return replace(page, imagej={}) if len(output.parts) > 1 else page
 
         write_document(stream, output.format, map(noted, pages), output.settings, count, pdfs)
         for at, opened in reread.items():
@@ -110,7 +110,7 @@ class OutputWriter:
         return Failure.of(error, f"cannot write {file.path}: ")
 
     def _done(self, opened: Opened, page: EncodedPage) -> Record:
-        status: Status = "kept" if self._output.format and not page.layers else "ok"
+        status: Status = "kept" if self._output.format and not (page.layers or page.lines) else "ok"
         record = self._record(
             opened, page.number, "dropped" if page.dropped else status, page.facts
         )

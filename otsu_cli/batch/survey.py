@@ -16,6 +16,7 @@ from otsu_cli.batch.tasks import Failure
 from otsu_cli.core.errors import OtsuError, OutputError
 from otsu_cli.core.page_ranges import PageRanges
 from otsu_cli.documents import check_replaceable, open_document
+from otsu_cli.formats.causes import ENCRYPTED
 from otsu_cli.formats.destination import file_id, folded
 from otsu_cli.formats.document import Document
 from otsu_cli.formats.source import Fingerprint
@@ -37,6 +38,7 @@ class Opened:
     """About how many its largest page has."""
     failure: Failure | None = None
     is_pdf: bool = False
+    is_encrypted: bool = False
     refused: dict[int, Failure] = field(default_factory=dict)
     """The pages that a dry run has found to be too large or damaged."""
     _fingerprint: Fingerprint | Failure | None = None
@@ -168,6 +170,7 @@ class Surveyor:
             with open_document(each.source, self._reading) as document:
                 numbers = self._among(document.page_count)
                 opened = Opened(each, numbers, document.page_count, is_pdf=document.kind == "pdf")
+                opened.is_encrypted = document.is_encrypted
                 if not self._dry_run:
                     opened.pixels = _pixels(document, numbers)
                 elif opened.is_pdf:
@@ -192,6 +195,9 @@ class Surveyor:
             runs = [[number] for number in first.numbers] or [[]]
             return [Output([], None, [(first, run)], settings) for run in runs]
         whole = Output([OutputFile(job.path)], job.format, parts, settings)
+        added = [each for each in inputs if each.is_pdf][1:] if self._settings.scans_only else []
+        for name in (each.input.name for each in added if each.is_encrypted):
+            whole.files[0].refusal = Failure(f"cannot write {job.path}: {name}: {ENCRYPTED}")
         may_split = self._settings.may_split
         if (
             job.format in DOCUMENT_FORMATS

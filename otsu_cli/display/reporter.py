@@ -126,6 +126,12 @@ class Reporter:
                 self._said_once.add(said)
         if record.output and (self._verbose or not (self._bar or record.output == "-")):
             lines.insert(0, f"{name} -> {record.output} ({self._remark(record)})")
+        elif (
+            record.status == "kept"
+            and (said := (record.input, self._remark(record))) not in self._said_once
+        ):
+            lines.insert(0, f"otsu: {name}: {said[1]}")
+            self._said_once.add(said)
         return lines
 
     def _remark(self, record: Record) -> str:
@@ -143,6 +149,8 @@ class Reporter:
             parts.append(f"enlarged {facts['scale']:g} times")
         if facts["rotation"]:
             parts.append(f"turned {facts['rotation']} degrees")
+        if facts["words"] is not None:
+            parts.append(f"{facts['words']} words")
         if facts["skew"]:
             parts.append(f"skew {facts['skew']:g}")
         if self._verbose:

@@ -56,6 +56,8 @@ class Document(ABC):
     """The pages of one input, to be read in any order by one thread at a time."""
 
     kind: ClassVar[Literal["pdf", "tiff", "image"]] = "image"
+    is_encrypted = False
+    """Only the scans of a PDF tell."""
 
     def __init__(self, source: Source, stream: BinaryIO, options: ReadOptions) -> None:
         self._source = source

@@ -41,6 +41,7 @@ def test_one_page_and_its_record():
             "skew": None,
             "corners": None,
             "rotation": None,
+            "words": None,
             "part": None,
             "black_fraction": pytest.approx((~white).mean(), abs=1e-6),
             "separability": pytest.approx(between / grey.var(), abs=1e-6),

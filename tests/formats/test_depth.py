@@ -1,5 +1,7 @@
 """`--depth 8`, as tifffile and Pillow read it."""
 
+import shutil
+
 import numpy as np
 import pytest
 import tifffile
@@ -43,6 +45,6 @@ def test_a_whole_stack_keeps_its_axes():
         assert (first.resolution, first.compression, "min" in said) == ((4, 4), 8, False)
         assert_array_equal(tiff.asarray()[2, 1], binarize(page(5)).white * 255)
     assert {each.dpi for each in read_pages("out.tif")} == {(101_600, 101_600)}
-    for options in ["--pages", "1-3"], ["in.tif", "--pages", "1-3"]:
+    for options in ["--pages", "1-3"], [shutil.copy("in.tif", "b.tif"), "--pages", "1-3"]:
         otsu(*arguments, *options)
         assert not tifffile.TiffFile("out.tif").is_imagej

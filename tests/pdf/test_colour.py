@@ -87,7 +87,8 @@ def test_a_grey_picture_gets_half_the_resolution_and_no_colour(monkeypatch):
     monkeypatch.setattr(FindPictures, "apply", lambda _, page: [replace(page, pictures=mask)])
     binarize(grey, pictures="keep", dpi=300).save("out.pdf")
     assert images_in("out.pdf") == [(520, 360, 8), (2400, 2000, 1)]
-    assert pikepdf.open("out.pdf").pages[0].Resources.XObject.Scan.ColorSpace == Name.DeviceGray
+    with pikepdf.open("out.pdf") as pdf:
+        assert pdf.pages[0].Resources.XObject.Scan.ColorSpace == Name.DeviceGray
 
 
 def test_a_page_without_colour_gains_only_its_setting():

@@ -1,5 +1,7 @@
 """`--scans-only` with pages left out, and with several inputs in one PDF."""
 
+from pathlib import Path
+
 import pikepdf
 import pytest
 from pikepdf import Dictionary, Name, String
@@ -90,3 +92,16 @@ def test_a_free_name_is_found_without_trying_all_before_it():
     for _ in range(100):
         taken.add(merger._unused("name+", "", taken, first=1))
     assert (len(taken), taken.tries) == (100, 199)
+
+
+@pytest.mark.parametrize("fault", ["encrypted", "page count", "too large", "content"])
+def test_a_dry_run_refuses_what_the_run_refuses(fault):
+    pdf, options = scans(2), ["--max-pixels", "999"] * (fault == "too large")
+    if fault == "content":
+        pdf.pages[0].Contents.write(b"no deflate", filter=Name.FlateDecode)
+    lock = pikepdf.Encryption("a", "") if fault == "encrypted" else None
+    store(pdf, encryption=lock), store(scans(), "a.pdf")
+    if fault == "page count":
+        Path("in.pdf").write_bytes(Path("in.pdf").read_bytes().replace(b"/Count 2", b"/Count 1"))
+    planned, done = (otsu("a.pdf", "in.pdf", *MERGE, *options, *it) for it in (["--dry-run"], []))
+    assert (planned.code, planned.error) == (1, done.error)

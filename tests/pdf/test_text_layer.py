@@ -39,7 +39,7 @@ def line_of(text, right_to_left=False):
 
 
 def in_poppler(path="out.pdf"):
-    return re.sub("[\u202a-\u202e]", "", output_of("pdftotext", path, "-")).split()
+    return re.sub("[\u202a-\u202e]", " ", output_of("pdftotext", path, "-")).split()
 
 
 def in_pdfium(path="out.pdf", index=0):

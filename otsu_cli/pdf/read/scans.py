@@ -52,6 +52,7 @@ class ScanDocument(PdfDocument):
     def _open(self) -> int:
         count = super()._open()
         check_page_count(self._pdf, count)  # Writing would refuse it.
+        self.is_encrypted = self._pdf.is_encrypted
         return count
 
     def _find(self, index: int) -> _Found | str:
