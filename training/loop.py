@@ -41,9 +41,9 @@ class Plan:
     rate: float
 
 
-def plan_options(name: str, steps: int) -> Callable[[Any], Any]:
+def plan_options(name: str, steps: int, suffix: str = ".onnx") -> Callable[[Any], Any]:
     """Give a command the options that make a `Plan` for the network of this name."""
-    file, weights = click.Path(dir_okay=False, path_type=Path), f"otsu_cli/models/{name}.onnx"
+    file, weights = click.Path(dir_okay=False, path_type=Path), f"otsu_cli/models/{name}{suffix}"
     options = [
         click.option("--steps", default=steps, help="Of the whole training, over all its runs."),
         click.option("--minutes", default=math.inf, help="Stop this run after so long."),

@@ -2,6 +2,8 @@
 
 Noise averages out as the page is reduced, and marks do not. So the page is halved again and again,
 and at each size nothing may stand out from its surroundings by more than noise would.
+Paper's own grain and mottling do not average out, but they are as often light as dark, and form
+no lines.
 """
 
 import math
@@ -27,6 +29,12 @@ DETAIL_GAIN = math.sqrt(1 + 1 / 4)
 """What taking away the mean of four other blocks does to the deviation of noise."""
 JPEG_ROUNDING = 0.6
 """In levels: JPEG rounds the mean of each of its blocks, which no reducing averages out."""
+LEAST_GRAIN = 0.3
+"""In 255ths. A smoother page is no scan of paper, but may be a deep image in a narrow range."""
+MOST_GRAIN, MOST_MOTTLING = 20, 4
+"""In 255ths: blocks of paper deviate by at most the first over their side, or by the second."""
+UNSEEN, UNSEEN_SIDE = 3, 16
+"""In blocks of this side or more, a difference of so many 255ths is only uneven yellowing."""
 FEWEST_BLOCKS = 8
 """Along a side. With fewer, noise cannot be told from content."""
 
@@ -51,41 +59,58 @@ def is_blank(greys: Greys) -> bool:
     levels = greys.levels
     if greys.missing is not None:
         levels = np.where(greys.missing, levels.dtype.type(mean), levels)
-    return _is_only_noise(levels, scale)
+    return _is_only_noise(levels, scale, is_light=bool(mean > scale.middle))
 
 
-def _is_only_noise(levels: Array, scale: GreyScale) -> bool:
+def _is_only_noise(levels: Array, scale: GreyScale, *, is_light: bool) -> bool:
     sample = levels[:: max(1, len(levels) // 256)].astype(np.float32)
-    noise = _spread(sample[:, 4:] - sample[:, :-4]) / math.sqrt(2)
+    noise = _deviation(sample[:, 4:] - sample[:, :-4]) / math.sqrt(2)
     if not noise:
         return False
     rounding = min(noise, JPEG_ROUNDING)
+    is_paper = is_light and noise > scale.levels_in(LEAST_GRAIN)
     blocks, side = _halved(levels), 2
     if _has_line(blocks.mean(axis=0), noise) or _has_line(blocks.mean(axis=1), noise):
         return False
     before, decay = DETAIL_GAIN * noise, 1.0
     while min(blocks.shape) >= FEWEST_BLOCKS:
         detail = _detail(blocks)
-        spread = _spread(detail)
+        deviation = _deviation(detail)
         # Noise shrinks ever faster, up to half at each step. Marks all over the page slow that.
         expected = before * decay * (1.1 + 4 / math.sqrt(detail.size))
-        if not 0 < spread <= max(expected, rounding):
+        is_even = 0 < deviation <= max(expected, rounding)
+        if is_paper and 0 < deviation <= scale.levels_in(max(MOST_GRAIN / side, MOST_MOTTLING)):
+            skewness = float((detail * detail * detail).mean()) / deviation**3
+            is_even = is_even or abs(skewness) < 0.1 + 12 / math.sqrt(detail.size)
+        if is_paper and side <= UNSEEN_SIDE and _has_rows(detail, deviation, rounding):
             return False
         # A mark on its own: the largest of n samples of noise is near √(2 ln n) deviations.
-        if np.abs(detail).max() > (math.sqrt(2 * math.log(detail.size)) + 1) * spread + rounding:
+        largest = np.abs(detail).max()
+        has_mark = largest > (math.sqrt(2 * math.log(detail.size)) + 1) * deviation + rounding
+        is_unseen = is_paper and side >= UNSEEN_SIDE and largest < scale.levels_in(UNSEEN)
+        if (has_mark or not is_even) and not is_unseen:
             return False
-        decay = min(max(spread / before, 0.5), 1.0 if side < COARSEST_GRAIN else 0.6)
-        blocks, side, before = _halved(blocks), 2 * side, spread
-    return bool(np.ptp(blocks) <= min(scale.levels_in(MOST_SHADING), 16 * noise))
+        decay = min(max(deviation / before, 0.5), 1.0 if side < COARSEST_GRAIN else 0.6)
+        blocks, side, before = _halved(blocks), 2 * side, deviation
+    shading = float(np.ptp(blocks))
+    return shading <= scale.levels_in(MOST_SHADING) and (is_paper or shading <= 16 * noise)
+
+
+def _has_rows(detail: FloatArray, deviation: float, rounding: float) -> bool:
+    """Lines of pale print are lost in the grain, but the means of whole rows or columns are not."""
+    return any(
+        _deviation(detail.mean(axis)) > max(3 * deviation / math.sqrt(length), rounding / 2)
+        for axis, length in enumerate(detail.shape)
+    )
 
 
 def _has_line(profile: FloatArray, noise: float) -> bool:
     """A hairline is lost in every block, but shows in the mean of its whole row or column."""
     bend = profile[2:-2] - (profile[:-4] + profile[4:]) / 2
-    return bool(np.abs(bend).max() > max(OUTLIER * _spread(bend), noise / 2))
+    return bool(np.abs(bend).max() > max(OUTLIER * _deviation(bend), noise / 2))
 
 
-def _spread(values: FloatArray) -> float:
+def _deviation(values: FloatArray) -> float:
     """The deviation of normal noise about 0, from a mean that a few marks hardly move."""
     return float(np.abs(values).mean()) * math.sqrt(math.pi / 2)
 

@@ -7,6 +7,7 @@ import numpy as np
 from otsu_cli.checks.figures import printed_areas
 from otsu_cli.core.arrays import Array, ByteArray, FloatArray
 from otsu_cli.imaging.greys import Greys
+from otsu_cli.imaging.histogram import quantile
 
 SAMPLES = 256
 """Along each side of a square page: enough to see shadows, and nearly free."""
@@ -33,8 +34,8 @@ def drowned_in_shadow(greys: Greys, white: ByteArray) -> bool:
     )
     in_order = np.sort(tones)
     darkest, middle, lightest = in_order[:, [1, BLOCK * BLOCK // 2, -2]].T
-    contrast = _ranked(lightest, 0.9) - _ranked(darkest, 0.02)
-    grain = _ranked(steps.mean(axis=1), 0.25)
+    contrast = quantile(lightest, 0.9) - quantile(darkest, 0.02)
+    grain = quantile(steps.mean(axis=1), 0.25)
     # Black all over, yet with marks darker than their ground: text in the shade.
     drowned = (black_share > 0.95) & (middle - darkest > 0.1 * contrast + 2 * grain)
     drowned &= middle - darkest > 2 * (lightest - middle)
@@ -55,7 +56,7 @@ def split_in_grain(greys: Greys, white: ByteArray) -> bool:
         return False
     tones = np.sort(_blocks(greys.levels[::stride, ::stride]))
     ranges = tones[:, -2] - tones[:, 1]
-    bare = ranges <= min(2 * _ranked(ranges, 0.05) + 2, greys.scale.levels_in(MOST_GRAIN))
+    bare = ranges <= min(2 * quantile(ranges, 0.05) + 2, greys.scale.levels_in(MOST_GRAIN))
     black_share = 1 - _blocks(white[::stride, ::stride]).mean(axis=1)
     return bool((bare & (np.abs(black_share - 0.5) < 0.47)).mean() >= LEAST_SPECKLED)
 
@@ -71,8 +72,3 @@ def _blocks(samples: Array) -> FloatArray:
     down, across = samples.shape[0] // BLOCK, samples.shape[1] // BLOCK
     cut = samples[: down * BLOCK, : across * BLOCK].astype(np.float32)
     return cut.reshape(down, BLOCK, across, BLOCK).swapaxes(1, 2).reshape(-1, BLOCK * BLOCK)
-
-
-def _ranked(values: FloatArray, share: float) -> float:
-    """A quantile. NumPy's own loads `numpy.ma`, which takes longer than this whole check."""
-    return float(np.sort(values)[int(share * len(values))])

@@ -35,6 +35,11 @@ def count_levels(levels: Array) -> IntArray:
     return np.asarray(np.sum(counts, axis=0, dtype=np.int64))
 
 
+def quantile(values: Array, share: float) -> float:
+    """One of the values. NumPy's own function loads `numpy.ma`, which slows a run of one page."""
+    return float(np.sort(values, axis=None)[int(share * values.size)])
+
+
 def occupied_range(counts: IntArray) -> tuple[IntArray, IntArray]:
     """The lowest and the highest occupied level of each histogram."""
     occupied = counts > 0

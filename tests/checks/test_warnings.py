@@ -28,7 +28,16 @@ BLANK = {
     "grain": 225 + ndimage.gaussian_filter(noise(SHAPE, 8), 0.8),
     "clipped": 254 + noise(SHAPE, 3),
 }
+GRAIN = ndimage.gaussian_filter(noise(SHAPE, 18, 7), 1.5) + noise(SHAPE, 2)
+TEXTURED = {
+    "coarse grain": 225 + GRAIN,
+    "mottling": 225 + ndimage.gaussian_filter(noise(SHAPE, 70, 8), 12) + noise(SHAPE, 2),
+    "yellowed sides": through_jpeg(215 - (abs(ACROSS - 300) / 300) ** 4 * 7 + noise(SHAPE, 1.5)),
+}
 CONTENT = {
+    "pencil on coarse grain": 225 + GRAIN - 9 * TEXT,
+    "slanted pencil": 228 - 12 * ndimage.rotate(TEXT, 20, reshape=False) + noise(SHAPE, 3),
+    "dim grain": 40 + GRAIN,
     "page number": 228 - 200 * ink("7", SHAPE, rows=1) + noise(SHAPE, 3),
     "pale page number": 228 - 18 * ink("17", SHAPE, 26, rows=1) + noise(SHAPE, 3),
     "pencil": 228 - 8 * TEXT + noise(SHAPE, 3),
@@ -50,6 +59,13 @@ def test_bare_paper_is_blank(name):
     result = binarize(to_bytes(BLANK[name]))
     assert result.warnings == ["blank"]
     assert result.white.all()
+
+
+@pytest.mark.parametrize("method", ["otsu", "niblack"])
+@pytest.mark.parametrize("name", TEXTURED)
+def test_the_texture_of_paper_is_no_content(name, method):
+    result = binarize(to_bytes(TEXTURED[name]), method)
+    assert (result.warnings, result.black_fraction) == (["blank"], 0)
 
 
 @pytest.mark.parametrize("name", CONTENT)
