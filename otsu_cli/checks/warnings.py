@@ -6,6 +6,7 @@ WARNINGS = {
     "noisy": "the grain of the paper came out as specks",
     "mostly-black": "over half of the page is black",
     "faint-lost": "faint writing was lost",
+    "edge-cut": "writing runs over the edge of the crop or the split",
     "text-dropped": "the page's selectable text is not in its picture; --scans-only keeps it",
     "parts-dropped": "the PDF has more than its pages; --scans-only keeps all but a signature",
     "no-text": "Tesseract failed on the page or ran out of time, so it has no text to search",

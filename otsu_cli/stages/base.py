@@ -49,6 +49,10 @@ class StagedPage(Page):
     """The paper's edge, as a polygon in the input's pixels. All outside it comes out white."""
     part: int | None = None
     """Which half of its input page it is, from 1."""
+    book_turns: int = 0
+    """For a half, the quarter turns that put the whole book upright."""
+    scene: Any = None
+    """The `Scene` that `Split` looked at and its view's transform, for `Crop` to use again."""
     facts: dict[str, Any] = field(default_factory=dict)
     """What was measured on it, by the record's keys."""
     warnings: tuple[str, ...] = ()

@@ -4,6 +4,7 @@ from otsu_cli.stages.base import Stage
 from otsu_cli.stages.blank import ClearBlank, DropBlank, FindBlank
 from otsu_cli.stages.check import Check
 from otsu_cli.stages.colour import KeepColour
+from otsu_cli.stages.crop import Crop, CropToCorners
 from otsu_cli.stages.denoise import Denoise
 from otsu_cli.stages.depth import Depth
 from otsu_cli.stages.deskew import Deskew
@@ -17,9 +18,13 @@ from otsu_cli.stages.pictures import FindPictures, ShowPictures
 from otsu_cli.stages.resample import Resample
 from otsu_cli.stages.rotate import Rotate
 from otsu_cli.stages.scale import Scale
+from otsu_cli.stages.split import Split
 from otsu_cli.stages.threshold import Threshold
 
 STAGES: list[type[Stage]] = [
+    CropToCorners,
+    Split,
+    Crop,
     FindBlank,
     Rotate,
     Flatten,

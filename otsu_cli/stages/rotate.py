@@ -28,7 +28,7 @@ class Rotate(Stage):
     )
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
-        turns = _turns_for(page) if self.rotate == "auto" else (self.rotate or 0) // 90
+        turns = turns_for(page) if self.rotate == "auto" else (self.rotate or 0) // 90
         if turns:
             page = page.moved(quarter_turn(page.transform.size, turns))
         if turns % 2 and page.dpi:
@@ -46,8 +46,10 @@ def quarter_turn(size: Size, turns: int) -> Projection:
     return Projection(turned, np.vstack([matrix, (0, 0, 1)]))
 
 
-def _turns_for(page: StagedPage) -> int:
+def turns_for(page: StagedPage) -> int:
+    """The quarter turns that put it upright. A half with too little writing follows its book."""
     from otsu_cli.geometry.orientation import PIXELS, quarter_turns
     from otsu_cli.stages.view import view_of
 
-    return 0 if page.blank else quarter_turns(view_of(page, PIXELS).pixels)
+    turns = 0 if page.blank else quarter_turns(view_of(page, PIXELS).pixels)
+    return turns or page.book_turns

@@ -1,0 +1,104 @@
+"""Follows one edge of a sheet to the pixel, from where the network sees it roughly."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from otsu_cli.core.arrays import Array, FloatArray
+from otsu_cli.core.transform import Projection
+from otsu_cli.geometry.quadrilaterals import line_through
+
+STATIONS, SAMPLES = 96, 4
+"""The edge is placed at so many points, each from the mean of some profiles across it."""
+BULGE = 0.16
+"""How far it may be from the straight side, as a share of the sheet."""
+REACH = 0.009
+"""How far the network is usually out, as a share of the picture's longer side."""
+CLEAR_STEP = 14
+"""A change of colour that scores a half. Greater ones score little more, or print would win."""
+BEND_COST = 0.06
+"""For each pixel that the edge moves sideways."""
+LEAST_SEEN = 0.2
+"""An edge with a smaller share in the picture counts as out of it."""
+
+
+class Edge(NamedTuple):
+    beyond: FloatArray
+    """A polygon around all that is on its outer side."""
+    line: FloatArray
+    """Through its ends, as `line_through` gives it."""
+    contrast: float
+    """By how much the colour changes across it, as a share of the paper's."""
+    light: float
+    """How light it is just outside, over how light just inside."""
+
+
+def first_edge(rgb: Array, paper: Array, writing: Array, corners: Array) -> Edge | None:
+    """The edge near the side from the first corner to the second, if it is in the picture.
+
+    It follows a change of colour near the border of `paper`, and keeps off the mask `writing`.
+    """
+    depth = np.hypot(*(corners[:2] - corners[:1:-1]).T).mean()
+    half, size = max(int(BULGE * depth), 8), rgb.shape[1::-1]
+    upright = Projection.from_corners((STATIONS, depth), corners)
+    columns = np.arange(STATIONS)
+    across = np.arange(-half, half) + 0.5
+    grid = np.dstack(np.meshgrid((np.arange(STATIONS * SAMPLES) + 0.5) / SAMPLES, across))
+    places = (cv2.perspectiveTransform(grid, upright.matrix) - 0.5).astype(np.float32)
+
+    def profiles(image: Array, border: int) -> FloatArray:
+        samples = cv2.remap(image, places, None, cv2.INTER_LINEAR, borderMode=border)  # type: ignore[call-overload]
+        shape = STATIONS, len(across)
+        return cv2.resize(samples.astype(np.float32), shape, interpolation=cv2.INTER_AREA)
+
+    is_paper = profiles(paper, cv2.BORDER_CONSTANT) > 127
+    rough = np.where(is_paper.any(axis=0), is_paper.argmax(axis=0), half)
+    kernel = np.array([-1, -1, 0, 1, 1], np.float32) / 2
+    colours = profiles(rgb, cv2.BORDER_REPLICATE)
+    steps = np.linalg.norm(cv2.filter2D(colours, -1, kernel), axis=2)
+    sharpness = steps / (steps + CLEAR_STEP)
+    written = profiles(writing, cv2.BORDER_CONSTANT) / 255
+    sharpness -= 2 * written
+    middles = places[:, SAMPLES // 2 :: SAMPLES]
+    is_seen = ((middles > 0.5) & (middles < np.subtract(size, 1.5))).all(axis=2)
+    away = (np.arange(len(across))[:, None] - rough) / (REACH * max(size))
+    path = _best_path(np.where(is_seen, sharpness, 0.35) - 0.2 * np.log1p(away**2))
+    seen = is_seen[path, columns]
+    if seen.mean() < LEAST_SEEN:
+        return None
+    offsets = np.convolve(np.pad(across[path], 1, "edge"), np.ones(3) / 3, "valid")
+    points = upright.backward(np.column_stack([columns + 0.5, offsets]))
+    line = _line_through_ends(points[seen])
+    points[~seen] -= line[:2] * 3
+    along = np.array([line[1], -line[0]]) * 2 * max(size)
+    ends = np.array([points[-1] + along, points[0] - along])
+    beyond = np.vstack([points, ends[0], ends - line[:2] * 2 * max(size), ends[1]])
+    around = (path + np.arange(-10, 5)[:, None]).clip(0, 2 * half - 1), columns
+    near = colours[around]
+    outer, inner, change = np.linalg.norm([near[6], near[-1], np.ptp(near[:-2], axis=0)], axis=2)
+    change *= written[around][-1] < 0.25  # The side of a block of text is no edge.
+    measures = np.array([change, outer + 1])[:, seen] / (inner[seen] + 1)
+    return Edge(beyond, line, *np.median(measures, axis=1))
+
+
+def _best_path(scores: FloatArray) -> Array:
+    """A row for each column, with the greatest sum of scores less the cost of bends (Viterbi)."""
+    costs = BEND_COST * np.arange(len(scores))
+    totals = [scores[:, 0]]
+    for column in scores.T[1:]:
+        from_above = np.maximum.accumulate(totals[-1] + costs) - costs
+        from_below = np.maximum.accumulate((totals[-1] - costs)[::-1])[::-1] + costs
+        totals.append(column + np.maximum(from_above, from_below))
+    path = [totals.pop().argmax()]
+    for total in reversed(totals):
+        path.append((total - np.abs(costs - costs[path[-1]])).argmax())
+    return np.array(path[::-1])
+
+
+def _line_through_ends(points: FloatArray) -> FloatArray:
+    """Fitted to the first and last quarter, since a curled edge meets the others at its ends."""
+    quarter = len(points) // 4
+    ends = np.vstack([points[:quarter], points[-quarter:]]).astype(np.float32)
+    along, middle = cv2.fitLine(ends, cv2.DIST_HUBER, 0, 0.01, 0.01).reshape(2, 2).astype(float)
+    return line_through(middle, middle + along * np.sign(along @ (points[-1] - points[0])))

@@ -1,0 +1,65 @@
+"""`--split`: an open book is cut at its gutter, and each half goes on as a page of its own."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from otsu_cli.core.arrays import FloatArray
+from otsu_cli.core.errors import UsageError
+from otsu_cli.core.options import SWITCH, option
+from otsu_cli.core.transform import corners_of
+from otsu_cli.methods.base import Method
+from otsu_cli.stages.base import Stage, StagedPage
+from otsu_cli.stages.crop import cut_out, squared
+
+
+class Split(Stage):
+    """The halves come in reading order, also if the book lies on its side or upside down."""
+
+    moves_pixels = needs_colour = True
+
+    split: bool = option(False, SWITCH, "Cut an open book into its two pages.")
+    right_to_left: bool = option(False, SWITCH, "With --split, put the right page first.")
+
+    def __init__(self, method: Method, **given: Any) -> None:
+        super().__init__(method, **given)
+        if self.right_to_left and not self.split:
+            raise UsageError("--right-to-left needs --split")
+
+    def apply(self, page: StagedPage) -> list[StagedPage]:
+        from otsu_cli.geometry.gutter import find_gutter
+        from otsu_cli.geometry.quadrilaterals import clipped
+        from otsu_cli.geometry.scene import PIXELS, Scene
+        from otsu_cli.stages.rotate import turns_for
+        from otsu_cli.stages.view import view_of
+
+        pixels, to_view = view_of(page, PIXELS, colour=True)
+        page = replace(page, scene=(scene := Scene.of(pixels), to_view))
+        if not (gutter := scene and find_gutter(scene)):
+            return [page]
+        left_first = gutter.line, -gutter.line
+        # Turns that would leave the gutter lying across the page say nothing of the order.
+        turns, is_lying = turns_for(page), abs(gutter.line[1]) > abs(gutter.line[0])
+        turns *= turns % 2 == is_lying
+        is_reversed = (turns in (1, 2)) != self.right_to_left
+        halves = []
+        for part, line in enumerate(left_first[::-1] if is_reversed else left_first, 1):
+            whole = to_view.from_input(page.transform.to_input(corners_of(page.transform.size)))
+            half = _half(page, to_view.to_input(clipped(whole, line)), gutter.cuts_writing)
+            halves.append(replace(half, part=part, book_turns=turns))
+        return halves
+
+
+def _half(page: StagedPage, outline: FloatArray, cuts_writing: bool) -> StagedPage:
+    """The box around an outline that stands on its first side, which is the gutter."""
+    polygon = page.transform.from_input(outline)
+    angle = np.angle((polygon[1] - polygon[0]) @ (1, 1j))
+    slant = (angle + np.pi / 4) % (np.pi / 2) - np.pi / 4
+    axes = np.array([[np.cos(slant), np.sin(slant)], [-np.sin(slant), np.cos(slant)]])
+    upright = polygon @ axes.T
+    box = (upright.min(axis=0) + corners_of((1, 1)) * np.ptp(upright, axis=0)) @ axes
+    corners = squared(box, page.transform.size)
+    width, height = np.hypot(*np.diff(corners[:3], axis=0).T).round().astype(int).tolist()
+    kept = outline if corners is box else None
+    return cut_out(page, page.transform.to_input(corners), (width, height), kept, cuts_writing)

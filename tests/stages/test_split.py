@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+from PIL import Image
+
+from otsu_cli import OtsuError, binarize_pages
+from tests.stages.scenes import desk, on_glass, photo, rim_of, seen_corners, spread
+from tests.stages.sheets import print_on, scanned
+
+
+def halves(picture, *method, **options):
+    found = list(binarize_pages(picture, *method, split=True, **options))
+    assert [each.part for each in found] == [1, 2]
+    return found
+
+
+def middle_of(result):
+    return np.mean(result.corners, axis=0)
+
+
+@pytest.mark.parametrize(("shadow", "left", "reach"), [(0.5, 420, 3), (0.5, 350, 3), (0, 420, 35)])
+def test_the_halves_meet_in_the_gutter_and_hold_every_pixel(shadow, left, reach):
+    book = spread(shadow, left)
+    first, second = halves(book, "fixed", threshold=90)
+    assert first.white.shape[1] == pytest.approx(left, abs=reach)
+    assert np.array_equal(np.hstack([first.white, second.white]), book > 90)
+    assert "edge-cut" not in first.warnings + second.warnings
+
+
+def test_right_to_left_swaps_them():
+    first, second = halves(spread(), right_to_left=True)
+    assert middle_of(first)[0] > 420 > middle_of(second)[0]
+    with pytest.raises(OtsuError, match="--right-to-left needs --split"):
+        list(binarize_pages(spread(), right_to_left=True))
+
+
+def test_a_slanted_gutter_is_followed():
+    book = np.asarray(Image.fromarray(on_glass(spread())).rotate(4, Image.Resampling.BICUBIC))
+    first, second = halves(book)
+    for top, bottom in np.array(first.corners)[1:3], np.array(second.corners)[::3]:
+        assert np.degrees(np.arctan2(*(bottom - top))) == pytest.approx(4, abs=0.4)
+        assert np.interp(337, [top[1], bottom[1]], [top[0], bottom[0]]) == pytest.approx(460, abs=3)
+
+
+def test_each_half_of_a_photo_is_cropped_to_its_own_shape():
+    corners = seen_corners(840 / 594, (-18, 0), 5, 1.6, size=(960, 720))
+    for half in halves(photo(corners, spread(0.3), desk(size=(960, 720))), crop=True):
+        assert half.white.shape[1] / len(half.white) == pytest.approx(420 / 594, rel=0.04)
+        assert rim_of(~half.white) == 0
+
+
+def test_given_corners_are_those_of_the_whole_book():
+    first, second = halves(on_glass(spread()), corners="40,40,880,40,880,634,40,634")
+    assert middle_of(first) == pytest.approx([250, 337], abs=2)
+    assert middle_of(second) == pytest.approx([670, 337], abs=2)
+
+
+def test_words_across_a_gutter_are_warned_of():
+    book = spread(0.3)
+    book[200:220, 390:450] = np.minimum(book[200:220, 390:450], book[38:58, 470:530])
+    book[300:320, 385:445] = np.minimum(book[300:320, 385:445], book[38:58, 470:530])
+    assert all("edge-cut" in half.warnings for half in halves(book))
+
+
+@pytest.mark.parametrize(
+    ("shape", "columns"), [((594, 420), 1), ((594, 420), 2), ((594, 840), 1)], ids=str
+)
+def test_a_cover_two_columns_and_a_wide_page_stay_whole(shape, columns):
+    [result] = binarize_pages(scanned(print_on(shape, 12, columns)), split=True)
+    assert (result.part, result.corners, result.white.shape) == (None, None, shape)
