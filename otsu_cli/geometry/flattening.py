@@ -20,14 +20,16 @@ from otsu_cli.imaging.warp import warp
 
 PIXELS = 700_000
 """Of the view that a page is measured on."""
-STEEPEST, STEEPEST_LEFT, STEEPEST_RULE = 0.7, 0.2, 0.06
+STEEPEST, STEEPEST_LEFT, STEEPEST_RULE = 0.7, 0.4, 0.06
 """Slopes: of lines at first, of lines after the first levelling, and of a rule that then counts."""
 CHANCE = 0.15
 """The agreement of a tile without lines."""
 FIRST = (1.0, 0.15), (0.1, 0.08), (0.02, 0.05), (0.01, 0.05)
-SECOND = (0.1, 0.06), (0.005, 0.05), (0.002, 0.05)
-UPRIGHT = (1.0, 0.1), (0.05, 0.05), (0.01, 0.05)
+SECOND = (0.1, 0.15), (0.003, 0.1), (0.001, 0.05), (0.001, 0.05)
+UPRIGHT = (0.3, 0.1), (0.02, 0.05), (0.003, 0.05)
 """The schedules of the three fits."""
+EDGE_WEIGHT = 0.3
+"""Of a part of the outline, where a tile of print has 1. It may be that of a book's cover."""
 LEAST_WEIGHT = 25
 """Of all tiles together: about two lines of print."""
 LEAST_BEND = 0.012
@@ -135,7 +137,7 @@ def _is_sound(mesh: Mesh) -> bool:
 def _sides(ends: FloatArray) -> Segments:
     """Those segments of the paper's edge that run across."""
     across, down = abs(ends[:, 1] - ends[:, 0]).T
-    return Segments(ends, np.ones(len(ends))).where(down < across / 2)
+    return Segments(ends, np.full(len(ends), EDGE_WEIGHT)).where(down < across / 2)
 
 
 def points_along(polygon: FloatArray) -> FloatArray:

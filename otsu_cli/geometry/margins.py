@@ -22,8 +22,11 @@ def find_margins(page: Marks) -> Segments:
     marks = ((page.ink > 0.4) & (page.kinds != PICTURE)).astype(np.uint8)
     heights = _boxes(marks)[3]
     letter = float(np.median(heights[heights > 2])) if np.any(heights > 2) else 3.0
-    lines = cv2.morphologyEx(marks, cv2.MORPH_CLOSE, np.ones((1, int(1.3 * letter) | 1), np.uint8))
-    lines = cv2.morphologyEx(lines, cv2.MORPH_OPEN, np.ones((1, int(4 * letter) | 1), np.uint8))
+    lines = cv2.morphologyEx(marks, cv2.MORPH_CLOSE, np.ones((1, int(letter) | 1), np.uint8))
+    # Only the densest rows of each line, so that ascenders do not join it to the next.
+    density = cv2.blur(marks * np.uint8(255), (int(6 * letter) | 1, 1))
+    lines &= density > cv2.dilate(density, np.ones((int(1.5 * letter) | 1, 1), np.uint8)) // 2
+    lines = cv2.morphologyEx(lines, cv2.MORPH_OPEN, np.ones((1, int(2.5 * letter) | 1), np.uint8))
     left, top, width, height = _boxes(lines)
     whole = (height < 3 * letter) & (left > 0) & (left + width < marks.shape[1])
     starts, ends = (np.column_stack([top + height / 2, x])[whole] for x in (left, left + width))
@@ -52,5 +55,5 @@ def _aligned(points: FloatArray, letter: float) -> Segments:
     sure = (count + 1 >= FEWEST) & (count >= LEAST_SHARE * rivals)
     kept = inline & sure[own] & sure[other] & (down[own, other] > 4 * letter)
     own, other = own[kept], other[kept]
-    weights = 4 * (down[own, other] / (REACH * letter)) ** 2 / count[own]
+    weights = (down[own, other] / (REACH * letter)) ** 2 * (count[own] / FEWEST).clip(0, 2) ** 2 / 3
     return Segments(np.stack([points[own], points[other]], axis=1), weights)
