@@ -1,7 +1,7 @@
 """How often `--rotate auto` and Tesseract's orientation detection put a page upright.
 
 Each of the upright PAGES is given to both in all four turns, at most 2,400 pixels long. Prints a
-Markdown table, with the processor time of the detection for each page. Needs `tesseract` with `osd`.
+Markdown table, with the processor time of the detection for a page. Needs `tesseract` with `osd`.
 """
 
 import argparse

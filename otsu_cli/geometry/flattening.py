@@ -9,13 +9,14 @@ import math
 import cv2
 import numpy as np
 
-from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
+from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray, IntArray
 from otsu_cli.core.transform import Mesh, Size, Transform, turn
 from otsu_cli.geometry.levelling import NO_SEGMENTS, NODES, Segments, level, trust_in
 from otsu_cli.geometry.margins import find_margins
 from otsu_cli.geometry.marks import RULES, WRITING, Marks, find_marks
 from otsu_cli.geometry.slopes import WIDTH, measure_tiles
 from otsu_cli.imaging.polarity import has_light_ink
+from otsu_cli.imaging.resize import shrink
 from otsu_cli.imaging.warp import warp
 
 PIXELS = 700_000
@@ -28,6 +29,8 @@ FIRST = (1.0, 0.15), (0.1, 0.08), (0.02, 0.05), (0.01, 0.05)
 SECOND = (0.1, 0.15), (0.003, 0.1), (0.001, 0.05), (0.001, 0.05)
 UPRIGHT = (0.3, 0.1), (0.02, 0.05), (0.003, 0.05)
 """The schedules of the three fits."""
+BORDER_POINTS, EDGE_SPAN = 200, 7
+"""The outline counts by chords over so many of its points, as it is too rough for shorter ones."""
 EDGE_WEIGHT = 0.3
 """Of a part of the outline, where a tile of print has 1. It may be that of a book's cover."""
 LEAST_WEIGHT = 25
@@ -45,47 +48,48 @@ STRETCH = 0.3, 3.0
 """A fit that changes the area of some place by more than this has gone wrong."""
 
 
-def flattening_mesh(view: ByteArray, border: FloatArray, is_paper: BoolArray | None) -> Mesh | None:
+def flattening_mesh(view: ByteArray, border: FloatArray, is_paper: BoolArray) -> Mesh | None:
     """From the flat page to the view; None if the page is not bent.
 
     The flat page holds all of `border`, which are `points_along` the page. `is_paper` says which of
     them lie on the paper's own edge.
     """
-    edge = NO_SEGMENTS.ends
-    if is_paper is not None:
-        pairs = np.stack([border, np.roll(border, 3, axis=0)], axis=1)
-        edge = pairs[is_paper & np.roll(is_paper, 3)]
-    marks = find_marks(~view if has_light_ink(view) else view)
+    ends = np.flatnonzero(is_paper & np.roll(is_paper, EDGE_SPAN))
+    edge = np.column_stack([ends, ends - EDGE_SPAN])
+    marks = find_marks(~view if has_light_ink(shrink(view, 2)) else view)
     lines = _lines(marks, STEEPEST)
     if lines.weights.sum() < lines.weights.size / 4 + LEAST_WEIGHT:  # The lines may run downwards.
         swapped = Marks(marks.ink.T.copy(), marks.kinds.T.copy())
         if (columns := _lines(swapped, STEEPEST)).weights.sum() > 2 * lines.weights.sum():
-            mesh = _flattened(swapped, columns, border[:, ::-1], edge[..., ::-1])
+            mesh = _flattened(swapped, columns, border[:, ::-1], edge)
             return mesh and _transposed(mesh)
     return _flattened(marks, lines, border, edge)
 
 
-def _flattened(marks: Marks, lines: Segments, border: FloatArray, edge: FloatArray) -> Mesh | None:
+def _flattened(marks: Marks, lines: Segments, border: FloatArray, edge: IntArray) -> Mesh | None:
+    """`edge` holds the pairs of points of the border between which the paper's edge runs."""
     if lines.weights.sum() < LEAST_WEIGHT:
         return None
-    size = marks.ink.shape[1], len(marks.ink)
+    size, outline = (marks.ink.shape[1], len(marks.ink)), border[edge]
     tilt = math.degrees(math.atan(_quantile(lines.slopes, lines.weights, 0.5)))
     steps = Transform(size).then(turn(size, -tilt))
     lines = Segments(steps.from_input(lines.ends), lines.weights)
-    mesh, left = level(lines.joined(_sides(steps.from_input(edge))), steps.size, FIRST)
-    if not _is_bent(lines, left[: len(lines.weights)], edge):
+    border = steps.from_input(border)
+    mesh, left = level(lines.joined(_sides(border[edge])), steps.size, FIRST)
+    if not _is_bent(lines, left[: len(lines.weights)], outline):
         return None
 
-    steps = steps.then(mesh)
+    steps, border = steps.then(mesh), mesh.forward(border)
     marks = _warped(marks, steps)
     lines, margins = _lines(marks, STEEPEST_LEFT, STEEPEST_RULE), find_margins(marks)
-    mesh, _ = level(lines.joined(_sides(steps.from_input(edge))), steps.size, SECOND)
-    margins = Segments(mesh.forward(margins.ends[..., ::-1])[..., ::-1], margins.weights)
-    steps = steps.then(mesh)
-    margins = margins.joined(_sides(steps.from_input(edge)[..., ::-1]))
-    steps = steps.then(_transposed(level(margins, steps.size[::-1], UPRIGHT)[0]))
+    mesh, _ = level(lines.joined(_sides(border[edge])), steps.size, SECOND)
 
-    border = steps.from_input(border)
+    # That mesh moves the ends of the lines only along their margins.
+    steps, border = steps.then(mesh), mesh.forward(border)
+    margins = margins.joined(_sides(border[edge][..., ::-1]))
+    mesh = _transposed(level(margins, steps.size[::-1], UPRIGHT)[0])
+
+    steps, border = steps.then(mesh), mesh.forward(border)
     width, height = np.ceil(np.ptp(border, axis=0)).astype(int).tolist()
     mesh = Mesh((width, height), steps.to_input(border.min(axis=0) + _grid((width, height))))
     return mesh if _is_sound(mesh) else None
@@ -144,7 +148,7 @@ def points_along(polygon: FloatArray) -> FloatArray:
     """Points at even steps around a polygon."""
     closed = np.vstack([polygon, polygon[:1]])
     way = np.append(0, np.hypot(*np.diff(closed, axis=0).T).cumsum())
-    steps = np.linspace(0, way[-1], 200, endpoint=False)
+    steps = np.linspace(0, way[-1], BORDER_POINTS, endpoint=False)
     return np.column_stack([np.interp(steps, way, each) for each in closed.T])
 
 

@@ -65,13 +65,13 @@ def padding_of(transform: Transform, border: FloatArray) -> BoolArray | None:
 def border_greys(page: Array, transform: Transform, border: FloatArray) -> Array:
     """A smooth result that goes on with the greys which the input has along a border."""
     x, y = border.astype(int).clip(0, np.subtract(transform.input_size, 1)).T
-    parts = np.array_split(np.arange(len(border)), BORDER_SAMPLES)
-    greys = np.array([np.median(page[y[part], x[part]], axis=0) for part in parts])
+    parts = np.linspace(0, len(border) - 1, BORDER_SAMPLES * 9).astype(int).reshape(-1, 9)
+    greys = np.median(page[y[parts], x[parts]], axis=1)
     # The median of five neighbours, so that a mark at the edge is not drawn out.
     greys = np.median([np.roll(greys, shift, 0) for shift in range(-2, 3)], axis=0)
-    places = transform.from_input(border[[part[len(part) // 2] for part in parts]])
-    grid = _grid(*(np.linspace(0.5, 63.5, 64) * side / 64 for side in transform.size))
-    weights = (((grid[:, :, np.newaxis] - places) ** 2).sum(axis=-1) + 1) ** -4.0
+    places = transform.from_input(border[parts[:, 4]])
+    across, down = ((np.arange(0.5, 64)[:, None, None] * transform.size / 64 - places) ** 2).T
+    weights = np.square(np.square(1 / (down.T[:, None] + across.T + 1)))
     small = (weights / weights.sum(axis=-1, keepdims=True)) @ greys
     return np.asarray(cv2.resize(small.round().astype(page.dtype), transform.size))
 

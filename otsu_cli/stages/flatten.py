@@ -24,11 +24,13 @@ class Flatten(Stage):
 
 def _mesh_for(page: StagedPage) -> Mesh | None:
     from otsu_cli.geometry.flattening import PIXELS, flattening_mesh, points_along
+    from otsu_cli.geometry.unrolling import unrolled
     from otsu_cli.stages.view import view_of
 
     view, to_view = view_of(page, PIXELS)
     if page.outline is None:
-        border, is_paper = points_along(corners_of(to_view.size)), None
+        border = points_along(corners_of(to_view.size))
+        is_paper = np.zeros(len(border), bool)
     else:
         outline = points_along(page.outline.clip(0, to_view.input_size))
         border = to_view.from_input(outline)
@@ -37,4 +39,5 @@ def _mesh_for(page: StagedPage) -> Mesh | None:
         return None
     enlargement = np.divide(page.transform.size, to_view.size)
     width, height = np.ceil(mesh.size * enlargement).astype(int).tolist()
-    return Mesh((width, height), page.transform.from_input(to_view.to_input(mesh.nodes)))
+    nodes = page.transform.from_input(to_view.to_input(mesh.nodes))
+    return unrolled(Mesh((width, height), nodes), page.transform)
