@@ -1,8 +1,13 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import ndimage
 
 from otsu_cli import binarize
+from otsu_cli.core.transform import Mesh, Transform
+from otsu_cli.geometry.flattening import flattening_mesh, points_along
+from otsu_cli.geometry.unrolling import unrolled
 from tests.stages.sheets import drawn, print_on, scanned, turned
 
 SHAPE = 900, 700
@@ -86,3 +91,26 @@ def test_a_slanted_stamp_does_not_bend_the_page():
 @pytest.mark.parametrize("shape", [(1, 1), (3, 900), (900, 3), (17, 17), (300, 300)])
 def test_noise_of_any_shape_is_not_touched(shape):
     assert not is_touched(np.random.default_rng(0).integers(256, size=shape, dtype=np.uint8))
+
+
+def test_the_outline_of_a_bent_sheet_becomes_a_rectangle():
+    box = points_along(np.array([(20, 30), (680, 30), (680, 870), (20, 870)]))
+    outline = box - np.column_stack([0 * box[:, 0], 80 * (box[:, 0] / 700 - 0.5) ** 2 - 10])
+    page = scanned(bent(print_on(SHAPE) * (abs(Y - 0.5) < 0.15), "arch"))
+    mesh = flattening_mesh(page, outline, np.ones(len(outline), bool))
+    flat = mesh.forward(outline)
+    assert np.minimum(flat, mesh.size - flat).min(axis=1) == pytest.approx(0, abs=3)
+
+
+@given(st.floats(0.2, 0.8), st.floats(-0.3, 0.3))
+def test_a_cylinder_before_a_pinhole_gets_its_true_widths(reach, pitch):
+    def photographed(angles):
+        x, y = np.meshgrid(np.sin(angles) / 2, np.linspace(-0.5, 0.5, 65))
+        z = 0.5 - np.cos(angles) / 2
+        y, z = y * np.cos(pitch) - z * np.sin(pitch), 1.5 + y * np.sin(pitch) + z * np.cos(pitch)
+        return np.dstack([x / z, y / z]) * 0.7 * 5000 + (1500, 2000)
+
+    squeezed = np.arcsin(np.linspace(-1, 1, 65) * np.sin(reach))
+    mesh = unrolled(Mesh((1000, 1400), photographed(squeezed)), Transform((3000, 4000)))
+    assert mesh.size == pytest.approx((1000 * reach / np.sin(reach), 1400), rel=0.01)
+    assert mesh.nodes == pytest.approx(photographed(np.linspace(-reach, reach, 65)), abs=3)

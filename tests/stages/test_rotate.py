@@ -30,3 +30,9 @@ def test_without_the_option_there_is_no_rotation():
 def test_other_angles_are_refused(value):
     with pytest.raises(UsageError, match="--rotate must be one of auto, 0, 90, 180, 270"):
         binarize(scanned(print_on()), rotate=value)
+
+
+def test_the_corners_start_at_the_results_top_left():
+    corners = [[10, 20], [400, 20], [400, 500], [10, 500]]
+    result = binarize(scanned(print_on()), corners=corners, rotate=90)
+    assert result.corners == [[10, 500], [10, 20], [400, 20], [400, 500]]
