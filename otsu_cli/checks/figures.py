@@ -4,6 +4,7 @@ import numpy as np
 
 from otsu_cli.core.arrays import BoolArray, FloatArray
 from otsu_cli.imaging.filters import dilate, erode, local_range
+from otsu_cli.imaging.histogram import quantile
 from otsu_cli.imaging.regions import Regions
 
 
@@ -14,10 +15,10 @@ def printed_areas(
 
     A shadow or a stain fades into the paper, or at least is smooth inside and no box on the page.
     """
-    ground = erode(dilate(samples, 3), 3)
-    paper = ground >= np.sort(ground, axis=None)[int(0.85 * ground.size)] - 0.1 * contrast - grain
+    background = erode(dilate(samples, 3), 3)
+    paper = background >= quantile(background, 0.85) - 0.1 * contrast - grain
     areas = Regions.of(~paper)
-    change = areas.at(local_range(ground, 3)) / (contrast or 1)
+    change = areas.at(local_range(background, 3)) / (contrast or 1)
     rim, inside = areas.at(dilate(paper, 3)), ~areas.at(dilate(paper, 5))
     border = np.ones(paper.shape, bool)
     border[1:-1, 1:-1] = False

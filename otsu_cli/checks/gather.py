@@ -3,7 +3,7 @@
 import numpy as np
 
 from otsu_cli.checks.faint import loses_writing
-from otsu_cli.checks.lighting import drowned_in_shadow, split_in_grain
+from otsu_cli.checks.lighting import blackens_shadow, speckles_paper
 from otsu_cli.core.arrays import BoolArray, ByteArray
 from otsu_cli.core.page import Page
 from otsu_cli.imaging.greys import Greys
@@ -18,21 +18,24 @@ def warnings_for(
     *,
     blank: bool,
     pictures: BoolArray | None = None,
+    padding: BoolArray | None = None,
 ) -> list[str]:
-    """The codes that hold, for the greys that the method saw and the classes that it gave.
+    """The codes that hold, for the greys that the method saw and the final classes.
 
-    Nothing within `pictures` counts as lost writing.
+    Nothing within `pictures` counts as lost writing, and nothing within `padding` at all.
     """
     one_threshold = not blank and method.tones == 2 and method.kind == "global"
-    shaded = one_threshold and drowned_in_shadow(greys, classes)
+    shaded = one_threshold and blackens_shadow(greys, classes, padding)
     keeps_writing = not blank and method.values().get("faint") != "drop"
+    ignored, on_page = pictures, classes
+    if padding is not None:
+        ignored, on_page = padding if pictures is None else padding | pictures, classes[~padding]
     warnings = {
         "blank": blank,
         "uneven-light": shaded,
-        "noisy": one_threshold and split_in_grain(greys, classes),
-        "mostly-black": not blank and 2 * int(np.count_nonzero(classes)) < classes.size,
-        "faint-lost": keeps_writing
-        and loses_writing(greys, classes, pictures, in_black=not shaded),
+        "noisy": one_threshold and speckles_paper(greys, classes, padding),
+        "mostly-black": not blank and 2 * int(np.count_nonzero(on_page)) < on_page.size,
+        "faint-lost": keeps_writing and loses_writing(greys, classes, ignored, in_black=not shaded),
         "text-dropped": page.has_text,
         "parts-dropped": bool(page.parts),
         "not-finite": greys.missing is not None,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from otsu_cli.checks.figures import printed_areas
-from otsu_cli.core.arrays import Array, ByteArray, FloatArray
+from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
 from otsu_cli.imaging.greys import Greys
 from otsu_cli.imaging.histogram import quantile
 
@@ -21,7 +21,7 @@ MOST_GRAIN = 48
 """In 255ths: from the darkest to the lightest of bare paper."""
 
 
-def drowned_in_shadow(greys: Greys, white: ByteArray) -> bool:
+def blackens_shadow(greys: Greys, white: ByteArray, padding: BoolArray | None = None) -> bool:
     """Look for paper that came out black. Ink, pictures, panels and a negative are not paper."""
     if not (stride := _stride(greys)):
         return False
@@ -36,28 +36,33 @@ def drowned_in_shadow(greys: Greys, white: ByteArray) -> bool:
     darkest, middle, lightest = in_order[:, [1, BLOCK * BLOCK // 2, -2]].T
     contrast = quantile(lightest, 0.9) - quantile(darkest, 0.02)
     grain = quantile(steps.mean(axis=1), 0.25)
-    # Black all over, yet with marks darker than their ground: text in the shade.
-    drowned = (black_share > 0.95) & (middle - darkest > 0.1 * contrast + 2 * grain)
-    drowned &= middle - darkest > 2 * (lightest - middle)
+    # Black all over, yet with marks darker than their background: text in the shade.
+    shaded = (black_share > 0.95) & (middle - darkest > 0.1 * contrast + 2 * grain)
+    shaded &= middle - darkest > 2 * (lightest - middle)
     # Black meets white where there is no edge: the threshold runs through the paper itself.
     gentle = min(0.12 * contrast, 0.04 * contrast + 4 * grain)
-    sliced = (np.abs(black_share - 0.5) < 0.35) & (steps.max(axis=1) < gentle)
-    sliced &= np.diff(in_order).max(axis=1) < 0.3 * contrast  # An edge can fall between samples.
-    if (drowned | sliced).mean() < LEAST_SHARE:
+    crossed = (np.abs(black_share - 0.5) < 0.35) & (steps.max(axis=1) < gentle)
+    crossed &= np.diff(in_order).max(axis=1) < 0.3 * contrast  # An edge can fall between samples.
+    if padding is not None:
+        crossed &= ~_blocks(padding[:-1:stride, :-1:stride]).any(axis=1)
+    if (shaded | crossed).mean() < LEAST_SHARE:
         return False
     figures, outlined = printed_areas(samples.astype(np.float32), contrast, grain)
-    sliced &= _blocks(outlined).mean(axis=1) < 0.1
-    return bool(((drowned | sliced) & (_blocks(figures).mean(axis=1) < 0.1)).mean() >= LEAST_SHARE)
+    crossed &= _blocks(outlined).mean(axis=1) < 0.1
+    return bool(((shaded | crossed) & (_blocks(figures).mean(axis=1) < 0.1)).mean() >= LEAST_SHARE)
 
 
-def split_in_grain(greys: Greys, white: ByteArray) -> bool:
+def speckles_paper(greys: Greys, white: ByteArray, padding: BoolArray | None = None) -> bool:
     """Look for bare paper that came out speckled, as it does with too little ink to go by."""
     if not (stride := _stride(greys)):
         return False
-    tones = np.sort(_blocks(greys.levels[::stride, ::stride]))
+    tones, whites = (_blocks(each[::stride, ::stride]) for each in (greys.levels, white))
+    if padding is not None and (real := ~_blocks(padding[::stride, ::stride]).any(axis=1)).any():
+        tones, whites = tones[real], whites[real]
+    tones.sort()
     ranges = tones[:, -2] - tones[:, 1]
     bare = ranges <= min(2 * quantile(ranges, 0.05) + 2, greys.scale.levels_in(MOST_GRAIN))
-    black_share = 1 - _blocks(white[::stride, ::stride]).mean(axis=1)
+    black_share = 1 - whites.mean(axis=1)
     return bool((bare & (np.abs(black_share - 0.5) < 0.47)).mean() >= LEAST_SPECKLED)
 
 

@@ -7,11 +7,14 @@ from otsu_cli.stages.base import Stage, StagedPage
 
 
 class Check(Stage):
-    """Compares the result with the greys that the method saw."""
+    """Compares the despeckled result with the greys that the method saw. Dithering comes later."""
 
     is_used = True
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
-        judged = page, page.greys, self.method, page.result.classes
-        found = warnings_for(*judged, blank=page.blank, pictures=page.pictures)
+        classes, white, *_ = page.result
+        judged = page, page.greys, self.method, white - classes if page.inverted else classes
+        found = warnings_for(
+            *judged, blank=page.blank, pictures=page.pictures, padding=page.padding
+        )
         return [replace(page, warnings=(*found, *page.warnings))]

@@ -135,8 +135,8 @@ def test_a_redaction_is_no_loss():
 
 def test_pictures_and_missing_values_are_left_out():
     page = LOSSES["paragraph"]
-    assert not is_lost(page, page < 130, pictures=LOWER)
-    assert is_lost(page, page < 130, pictures=~LOWER)
+    assert not is_lost(page, page < 130, ignored=LOWER)
+    assert is_lost(page, page < 130, ignored=~LOWER)
     holed = np.where((TEXT > 0.5) & LOWER, np.inf, scanned(228 - 190 * TEXT * ~LOWER) / 255)
     assert binarize(holed).warnings == ["not-finite"]
 
