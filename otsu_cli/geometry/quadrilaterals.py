@@ -10,6 +10,8 @@ from otsu_cli.core.transform import Projection, Size
 
 MOST_SIDES = 8
 """A shape is simplified to so many sides, of which four are chosen."""
+LEAST_LIKENESS = 0.86
+"""The overlap of a shape and its quadrilateral, over their union."""
 LEAST_TURN = 0.35
 """The sine of the flattest or sharpest corner that a sheet is seen to have."""
 USUAL_FOCUS, FOCUS_DEVIATION = 0.7, 0.45
@@ -62,7 +64,7 @@ def filled(polygon: Array, size: Size) -> ByteArray:
 
 
 def best_quadrilateral(contour: Array, size: Size) -> FloatArray | None:
-    """The one that is most like a shape within a picture. Its corners may be out of the picture."""
+    """The one most like a shape, if any is like it. Its corners may be out of the picture."""
     hull, tolerance = cv2.convexHull(contour).astype(np.float32) + 0.5, max(size) / 300
     while len(polygon := cv2.approxPolyDP(hull, tolerance, closed=True)[:, 0]) > MOST_SIDES:
         tolerance *= 1.3
@@ -79,7 +81,9 @@ def best_quadrilateral(contour: Array, size: Size) -> FloatArray | None:
 
     choices = map(list, combinations(range(len(sides)), 4))
     best = max((each for each in choices if is_clockwise(sides[each])), key=likeness, default=None)
-    return None if best is None else from_top_left(corners_between(sides[best]))
+    if best is None or likeness(best) < LEAST_LIKENESS:
+        return None
+    return from_top_left(corners_between(sides[best]))
 
 
 def from_top_left(corners: Array) -> FloatArray:

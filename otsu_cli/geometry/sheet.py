@@ -9,18 +9,30 @@ from otsu_cli.core.arrays import Array, ByteArray, FloatArray
 from otsu_cli.geometry import quadrilaterals
 from otsu_cli.geometry.quadrilaterals import corners_between, filled
 from otsu_cli.geometry.scene import Scene
-from otsu_cli.geometry.sheet_edges import first_edge
+from otsu_cli.geometry.sheet_edges import Edge, first_edge
 from otsu_cli.geometry.surround import LIKELY, STRAY_MARKS, SURE, grown, is_end_of_paper
 from otsu_cli.geometry.words import Words
 
 SMALLEST = 0.03
 """The least share of the picture that a sheet has."""
-MOST_DOUBT = 0.3
-"""The paper that the network sees outside the sheet, over the sheet's area."""
+OTHER_SHEETS = 0.25
+"""With more paper than this share of the sheet's elsewhere, it is not clear which one is meant."""
+LEVELS, FAR_SHARPER = (127, 215), 0.15
+"""The chances of paper, of 255, at which edges are looked for, and the lead the second needs."""
 RIM, FINGER_RIM = 0.003, 0.008
 """What is taken off inside the edge and around fingers, as shares of the picture's longer side."""
+CORNER = 0.06
+"""How far a corner may be rounded off."""
 MARGIN = 0.012
 """What is left around writing that a bulge takes beyond the straight side."""
+
+
+class Trace(NamedTuple):
+    """Rough corners, and the edges that were followed between them."""
+
+    corners: FloatArray
+    edges: list[Edge | None]
+    sharpness: float
 
 
 class FoundSheet(NamedTuple):
@@ -32,28 +44,25 @@ class FoundSheet(NamedTuple):
 def find_sheet(scene: Scene, part: ByteArray | None = None) -> FoundSheet | None:
     """None if nothing is around the sheet, and in doubt. `part` is 1 on a book's page."""
     part = np.ones_like(scene.paper) if part is None else part
-    size, paper = scene.size, scene.paper * part
-    contour = _largest_contour(paper // 128)
-    area, seen = cv2.contourArea(contour), cv2.countNonZero(paper // 80)
-    if area < SMALLEST * cv2.countNonZero(part) or seen > area * (1 + MOST_DOUBT):
+    size, words = scene.size, scene.words.within(part & (scene.paper > SURE))
+    if not (trace := _best_trace(scene, part, words.mask(part.shape))):
         return None
-    if (rough := quadrilaterals.best_quadrilateral(contour, size)) is None:
-        return None
-    words = scene.words.within(part & (scene.paper > SURE))
-    region, writing, lines = part.copy(), words.mask(paper.shape), []
-    for turn, side in enumerate(quadrilaterals.sides_of(rough)):
-        edge = first_edge(scene.rgb, paper, writing, np.roll(rough, -turn, axis=0))
+    region, lines = part.copy(), []
+    for edge, side in zip(trace.edges, quadrilaterals.sides_of(trace.corners), strict=True):
         if edge and is_end_of_paper(edge, scene, beyond := part & filled(edge.beyond, size)):
             region &= 1 - beyond
             lines.append(edge.line)
         else:
-            lines.append(side if _is_gutter(side, paper, part) else None)
+            lines.append(side if _is_gutter(side, scene.paper * part, part) else None)
     if np.array_equal(region, part) or not region.any():
         return None
     sides = _all_sides(lines, _largest_contour(region)[:, 0] + 0.5)
     lost = words.within((scene.paper > LIKELY) > grown(region, MARGIN / 2))
-    region = grown(region, -RIM) & (1 - _fingers(scene, words, region))
-    if not region.any() or not quadrilaterals.is_clockwise(sides):
+    if not quadrilaterals.is_clockwise(sides):
+        return None
+    meet = [lines[number - 1] is not None and lines[number] is not None for number in range(4)]
+    covered = _fingers(scene, words, region) | _worn(scene, corners_between(sides)[meet])
+    if not (region := grown(region, -RIM) & (1 - covered)).any():
         return None
     if len(places := words.within(grown(region, -MARGIN / 2)).places):
         nearest = (places @ sides[:, :2].T + sides[:, 2]).min(axis=0)
@@ -61,6 +70,28 @@ def find_sheet(scene: Scene, part: ByteArray | None = None) -> FoundSheet | None
     outline = cv2.approxPolyDP(_largest_contour(region), 0.8, closed=True)[::-1, 0]
     outline = np.where(outline == np.subtract(size, 1), size, outline + 0.5 * (outline > 0))
     return FoundSheet(corners_between(sides), outline, lost.count() > 0)
+
+
+def _best_trace(scene: Scene, part: ByteArray, writing: Array) -> Trace | None:
+    """Around what is likely to be paper; or around what surely is, if that has far better edges."""
+    best, outer_area = None, np.inf
+    for level in LEVELS:
+        paper = part & (scene.paper > level)
+        contour = _largest_contour(paper)
+        area = cv2.contourArea(contour)
+        if area < SMALLEST * cv2.countNonZero(part) or area > 0.97 * outer_area:
+            continue
+        if cv2.countNonZero(paper) > area * (1 + OTHER_SHEETS):
+            return None
+        if (corners := quadrilaterals.best_quadrilateral(contour, scene.size)) is None:
+            continue
+        turned = (np.roll(corners, -turn, axis=0) for turn in range(4))
+        edges = [first_edge(scene.rgb, 255 * paper, writing, each) for each in turned]
+        trace = Trace(corners, edges, sum(edge.sharpness if edge else 0.4 for edge in edges))
+        if not best or trace.sharpness > best.sharpness + FAR_SHARPER:
+            best = trace
+        outer_area = area
+    return best
 
 
 def _is_gutter(side: FloatArray, paper: Array, part: ByteArray) -> bool:
@@ -83,6 +114,16 @@ def _all_sides(lines: list[FloatArray | None], region: Array) -> FloatArray:
     return np.array(sides)
 
 
+def _worn(scene: Scene, corners: FloatArray) -> ByteArray:
+    """The desk that shows in corners which are round or turned down."""
+    tips, near = np.zeros((2, *scene.paper.shape), np.uint8)
+    for corner in corners.astype(int).tolist():
+        for mask, reach in (tips, MARGIN), (near, CORNER):
+            cv2.circle(mask, corner, round(reach * max(scene.size)), (1,), -1)
+    bare = scene.words.mask(tips.shape) == 0
+    return np.asarray((tips | (near & grown((scene.paper < LIKELY).view(np.uint8), RIM))) & bare)
+
+
 def _fingers(scene: Scene, words: Words, region: ByteArray) -> ByteArray:
     """Those that reach in over the edge, and have no writing on them."""
     found, size = np.zeros_like(region), region.shape[::-1]
@@ -90,7 +131,7 @@ def _fingers(scene: Scene, words: Words, region: ByteArray) -> ByteArray:
     for finger in (filled(contour[:, 0], size) for contour in contours):
         marks = words.within(grown(finger & region, -RIM))
         if (grown(finger, RIM) > region).any() and marks.count() <= STRAY_MARKS:
-            found |= grown(finger, FINGER_RIM)
+            found |= finger | (grown(finger, FINGER_RIM) > words.mask(found.shape))
     return found
 
 

@@ -19,6 +19,8 @@ CLEAR_STEP = 14
 """A change of colour that scores a half. Greater ones score little more, or print would win."""
 BEND_COST = 0.06
 """For each pixel that the edge moves sideways."""
+STRAIGHT = 0.65
+"""A straight edge has this share of its points within a pixel of its line."""
 LEAST_SEEN = 0.2
 """An edge with a smaller share in the picture counts as out of it."""
 
@@ -27,7 +29,9 @@ class Edge(NamedTuple):
     beyond: FloatArray
     """A polygon around all that is on its outer side."""
     line: FloatArray
-    """Through its ends, as `line_through` gives it."""
+    """As `line_through` gives it."""
+    sharpness: float
+    """The mean score of its path, from 0 to 1."""
     contrast: float
     """By how much the colour changes across it, as a share of the paper's."""
     light: float
@@ -37,12 +41,12 @@ class Edge(NamedTuple):
 def first_edge(rgb: Array, paper: Array, writing: Array, corners: Array) -> Edge | None:
     """The edge near the side from the first corner to the second, if it is in the picture.
 
-    It follows a change of colour near the border of `paper`, and keeps off the mask `writing`.
+    It follows a change of colour near the border of the mask `paper`, and avoids `writing`.
     """
     depth = np.hypot(*(corners[:2] - corners[:1:-1]).T).mean()
     half, size = max(int(BULGE * depth), 8), rgb.shape[1::-1]
     upright = Projection.from_corners((STATIONS, depth), corners)
-    columns = np.arange(STATIONS)
+    columns, reach = np.arange(STATIONS), int(REACH * max(size)) + 1
     across = np.arange(-half, half) + 0.5
     grid = np.dstack(np.meshgrid((np.arange(STATIONS * SAMPLES) + 0.5) / SAMPLES, across))
     places = (cv2.perspectiveTransform(grid, upright.matrix) - 0.5).astype(np.float32)
@@ -57,19 +61,23 @@ def first_edge(rgb: Array, paper: Array, writing: Array, corners: Array) -> Edge
     kernel = np.array([-1, -1, 0, 1, 1], np.float32) / 2
     colours = profiles(rgb, cv2.BORDER_REPLICATE)
     steps = np.linalg.norm(cv2.filter2D(colours, -1, kernel), axis=2)
-    sharpness = steps / (steps + CLEAR_STEP)
+    # The grain of a desk has steps too, but not the paper's colour on their inner side.
+    inside = (rough + np.arange(4, 4 + 2 * reach, 2, dtype=int)[:, None]).clip(0, 2 * half - 1)
+    unlike = np.roll(colours, -3, axis=0) - np.median(colours[inside, columns], axis=0)
+    likeness = 0.5 + 0.5 / (1 + (unlike**2).sum(axis=2) / CLEAR_STEP**2)
+    sharpness = likeness * steps / (steps + CLEAR_STEP)
     written = profiles(writing, cv2.BORDER_CONSTANT) / 255
     sharpness -= 2 * written
     middles = places[:, SAMPLES // 2 :: SAMPLES]
     is_seen = ((middles > 0.5) & (middles < np.subtract(size, 1.5))).all(axis=2)
-    away = (np.arange(len(across))[:, None] - rough) / (REACH * max(size))
-    path = _best_path(np.where(is_seen, sharpness, 0.35) - 0.2 * np.log1p(away**2))
+    away = (np.arange(len(across))[:, None] - rough) / reach
+    path = _best_path(np.where(is_seen, sharpness, 0.3) - 0.2 * np.log1p(away**2))
     seen = is_seen[path, columns]
     if seen.mean() < LEAST_SEEN:
         return None
     offsets = np.convolve(np.pad(across[path], 1, "edge"), np.ones(3) / 3, "valid")
     points = upright.backward(np.column_stack([columns + 0.5, offsets]))
-    line = _line_through_ends(points[seen])
+    line = _line_of(points[seen])
     points[~seen] -= line[:2] * 3
     along = np.array([line[1], -line[0]]) * 2 * max(size)
     ends = np.array([points[-1] + along, points[0] - along])
@@ -79,7 +87,8 @@ def first_edge(rgb: Array, paper: Array, writing: Array, corners: Array) -> Edge
     outer, inner, change = np.linalg.norm([near[6], near[-1], np.ptp(near[:-2], axis=0)], axis=2)
     change *= written[around][-1] < 0.25  # The side of a block of text is no edge.
     measures = np.array([change, outer + 1])[:, seen] / (inner[seen] + 1)
-    return Edge(beyond, line, *np.median(measures, axis=1))
+    score = sharpness[path, columns][seen].mean() - BEND_COST * abs(np.diff(path, 2)).mean()
+    return Edge(beyond, line, score, *np.median(measures, axis=1))
 
 
 def _best_path(scores: FloatArray) -> Array:
@@ -96,9 +105,16 @@ def _best_path(scores: FloatArray) -> Array:
     return np.array(path[::-1])
 
 
-def _line_through_ends(points: FloatArray) -> FloatArray:
-    """Fitted to the first and last quarter, since a curled edge meets the others at its ends."""
+def _line_of(points: FloatArray) -> FloatArray:
+    """The line that most of an edge lies on. If it is curled, the line through its ends."""
     quarter = len(points) // 4
-    ends = np.vstack([points[:quarter], points[-quarter:]]).astype(np.float32)
-    along, middle = cv2.fitLine(ends, cv2.DIST_HUBER, 0, 0.01, 0.01).reshape(2, 2).astype(float)
-    return line_through(middle, middle + along * np.sign(along @ (points[-1] - points[0])))
+    for chosen in points, np.vstack([points[:quarter], points[-quarter:]]):
+        along, middle = cv2.fitLine(chosen.astype(np.float32), cv2.DIST_L1, 0, 0.01, 0.01).reshape(
+            2, 2
+        )
+        line = line_through(
+            middle, middle + 100 * along * np.sign(along @ (points[-1] - points[0]))
+        )
+        if np.mean(abs(points @ line[:2] + line[2]) < 1) > STRAIGHT:
+            break
+    return line

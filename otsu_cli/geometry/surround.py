@@ -12,6 +12,8 @@ SURE, LIKELY = 38, 102
 """Chances of paper, of 255, below which the network is sure of a surround, and inclined to one."""
 FAINTEST, DARK = 0.04, 0.6
 """The least contrast of an edge, and the light of a dark rim; as shares of the paper's light."""
+SOFT = 0.2
+"""The edge of a shadow is no sharper."""
 THIN = 0.02
 """A rim has less of the picture."""
 CLEARANCE = 0.006
@@ -36,7 +38,7 @@ def is_end_of_paper(edge: Edge, scene: Scene, beyond: ByteArray) -> bool:
     if chance < SURE:
         return marks.within(scene.paper > LIKELY).count() <= STRAY_MARKS
     is_dark_rim = edge.light < DARK and beyond.mean() < THIN  # Too thin for the network to see.
-    return not lost and bool(chance < LIKELY or is_dark_rim)
+    return not lost and bool(is_dark_rim or (chance < LIKELY and edge.sharpness > SOFT))
 
 
 def _is_printed(edge: Edge, scene: Scene, beyond: ByteArray) -> bool:

@@ -71,6 +71,18 @@ def test_the_sample_photo_comes_out_as_a4():
     assert rim_of(~result.white) == 0
 
 
+def test_white_on_a_pale_desk():
+    result = binarize(photo(ASKEW, ground=desk((200, 195, 185))), crop=True)
+    assert np.abs(result.corners - ASKEW).max() < 4
+
+
+def test_round_corners_leave_no_desk():
+    card, mask = Image.fromarray(desk()), Image.new("L", SHEET[::-1])
+    ImageDraw.Draw(mask).rounded_rectangle((0, 0, *mask.size), 36, 255)
+    card.paste(Image.fromarray(scanned(print_on(SHEET))), (150, 180), mask)
+    assert rim_of(~binarize(np.asarray(card), crop=True).white) == 0
+
+
 def test_a_corner_may_be_out_of_the_picture():
     corners = seen_corners(A4, (-10, 0), 20, 1.25, aside=0.12)
     assert corners[:, 0].max() > PHOTO[0] + 30

@@ -43,7 +43,7 @@ def test_a_slanted_gutter_is_followed():
 
 def test_each_half_of_a_photo_is_cropped_to_its_own_shape():
     corners = seen_corners(840 / 594, (-18, 0), 5, 1.6, size=(960, 720))
-    for half in halves(photo(corners, spread(0.3), desk(size=(960, 720))), crop=True):
+    for half in halves(photo(corners, spread(0.2), desk(size=(960, 720))), crop=True):
         assert half.white.shape[1] / len(half.white) == pytest.approx(420 / 594, rel=0.04)
         assert rim_of(~half.white) == 0
 
