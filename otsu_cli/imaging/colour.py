@@ -18,14 +18,20 @@ PAPER_CELL = 8
 """The paper's colour is found in cells of this side."""
 PAPER_SPREAD = 0.13
 """Its red, green and blue vary by this share against each other, between light and shadow."""
+PURE_WHITE, ON_PURE_WHITE = 245, 0.4
+"""On so white a page, the light is even, and the limits for tints shrink by this factor."""
 DIMMEST_PAPER = 170
 """Pictures are not brightened for a paper that is darker: it may be a dark page's own colour."""
 SURE_TINT, LEAST_TINT, LEAST_TINT_PIXELS = 48, 24, 30
 """Chromas: an area of colour has the first somewhere, and the second everywhere."""
-SURE_INK, LEAST_INK = 48, 26
-"""The same for coloured ink."""
-LIGHTEST_INK = 190
-"""Coloured ink on white is darkened to this grey, so that it can be read."""
+SURE_INK, LEAST_INK, FULL_CONTRAST = 40, 22, 130
+"""The same for coloured ink. An ink that has less contrast needs less chroma."""
+BROWNING = 0.5
+"""On yellowed paper, black ink seems to have up to this share of the paper's chroma."""
+THIN_DEEPENING = 0.45
+"""Blur makes thin strokes paler than their ink. They get this much more contrast, at least."""
+CHROMAS, CONTRASTS = (30, 80), (200, 120)
+"""And so much by their chroma: a dull ink must not stand out as pale from the black beside it."""
 LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
 
@@ -55,17 +61,31 @@ class Separation:
         return np.asarray(resized(mask * np.uint8(255), self._shape) / np.float32(255))
 
     @cached_property
+    def _cells(self) -> tuple[FloatArray, BoolArray]:
+        """Each cell's colour beside its ink, and whether enough of it is bare."""
+        cells = np.divide(self._shape, PAPER_CELL)
+        is_bare = (~(self._near_ink | self.pictures | self._outside)).astype(np.float32)
+        share, sums = resized(is_bare, cells), resized(self._small * is_bare[..., None], cells)
+        return (sums / share.clip(1e-6)[..., None]).clip(1), share > 0.2
+
+    @cached_property
+    def _paper(self) -> FloatArray:
+        """The usual colour of the lighter half of the bare cells."""
+        if not len(bare := self._cells[0][self._cells[1]]):
+            return np.full(3, 255, np.float32)
+        return np.asarray(np.median(bare[bare @ LUMA >= np.median(bare @ LUMA)], axis=0))
+
+    @property
+    def _tolerance(self) -> float:
+        return ON_PURE_WHITE if self._paper.min() >= PURE_WHITE else 1
+
+    @cached_property
     def _gain(self) -> FloatArray:
         """What makes the paper white, in light and in shadow."""
-        cells = np.divide(self._shape, PAPER_CELL)
-        is_bare = ~(self._near_ink | self.pictures | self._outside)
-        share = resized(is_bare.astype(np.float32), cells)
-        sums = resized(self._small * is_bare[..., None].astype(np.float32), cells)
-        colours, is_paper = (sums / share.clip(1e-6)[..., None]).clip(1), share > 0.2
-        if is_paper.any():
-            greys = colours @ LUMA
-            usual = np.median(colours[is_paper & (greys >= np.median(greys[is_paper]))], axis=0)
-            is_paper &= _chroma(np.log(colours / usual)) < PAPER_SPREAD
+        colours, is_bare = self._cells
+        is_paper = is_bare & (
+            _chroma(np.log(colours / self._paper)) < PAPER_SPREAD * self._tolerance
+        )
         paper = resized(inpainted(colours, is_paper).clip(16), self._shape)
         if self.pictures.any():
             paper[self.pictures] *= (DIMMEST_PAPER / (paper[self.pictures] @ LUMA)).clip(1)[:, None]
@@ -79,6 +99,7 @@ class Separation:
     def tints(self) -> BoolArray:
         """The areas of colour that are neither ink nor picture: a panel, a highlighter's stroke."""
         chroma = cv2.blur(_chroma(self.behind), (3, 3)) * ~(self._outside | self.pictures)
+        chroma /= self._tolerance
         sure = (chroma > SURE_TINT) & ~dilate(self._near_ink, 3)
         sure &= ~small_regions(sure, LEAST_TINT_PIXELS)
         return regions_touching(chroma > LEAST_TINT, sure)
@@ -90,25 +111,32 @@ class Separation:
         own = (sums / coverage.clip(1e-3) * self._gain).clip(0, 255)
         weight = self._coverage**2  # A cell that the ink only touches has the paper's colour.
         mean = _local_mean(own, weight, 9)
-        grey, grey_behind = mean @ LUMA, (self.behind @ LUMA).clip(1)
-        chroma = _chroma(mean)
-        # The edges of black print take on the colour of a tint behind it.
-        without_tint = _chroma(mean - (grey / grey_behind)[..., None] * self.behind)
-        chroma = np.where(
-            backed & (grey < grey_behind / 2), np.minimum(chroma, without_tint), chroma
-        )
+        chroma, thinness = self._ink_chroma(mean, backed), 1 - cv2.blur(self._coverage, (5, 5))
+        # Light writing on a panel, or a part of that panel, which the method has made black.
+        is_light = mean @ LUMA > (0.8 + 0.25 * thinness) * (self.behind @ LUMA)
         has_ink = (self._coverage > 0) & (everywhere | backed)
         sure = erode(chroma > SURE_INK, 3) & has_ink & (self._coverage > 0.3)
         sure &= ~small_regions(sure, 4)
         near = dilate(has_ink, 5) & (chroma > LEAST_INK)
-        coloured = regions_touching(near, sure & near) | backed & has_ink & (
-            grey > 0.8 * grey_behind
-        )
-        colours = _local_mean(own, weight, 3)
-        colours *= np.where(backed, 1, (LIGHTEST_INK / (colours @ LUMA).clip(1)).clip(0, 1))[
-            ..., None
-        ]
+        coloured = regions_touching(near, sure & near) | backed & has_ink & is_light
+        ground = np.where(backed[..., None], self.behind, 255)
+        depth = ground - _local_mean(own, weight, 3)
+        wanted = np.interp(chroma, CHROMAS, CONTRASTS) * (ground @ LUMA) / 255
+        lack = np.maximum(wanted / np.abs(depth @ LUMA).clip(30) - 1, THIN_DEEPENING)
+        colours = (ground - depth * (1 + lack * (2 * thinness).clip(0, 1))[..., None]).clip(0, 255)
         return coloured, inpainted(colours, weight * coloured, 0)
+
+    def _ink_chroma(self, ink: FloatArray, backed: BoolArray) -> FloatArray:
+        """Without the colour that black ink takes on from the paper, or from a tint behind it."""
+        grey, grey_behind = ink @ LUMA, (self.behind @ LUMA).clip(1)
+        cast = (self._paper - self._paper.mean()) * 255 / self._paper.max()
+        browning = (ink @ cast / max(cast @ cast, 1)).clip(0, BROWNING)
+        chroma = _chroma(ink - browning[..., None] * cast)
+        without_tint = _chroma(ink - (grey / grey_behind)[..., None] * self.behind)
+        np.minimum(chroma, without_tint, out=chroma, where=backed & (grey < grey_behind / 2))
+        return np.asarray(
+            chroma * FULL_CONTRAST / (255 - grey).clip(FULL_CONTRAST / 2, FULL_CONTRAST)
+        )
 
 
 def has_colour(rgb: Array) -> bool:
