@@ -28,7 +28,7 @@ SURE_INK, LEAST_INK, FULL_CONTRAST = 40, 22, 130
 """The same for coloured ink. An ink that has less contrast needs less chroma."""
 BROWNING = 0.5
 """On yellowed paper, black ink seems to have up to this share of the paper's chroma."""
-THIN_DEEPENING = 0.45
+THIN_DEEPENING = 0.25
 """Blur makes thin strokes paler than their ink. They get this much more contrast, at least."""
 CHROMAS, CONTRASTS = (30, 80), (200, 120)
 """And so much by their chroma: a dull ink must not stand out as pale from the black beside it."""
