@@ -32,14 +32,17 @@ def inpainted(rgb: Array, known: Array, unknown: float = 255) -> FloatArray:
 
     Each level of a pyramid of weighted means fills the gaps of the one below it.
     """
-    weight = known.astype(np.float32)[..., None]
-    return _filled(np.concatenate([rgb * weight, weight], axis=2, dtype=np.float32), unknown)
+    weight = known.astype(np.float32)
+    return _filled(np.multiply(rgb, weight[..., None], dtype=np.float32), weight, unknown)
 
 
-def _filled(sums: Array, unknown: float) -> FloatArray:
-    weight = sums[..., 3:]
+def _filled(sums: Array, weight: Array, unknown: float) -> FloatArray:
     if weight.size == 1:
-        return np.asarray(sums[..., :3] / weight if weight.any() else sums[..., :3] + unknown)
-    coarse = _filled(resized(sums, -(-np.array(sums.shape) // 2)), unknown)
+        return np.asarray(sums / weight if weight.any() else sums + unknown)
+    half = -(-np.array(weight.shape) // 2)
+    filled = resized(_filled(resized(sums, half), resized(weight, half), unknown), weight.shape)
     gap = np.maximum(0.25 - weight, 0)
-    return np.asarray((sums[..., :3] + gap * resized(coarse, sums.shape)) / (weight + gap))
+    filled *= gap[..., None]
+    filled += sums
+    filled /= (weight + gap)[..., None]
+    return filled

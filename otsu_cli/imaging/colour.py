@@ -89,12 +89,13 @@ class Separation:
         paper = resized(inpainted(colours, is_paper).clip(16), self._shape)
         if self.pictures.any():
             paper[self.pictures] *= (DIMMEST_PAPER / (paper[self.pictures] @ LUMA)).clip(1)[:, None]
-        return np.asarray(255 / paper)
+        return np.asarray(np.divide(255, paper, out=paper))
 
     @cached_property
     def behind(self) -> FloatArray:
         """The page without its ink."""
-        return inpainted((self._small * self._gain).clip(0, 255), ~self._near_ink)
+        white = self._small * self._gain
+        return inpainted(white.clip(0, 255, out=white), ~self._near_ink)
 
     def tints(self) -> BoolArray:
         """The areas of colour that are neither ink nor picture: a panel, a highlighter's stroke."""
@@ -106,37 +107,50 @@ class Separation:
 
     def inks(self, backed: BoolArray, *, everywhere: bool) -> tuple[BoolArray, FloatArray]:
         """Where the ink is not black, and its colours. `backed` is where `behind` is shown."""
-        coverage = self._coverage[..., None]
-        sums = resized(self._rgb * self._ink[..., None], self._shape)
-        own = (sums / coverage.clip(1e-3) * self._gain).clip(0, 255)
+        own: Array = resized(self._rgb * self._ink[..., None], self._shape) * self._gain
+        own /= self._coverage.clip(1e-3)[..., None]
         weight = self._coverage**2  # A cell that the ink only touches has the paper's colour.
-        mean = _local_mean(own, weight, 9)
-        chroma, thinness = self._ink_chroma(mean, backed), 1 - cv2.blur(self._coverage, (5, 5))
-        # Light writing on a panel, or a part of that panel, which the method has made black.
-        is_light = mean @ LUMA > (0.8 + 0.25 * thinness) * (self.behind @ LUMA)
+        np.multiply(own.clip(0, 255, out=own), weight[..., None], out=own)
         has_ink = (self._coverage > 0) & (everywhere | backed)
+        near = dilate(has_ink, 5)  # Only these cells are looked at, to save memory.
+        thinness = 1 - cv2.blur(self._coverage, (5, 5))
+
+        def mean(side: int, cells: BoolArray) -> FloatArray:
+            sums, weights = (cv2.blur(each, (side, side))[cells] for each in (own, weight))
+            return np.asarray(sums / weights.clip(1e-4)[:, None])
+
+        ink, behind = mean(9, near), self.behind[near]
+        chroma, is_light = np.zeros_like(weight), np.zeros_like(near)
+        chroma[near] = self._ink_chroma(ink, behind, backed[near])
+        # Light writing on a panel, or a part of that panel, which the method has made black.
+        is_light[near] = ink @ LUMA > (0.8 + 0.25 * thinness[near]) * (behind @ LUMA)
         sure = erode(chroma > SURE_INK, 3) & has_ink & (self._coverage > 0.3)
         sure &= ~small_regions(sure, 4)
-        near = dilate(has_ink, 5) & (chroma > LEAST_INK)
-        coloured = regions_touching(near, sure & near) | backed & has_ink & is_light
-        ground = np.where(backed[..., None], self.behind, 255)
-        depth = ground - _local_mean(own, weight, 3)
-        wanted = np.interp(chroma, CHROMAS, CONTRASTS) * (ground @ LUMA) / 255
-        lack = np.maximum(wanted / np.abs(depth @ LUMA).clip(30) - 1, THIN_DEEPENING)
-        colours = (ground - depth * (1 + lack * (2 * thinness).clip(0, 1))[..., None]).clip(0, 255)
-        return coloured, inpainted(colours, weight * coloured, 0)
+        coloured = regions_touching(chroma > LEAST_INK, sure) | backed & has_ink & is_light
+        if coloured.any():
+            ground = np.where(backed[coloured, None], self.behind[coloured], 255)
+            own[coloured] = _deepened(
+                mean(3, coloured), ground, chroma[coloured], thinness[coloured]
+            )
+            own = inpainted(own, weight * coloured, 0)
+        return coloured, own
 
-    def _ink_chroma(self, ink: FloatArray, backed: BoolArray) -> FloatArray:
+    def _ink_chroma(self, ink: FloatArray, behind: FloatArray, backed: BoolArray) -> FloatArray:
         """Without the colour that black ink takes on from the paper, or from a tint behind it."""
-        grey, grey_behind = ink @ LUMA, (self.behind @ LUMA).clip(1)
+        grey, grey_behind = ink @ LUMA, (behind @ LUMA).clip(1)
         cast = (self._paper - self._paper.mean()) * 255 / self._paper.max()
         browning = (ink @ cast / max(cast @ cast, 1)).clip(0, BROWNING)
-        chroma = _chroma(ink - browning[..., None] * cast)
-        without_tint = _chroma(ink - (grey / grey_behind)[..., None] * self.behind)
+        chroma = _chroma(ink - browning[:, None] * cast)
+        without_tint = _chroma(ink - (grey / grey_behind)[:, None] * behind)
         np.minimum(chroma, without_tint, out=chroma, where=backed & (grey < grey_behind / 2))
-        return np.asarray(
-            chroma * FULL_CONTRAST / (255 - grey).clip(FULL_CONTRAST / 2, FULL_CONTRAST)
-        )
+        contrast = (255 - grey).clip(FULL_CONTRAST / 2, FULL_CONTRAST)
+        return np.asarray(chroma * FULL_CONTRAST / contrast)
+
+
+def _deepened(ink: Array, ground: Array, chroma: Array, thinness: Array) -> FloatArray:
+    depth, wanted = ground - ink, np.interp(chroma, CHROMAS, CONTRASTS) * (ground @ LUMA) / 255
+    lack = np.maximum(wanted / np.abs(depth @ LUMA).clip(30) - 1, THIN_DEEPENING)
+    return np.asarray(ground - depth * (1 + lack * (2 * thinness).clip(0, 1))[:, None]).clip(0, 255)
 
 
 def has_colour(rgb: Array) -> bool:
@@ -147,8 +161,3 @@ def has_colour(rgb: Array) -> bool:
 def _chroma(rgb: Array) -> Array:
     planes = [rgb[..., channel] for channel in range(3)]  # Far quicker than along the axis.
     return np.asarray(reduce(np.maximum, planes) - reduce(np.minimum, planes))
-
-
-def _local_mean(rgb: Array, weight: Array, side: int) -> FloatArray:
-    sums = cv2.blur(rgb * weight[..., None], (side, side))
-    return np.asarray(sums / cv2.blur(weight, (side, side)).clip(1e-4)[..., None])

@@ -15,7 +15,7 @@ from otsu_cli.stages.base import StagedPage
 from otsu_cli.stages.pictures import FindPictures
 
 PICTURE_DPI, PICTURE_QUALITY = 150, 70
-FEWEST_PIXELS, MOST_PIXELS = 1000, 3000
+FEWEST_PIXELS, MOST_PIXELS = 1000, 2500
 """Along the page, whatever resolution it states."""
 INK_COARSER = 2
 """The inks' colours have this much less resolution. Their shapes have the page's."""
@@ -60,8 +60,9 @@ def _layers(page: StagedPage, pictures: BoolArray | None, has_inks: bool) -> tup
     coloured, colours = parts.inks(backed, everywhere=has_inks)
     layers = []
     if backed.any():
-        behind = np.where(backed[..., None], parts.behind, 255)
-        layers += [_jpeg(behind[box], _place(box, backed)) for box in _boxes(backed)]
+        for box in _boxes(backed):
+            behind = np.where(backed[box][..., None], parts.behind[box], 255)
+            layers.append(_jpeg(behind, _place(box, backed)))
     if pictures is not None:
         black = ink
     if coloured.any():
