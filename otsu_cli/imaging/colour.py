@@ -99,8 +99,8 @@ class Separation:
 
     def tints(self) -> BoolArray:
         """The areas of colour that are neither ink nor picture: a panel, a highlighter's stroke."""
-        chroma = cv2.blur(_chroma(self.behind), (3, 3)) * ~(self._outside | self.pictures)
-        chroma /= self._tolerance
+        chroma = cv2.blur(_chroma(self.behind), (3, 3)) / self._tolerance
+        chroma[self._outside | self.pictures] = 0
         sure = (chroma > SURE_TINT) & ~dilate(self._near_ink, 3)
         sure &= ~small_regions(sure, LEAST_TINT_PIXELS)
         return regions_touching(chroma > LEAST_TINT, sure)
@@ -108,7 +108,7 @@ class Separation:
     def inks(self, backed: BoolArray, *, everywhere: bool) -> tuple[BoolArray, FloatArray]:
         """Where the ink is not black, and its colours. `backed` is where `behind` is shown."""
         own: Array = resized(self._rgb * self._ink[..., None], self._shape) * self._gain
-        own /= self._coverage.clip(1e-3)[..., None]
+        np.divide(own, self._coverage.clip(1e-3)[..., None], out=own)
         weight = self._coverage**2  # A cell that the ink only touches has the paper's colour.
         np.multiply(own.clip(0, 255, out=own), weight[..., None], out=own)
         has_ink = (self._coverage > 0) & (everywhere | backed)

@@ -47,11 +47,11 @@ class Ocr(Stage):
 
 
 def _evenly_lit(page: StagedPage) -> ByteArray:
-    from otsu_cli.imaging.background import on_white
+    from otsu_cli.imaging.background import on_white, without_texture
     from otsu_cli.imaging.polarity import has_light_ink
 
     grey = page.greys.to_uint8()
     even = on_white(~grey if has_light_ink(grey) else grey)
     if page.padding is not None:
         even[page.padding] = 255
-    return even
+    return without_texture(even)  # Tesseract can spend minutes on a textured desk.

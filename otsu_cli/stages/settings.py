@@ -98,7 +98,8 @@ class Settings(Configurable):
     def memory_for(self, pixels: int) -> int:
         """About how many bytes a page of this size takes. `auto` mostly doubles, if anything."""
         factor = 2 if self.scale == "auto" else self.scale or 1
-        return round(pixels * factor**2 * self.method.bytes_per_pixel)
+        has_layers = self.color or self.pictures == "keep" or self.ocr
+        return round(pixels * factor**2 * (self.method.bytes_per_pixel + 25 * bool(has_layers)))
 
     def for_stamp(self) -> dict[str, Any]:
         """What a stamp keeps: all that can change a result."""

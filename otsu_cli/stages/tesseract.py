@@ -18,8 +18,12 @@ TIME_LIMIT = 180
 """In seconds, for one run. A dense page takes about ten."""
 FIND_LAYOUT, ONE_BLOCK = "3", "6"
 """Its modes of page segmentation."""
+FEW_WORDS = 10
+"""With fewer, a page is read again as one block: layout analysis takes some for pictures."""
 LEAST_CONFIDENCE = 50
 """Of 100. Told that it is a block of text, Tesseract finds words in a photograph too."""
+LEAST_OF_A_LINE = 30
+"""A line that it is less sure of is mostly show-through, a rule or the edge of the next page."""
 
 Lines = tuple[tuple[Word, ...], ...]
 
@@ -48,16 +52,19 @@ def _languages(path: str, folder: str | None) -> list[str]:
 def read_lines(grey: ByteArray, languages: str) -> Lines | None:
     """The page's words in reading order; None if Tesseract fails."""
     image = b"P5 %d %d 255\n" % grey.shape[::-1] + grey.tobytes()
-    # Its layout analysis takes some receipts and tables for pictures, and then reads nothing.
+    found: Lines = ()
     for mode in FIND_LAYOUT, ONE_BLOCK:
         options = ["-l", languages, "--psm", mode, "--dpi", "300", "-c", "tessedit_create_hocr=1"]
         try:
             lines, confidences = _parsed(_run([PROGRAM, "-", "-", *options], image) or b"")
         except (ParseError, ValueError, KeyError):
-            return None
-        if lines and (mode == FIND_LAYOUT or fmean(confidences) >= LEAST_CONFIDENCE):
-            return lines
-    return ()
+            return found or None
+        is_better = len(confidences) > 2 * sum(map(len, found))
+        if mode == FIND_LAYOUT or (is_better and fmean(confidences) >= LEAST_CONFIDENCE):
+            found = lines
+        if len(confidences) >= FEW_WORDS:
+            break
+    return found
 
 
 def _run(command: list[str], data: bytes) -> bytes | None:
@@ -85,8 +92,9 @@ def _parsed(hocr: bytes) -> tuple[Lines, list[float]]:
             for each in line.findall("*[@class='ocrx_word']")
         ]
         if own := [(each, text) for each, text in own if text]:
-            lines.append(tuple(_word(text, _numbers(each), _numbers(line)) for each, text in own))
-            confidences += [_numbers(each)["x_wconf"][0] for each, _ in own]
+            confidences += (sure := [_numbers(each)["x_wconf"][0] for each, _ in own])
+            if fmean(sure) >= LEAST_OF_A_LINE:
+                lines.append(tuple(_word(text, _numbers(it), _numbers(line)) for it, text in own))
     return tuple(lines), confidences
 
 

@@ -87,6 +87,24 @@ def test_a_word_lies_where_it_is_shown():
     }
 
 
+@needs("pdftotext")
+def test_slanted_lines_keep_their_words_whole_and_in_order():
+    texts = ["opposition adversaires caractère parlementaires vigilance patriotisme"] * 3
+    written(
+        *(
+            tuple(
+                it._replace(
+                    start=(it.start[0], y + it.start[0] / 25), end=(it.end[0], y + it.end[0] / 25)
+                )
+                for it in line_of(text)
+            )
+            for y, text in zip((50, 110, 170), texts, strict=True)
+        ),
+        size=(1500, 300),
+    )
+    assert in_poppler() == in_pdfium() == " ".join(texts).split()
+
+
 @pytest.fixture
 def fake(monkeypatch, tmp_path):
     """Puts a script in Tesseract's place, which runs the given statement for each page."""
@@ -147,6 +165,11 @@ def test_a_page_without_a_layout_is_read_as_one_block_if_that_is_sure(fake, conf
     assert binarize(page(), ocr="eng").words == words
 
 
+def test_a_line_of_guesses_is_left_out(fake):
+    fake(f"print({HOCR.replace('wconf 60', 'wconf 40') % 10!r})")
+    assert binarize(page(), ocr="eng").words == 0
+
+
 def test_what_is_missing_is_named_before_any_work(fake, monkeypatch):
     fake(), save("a.png")
     with pytest.raises(UsageError, match="install tesseract-ocr-chi-sim"):
@@ -196,3 +219,19 @@ def test_tesseract_reads_a_page_in_a_shadow():
     assert boxes_in("out.pdf")["harbour"] == pytest.approx(
         [left, 70, left + font.getlength("harbour"), 107], abs=6
     )
+
+
+def test_tesseract_gets_pale_print_dark_and_no_texture(fake, monkeypatch):
+    seen = []
+    fake(), monkeypatch.setattr(tesseract, "read_lines", lambda grey, _: seen.append(grey) or ())
+    image = Image.new("L", (900, 600), 240)
+    for y in range(20, 280, 30):
+        text = "Pale print inside a black border " * 2
+        ImageDraw.Draw(image).text((30, y), text, fill=160, font=ImageFont.load_default(24))
+    grey = np.array(image)
+    grey[:, :6] = 0
+    binarize(grey, ocr="eng")
+    cloth = np.random.default_rng(0).integers(120, 240, (1500, 900), np.uint8)
+    binarize(np.vstack([grey, cloth]), ocr="eng")
+    assert seen[0][:300, 20:].min() < 80
+    assert np.mean(seen[1][620:, 20:] < 180) < 0.02

@@ -10,6 +10,9 @@ from otsu_cli.pdf.write.font import EM, WIDTH
 
 FONT = b"/Words"
 
+_STEEPEST = 0.3
+_SAFE_DRIFT, _MOST_DRIFT = 0.4, 1.5
+"""In line heights. A line that drifts more stays as it is, or its ends would leave their words."""
 _UNSPACED = re.compile(
     "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3000-\u30ff\u3400-\u9fff\uff00-\uffef]"
 )
@@ -24,7 +27,7 @@ def invisible_text(page: EncodedPage) -> bytes:
     across, down = width / page.size[0], height / page.size[1]
     steps = [b"q BT 3 Tr"]
     for line in page.lines:
-        for word, space in _as_placed(line):
+        for word, space in _as_placed(_levelled(line)):
             (x, y), (x1, y1) = (
                 (left + u * across, bottom + height - v * down) for u, v in (word.start, word.end)
             )
@@ -38,6 +41,20 @@ def invisible_text(page: EncodedPage) -> bytes:
                 % (FONT, size, stretch, cos, sin, -sin, cos, x, y, shown)
             )
     return b"\n".join([*steps, b"ET Q"])
+
+
+def _levelled(line: Sequence[Word]) -> Sequence[Word]:
+    """Poppler breaks a word whose baseline slopes, and a line whose words drift up or down."""
+    if any(abs(it.end[1] - it.start[1]) > _STEEPEST * (it.end[0] - it.start[0]) for it in line):
+        return line
+    bases = [(word.start[1] + word.end[1]) / 2 for word in line]
+    middle, drift, height = (max(bases) + min(bases)) / 2, max(bases) - min(bases), line[0].height
+    if _SAFE_DRIFT * height < drift < _MOST_DRIFT * height:
+        bases = [middle + (base - middle) * _SAFE_DRIFT * height / drift for base in bases]
+    return [
+        word._replace(start=(word.start[0], base), end=(word.end[0], base))
+        for word, base in zip(line, bases, strict=True)
+    ]
 
 
 def _as_placed(line: Sequence[Word]) -> Iterator[tuple[Word, bool]]:
