@@ -4,8 +4,8 @@ It tells strokes from show-through, ruling, stains, pictures and desks. It runs 
 default method must not wait for OpenCV to load. `training/writing` trains it.
 """
 
+import os
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from otsu_cli.checks.edges import Edges
 from otsu_cli.core.arrays import Array, ByteArray, FloatArray
 from otsu_cli.imaging.histogram import quantile
 
-WEIGHTS = Path(__file__).parent.parent / "models" / "writing.npy"
+WEIGHTS = os.path.join(os.path.dirname(__file__), os.pardir, "models", "writing.npy")
 PATCH = 20
 """Samples along the side of the square around an edge."""
 STROKE_SAMPLES = 2.5

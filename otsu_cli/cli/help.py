@@ -19,7 +19,7 @@ FIRST_METHODS = {
     "sauvola": "The classic for uneven light. `otsu methods` has many more.",
 }
 LESS_COMMON = [
-    *("corners", "right_to_left", "format", "depth", "denoise", "stack", "stack_all"),
+    *("corners", "right_to_left", "format", "depth", "denoise", "stack", "stack_all", "dpi"),
     *("dark_background", "files_from", "gray", "max_pixels", "scheduler", "quiet", "verbose"),
 ]
 

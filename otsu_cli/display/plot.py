@@ -69,7 +69,7 @@ class Plot:
         options = [
             flag_of(name) if value is True else f"{flag_of(name)} {shown(value)}"
             for name, value in facts["params"].items()
-            if value is not False and name.replace("_", " ") not in notes
+            if value is not False and value is not None and name.replace("_", " ") not in notes
         ]
         about = [f"{facts['width']} × {facts['height']}", f"{facts['black_fraction']:.1%} black"]
         if facts["dpi"]:

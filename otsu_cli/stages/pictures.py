@@ -20,7 +20,7 @@ class FindPictures(Stage):
     """Takes the pictures that the method found, or else asks `auto` for them."""
 
     pictures: str | None = option(
-        None, choice("dither", "keep", "white", "threshold"), "What becomes of photographs."
+        None, choice("dither", "keep", "white", "threshold"), "For photographs."
     )
     color: bool = option(False, SWITCH, "Keep pictures and inks in colour, in a PDF.")
 

@@ -24,7 +24,7 @@ class Rotate(Stage):
     rotate: int | Literal["auto"] | None = option(
         None,
         Kind("|".join(DEGREES), f"one of {', '.join(DEGREES)}", _degrees),
-        "Turn the page clockwise, or until its writing is upright.",
+        "Turn upright, or clockwise.",
     )
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
