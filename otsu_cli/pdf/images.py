@@ -52,7 +52,7 @@ def has_holes(image: Object) -> bool:
 
 
 def _is_solid(mask: Object) -> bool:
-    """Many programs give an opaque picture a mask that hides nothing. It takes next to no room."""
+    """Many programs give an opaque image a mask that hides nothing. It takes next to no room."""
     width, height = size_of(mask)
     is_plain = filters_of(mask) == [FLATE] and not is_stencil(mask) and "/Decode" not in mask
     if not is_plain or mask.get_int("/Length", 0) > 100 + width * height // 100:

@@ -23,7 +23,7 @@ def filters_of(stream: Object) -> list[Object]:
 
 
 def codec_of(image: Object) -> Object | None:
-    """Its last filter, if that is one for pictures."""
+    """Its last filter, if that is one for images."""
     return next((name for name in filters_of(image)[-1:] if name in (JPEG, JPX, FAX, JBIG2)), None)
 
 

@@ -113,8 +113,9 @@ def _word(text: str, own: dict[str, list[float]], line: dict[str, list[float]]) 
             return Word(text, (x1, top), (x0, top), bottom - top)
         case [270]:
             return Word(text, (left, y0), (left, y1), right - left)
-    if "baseline" not in line and bottom - top > 2 * (right - left):  # Vertical writing.
-        return Word(text, (left, y0), (left, y1), right - left)
+    height = min(*line.get("x_size", [bottom - top]), bottom - top)
     slope, offset = line.get("baseline", [0, 0])
+    if abs(slope) > 1 or ("baseline" not in line and bottom - top > 2 * (right - left)):
+        return Word(text, (x0, y0), (x0, y1), min(height, right - left))  # It runs downwards.
     start, end = ((x, bottom + offset + slope * (x - left)) for x in (x0, x1))
-    return Word(text, start, end, min(line.get("x_size", [bottom - top])[0], bottom - top))
+    return Word(text, start, end, height)

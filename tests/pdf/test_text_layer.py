@@ -170,6 +170,14 @@ def test_a_line_of_guesses_is_left_out(fake):
     assert binarize(page(), ocr="eng").words == 0
 
 
+@pytest.mark.parametrize("baseline", ["", "; baseline -371 0"])
+def test_a_line_that_runs_down_the_page(fake, baseline):
+    word = '<span class="ocrx_word" title="bbox 20 5 30 50; x_wconf 90">down</span>'
+    hocr = f'<p title="bbox 20 5 30 50{baseline}">{word}</p>'
+    fake(f"print({hocr!r})")
+    assert binarize(page(), ocr="eng")._lines == ((Word("down", (20, 5), (20, 50), 10),),)
+
+
 def test_what_is_missing_is_named_before_any_work(fake, monkeypatch):
     fake(), save("a.png")
     with pytest.raises(UsageError, match="install tesseract-ocr-chi-sim"):

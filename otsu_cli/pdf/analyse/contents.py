@@ -86,6 +86,6 @@ class Contents:
         least = SPECK * self.box.area
         return [each.image for each in self.drawn_images if each.seen.area > least] + self.indirect
 
-    def share(self, pictures: list[DrawnImage]) -> float:
+    def share(self, images: list[DrawnImage]) -> float:
         """How much of the page they cover; where they overlap, that counts twice."""
-        return sum(each.seen.area for each in pictures) / self.box.area
+        return sum(each.seen.area for each in images) / self.box.area

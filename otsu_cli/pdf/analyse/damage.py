@@ -90,15 +90,15 @@ def _is_whole_jpeg(data: bytes) -> bool:
     """Without its end mark, it is whole if the picture does not depend on what would follow."""
     if data.rfind(_END_OF_JPEG) > data.rfind(_START_OF_SCAN):
         return True
-    pictures = set()
+    decoded = set()
     for filler in b"\0", b"\xaa":
         try:
             image = Image.open(io.BytesIO(data + filler * 4096 + _END_OF_JPEG), formats=["JPEG"])
             image.draft(None, (image.width // 4 + 1, image.height // 4 + 1))
-            pictures.add(image.tobytes())
+            decoded.add(image.tobytes())
         except (OSError, ValueError):
             return False
-    return len(pictures) == 1
+    return len(decoded) == 1
 
 
 def _is_whole_fax(image: Object, data: bytes, max_pixels: int) -> bool:

@@ -118,8 +118,8 @@ class _Walk:
         self._open(self._place(address, state))
         self._within.append(thing.get("/OC"))
         if thing.get("/Subtype") == "/Image":
-            picture = DrawnImage(thing, self._place(address, state), tuple(self._openings))
-            if not (seen.area and state.matrix_has_area and self._add(picture)):
+            drawn = DrawnImage(thing, self._place(address, state), tuple(self._openings))
+            if not (seen.area and state.matrix_has_area and self._add(drawn)):
                 self.contents.unseen.append(thing)
         elif thing.objgen in self._drawings:
             self._add(Mark("shape", state))

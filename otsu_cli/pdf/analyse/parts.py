@@ -1,4 +1,4 @@
-"""What a PDF holds that a picture of its pages cannot."""
+"""What a PDF holds that an image of its pages cannot."""
 
 from pikepdf import Dictionary, Object, Pdf
 

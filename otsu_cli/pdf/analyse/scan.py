@@ -28,9 +28,9 @@ FINER_LAYER = 1.4
 class Scan:
     parts: list[DrawnImage]
     frame: Matrix
-    """From the unit square to the page, for one picture of them all."""
+    """From the unit square to the page, for one image of them all."""
     size: tuple[int, int]
-    """That picture's pixels, as fine as the finest part's."""
+    """That image's pixels, as fine as the finest part's."""
     place: Place
     """Where it can be drawn in their stead."""
     is_alone: bool
@@ -110,9 +110,9 @@ def base_of(parts: list[DrawnImage]) -> list[DrawnImage]:
     return parts
 
 
-def _step(picture: DrawnImage) -> int:
+def _step(image: DrawnImage) -> int:
     """Its resolution, in steps of 2%: the strips of one scan have the same."""
-    return round(math.log(max(picture.density, 1e-9), 1.02))
+    return round(math.log(max(image.density, 1e-9), 1.02))
 
 
 def _can_join(part: DrawnImage, first: DrawnImage) -> bool:
@@ -151,7 +151,7 @@ def _is_paper(item: DrawnImage | Mark) -> bool:
 
 
 def _is_stamped_on(text: list[Mark], scan: Box) -> bool:
-    """White letters would be lost on a picture that turns white, so they make the page typeset."""
+    """White letters would be lost on an image that turns white, so they make the page typeset."""
     solid = [each for each in text if each.state.is_opaque]
     is_white = any(each.state.fill.is_white and scan.holds(*each.origin) for each in solid)
     return not is_white and sum(each.letters for each in solid) <= STAMPED_LETTERS
@@ -172,7 +172,7 @@ def _frame_of(parts: list[DrawnImage]) -> tuple[Matrix, tuple[int, int]]:
 
 
 def _place_for(parts: list[DrawnImage], seen: Box) -> Place | None:
-    """Each strip may have a clip of its own, and the whole picture must not get that."""
+    """Each strip may have a clip of its own, and the whole image must not get that."""
     first = parts[0]
     for place in first.place, *first.openings[::-1]:
         state = place.state

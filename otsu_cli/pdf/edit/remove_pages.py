@@ -47,7 +47,7 @@ def keep_pages(pdf: Pdf, numbers: Collection[int]) -> None:
     for index, page in reversed(leaving.items()):
         del pdf.pages[index]
         for key in list(page.keys()):
-            del page[key]  # Whatever still points to it would keep its picture in the file.
+            del page[key]  # Whatever still points to it would keep its image in the file.
 
 
 def _filter(holder: Object | None, key: str, keeps: Callable[[Object], bool]) -> None:

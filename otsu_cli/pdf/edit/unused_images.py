@@ -1,6 +1,6 @@
-"""Take out of a PDF the pictures that nothing draws any more.
+"""Take out of a PDF the images that nothing draws any more.
 
-A picture stays in the file while any table of resources lists it. qpdf would tidy only those of
+An image stays in the file while any table of resources lists it. qpdf would tidy only those of
 pages, but annotations, fields, patterns and fonts may share them.
 """
 

@@ -80,9 +80,9 @@ def _is_deep(image: Object) -> bool:
     return is_plain and bits_of(image) == 16 and components_of(image) in _DEVICE_SPACES
 
 
-def deep_images(pictures: Sequence[DrawnImage], area: float) -> list[Object]:
+def deep_images(drawn: Sequence[DrawnImage], area: float) -> list[Object]:
     """Those of 16 bits, if they cover much of this area."""
-    deep = [each for each in pictures if _is_deep(each.image)]
+    deep = [each for each in drawn if _is_deep(each.image)]
     if sum(each.seen.area for each in deep) < MUCH * area:
         return []
     return list({each.image.objgen: each.image for each in deep}.values())

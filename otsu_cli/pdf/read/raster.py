@@ -73,9 +73,9 @@ def tidy(dpi: float) -> float:
 def _render_dpi(view: PageView, contents: Contents) -> float:
     """That of the finest images which together cover much of the page."""
     share = 0.0
-    for picture in sorted(contents.drawn_images, key=lambda each: -each.density):
-        if (share := share + contents.share([picture])) >= MUCH:
-            return min(max(RENDER_DPI, float(round(picture.density * 72 / view.unit))), FINEST_DPI)
+    for image in sorted(contents.drawn_images, key=lambda each: -each.density):
+        if (share := share + contents.share([image])) >= MUCH:
+            return min(max(RENDER_DPI, float(round(image.density * 72 / view.unit))), FINEST_DPI)
     return RENDER_DPI
 
 
