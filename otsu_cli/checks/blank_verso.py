@@ -26,6 +26,8 @@ SHORTEST_SIDE = 200
 DARKEST_PAPER = 110
 MARGIN = 0.16
 """Holes and a gutter's shadow lie within this of a side."""
+RIM = 0.012
+"""No printer reaches so near to a side, but a sliver of the desk does after cropping."""
 MOST_DARK = 0.015
 """Of the pixels within the margins: what streaks and dust can cover."""
 WIDEST_MARK = 0.05
@@ -61,7 +63,8 @@ def _is_unwritten(page: ByteArray) -> bool:
     strong = (page < (1 - 2 * FAINT) * background) | (page > (1 + FAINT) * background)
     edges = scanner_edges(soften(page), background, VISIBLE[0])
     ignored = dilate(edges | punch_holes(strong), FRINGE)
-    ignored[:2] = ignored[-2:] = ignored[:, :2] = ignored[:, -2:] = True
+    rim = round(RIM * max(page.shape))
+    ignored[:rim] = ignored[-rim:] = ignored[:, :rim] = ignored[:, -rim:] = True
     smooth = cv2.GaussianBlur(page.astype(np.float32), (0, 0), 1)
     paper = _paper(smooth, ignored)
     if paper.min() < (1 - 2 * FAINT) * background:
@@ -73,8 +76,8 @@ def _is_unwritten(page: ByteArray) -> bool:
 
     contrast = without_folds(detail, ignored, visible)
     outlined = contrast > np.maximum(visible / 2, dilate(contrast, 5) / 4)
-    # Beside an edge or a fold the paper's grey is less certain.
-    beside = dilate(ignored | (folds := contrast < detail), 2 * FRINGE + 1)
+    # Beside an edge or a fold, and deep in the gutter, the paper's grey is less certain.
+    beside = dilate(ignored | (folds := contrast < detail), 2 * FRINGE + 1) | (light < 0.75)
     marks = regions_touching(outlined, contrast > np.where(beside, FAINT / 2, visible))
     dirt = specks(marks, contrast)
     if not (marks & ~dirt).any():

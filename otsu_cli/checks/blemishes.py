@@ -7,8 +7,8 @@ from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
 from otsu_cli.imaging.filters import dilate, erode, local_range, odd
 from otsu_cli.imaging.regions import Labels, Regions
 
-EDGE = 0.06
-"""How far the scanner's edge reaches in: 18 mm of A4."""
+EDGE = 0.04, 0.15
+"""How far in the sheet's edge may lie as a line, and how far a lid or desk may reach unbroken."""
 RUN = 0.08
 """An edge or a fold runs straight for at least this long, and no letter does."""
 HOLE_SIZES, HOLE_MARGIN = (0.012, 0.045), 0.12
@@ -25,20 +25,21 @@ FIBRE_SIZE, FIBRE_CONTRAST, FEWEST_FIBRES = 0.015, 0.25, 20
 
 def scanner_edges(page: ByteArray, background: float, visible: float) -> BoolArray:
     """What is near a side, differs from the paper, and runs on along that side."""
-    edges, width = np.zeros(page.shape, bool), round(EDGE * max(page.shape))
-    length = odd(RUN * max(page.shape))
+    edges, length = np.zeros(page.shape, bool), odd(RUN * max(page.shape))
+    shallow, width = (min(round(each * max(page.shape)), min(page.shape) // 3) for each in EDGE)
     for side in range(4):
-        band = np.rot90(page, side)[:width]
-        inside = np.median(np.rot90(page, side)[width : 2 * width], axis=0)
-        differs = np.abs(band - inside) > 2 * visible * background
+        band, inside = np.split(np.rot90(page, side)[: width + shallow], [width])
+        differs = np.abs(band - np.median(inside, axis=0)) > 2 * visible * background
         differs |= np.abs(band - background) > FAINT * background
+        differs[shallow:] = np.minimum.accumulate(differs[shallow:])
         busy = local_range(band, (1, 5)) > 1.5 * FAINT * background
         runs = _runs(differs & ~busy, length)
         between = np.maximum.accumulate(runs) & np.maximum.accumulate(runs[::-1])[::-1]
         if np.count_nonzero(busy & between) < length:  # Or it is a printed bar with lettering.
             # A crooked edge ends in a tip, whose rows are too short to count by themselves.
             np.rot90(edges, side)[:width] |= differs & dilate(runs, (9, length))
-    return edges
+    # In a corner, one edge has only the other to differ from.
+    return np.asarray(edges | np.outer(edges.mean(axis=1) > 0.7, edges.mean(axis=0) > 0.7))
 
 
 def punch_holes(strong: BoolArray) -> BoolArray:

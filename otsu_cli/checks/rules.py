@@ -16,7 +16,7 @@ CROSSINGS = 6
 """A rule crosses so many of those rows one after the other, and in a straight line."""
 MOST_SLOPE = 0.06
 FEWEST_GAPS = 10
-LEAST_GAPS, LEAST_KEPT = 0.1, 0.3
+LEAST_GAPS, LEAST_KEPT = 0.05, 0.3
 """Shares of all crossings. Where less is kept, the lines are ruling that mostly went."""
 
 
@@ -45,6 +45,10 @@ def _count(grey: ByteArray, classes: ByteArray, ignored: BoolArray | None) -> tu
     gaps = np.zeros(len(places), bool)
     gaps[members[kept[members].sum(axis=1) >= 2]] = True
     gaps &= ~kept if ignored is None else ~kept & ~ignored[rows, columns]
+    # Serifs line up too, and one that is only grazed is not black. But it soon ends.
+    half = (paper[places - FAR] // 2) + (middle[places - FAR] // 2)
+    for along in (rows - FAR).clip(0), (rows + FAR).clip(0, len(grey) - 1):
+        gaps &= np.min([grey[along, columns + shift] for shift in (-1, 0, 1)], axis=0) < half
     return len(places), int(kept.sum()), int(gaps.sum())
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from otsu_cli.checks.blank import is_blank
+from otsu_cli.core.arrays import Array
 from otsu_cli.core.options import choice, option
 from otsu_cli.imaging.greys import Greys
 from otsu_cli.stages.base import Stage, StagedPage
@@ -17,7 +18,7 @@ class FindBlank(Stage):
     is_used = True
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
-        greys = page.greys if page.outline is None else _within_outline(page)
+        greys = _cut_out(page) if page.transform.steps else page.greys
         if self.blank == "drop" and self.method.cleans_paper and not page.has_text:
             from otsu_cli.checks.blank_verso import is_blank_verso
 
@@ -46,14 +47,18 @@ class DropBlank(FindBlank):
         return [] if page.blank and self.blank == "drop" and not has_more else [page]
 
 
-def _within_outline(page: StagedPage) -> Greys:
-    """A cropped page's own pixels, none of them interpolated."""
-    from otsu_cli.imaging.warp import border_of, padding_of, warp
+def _cut_out(page: StagedPage) -> Greys:
+    """A cropped or split page's own pixels, none of them interpolated."""
+    from otsu_cli.imaging.warp import border_greys, border_of, padding_of, warp
 
     greys, transform = page.greys, page.transform
-    levels = warp(greys.filled(), transform, "nearest")
-    colour = None if greys.colour is None else warp(greys.colour, transform, "nearest")
-    if (padding := padding_of(transform, border_of(transform, page.outline))) is not None:
-        for plane in (each for each in (levels, colour) if each is not None):
-            plane[padding] = np.median(plane[::8, ::8], axis=(0, 1))
-    return Greys(levels, greys.scale, colour=colour)
+    padding = padding_of(transform, border := border_of(transform, page.outline))
+
+    def cut(plane: Array) -> Array:
+        part = warp(plane, transform, "nearest")
+        if padding is not None:
+            part[padding] = border_greys(plane, transform, border)[padding]
+        return part
+
+    colour = None if greys.colour is None else cut(greys.colour)
+    return Greys(cut(greys.filled()), greys.scale, colour=colour)

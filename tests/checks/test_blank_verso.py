@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
+from otsu_cli import binarize_pages
 from otsu_cli.checks.blank_verso import is_blank_verso
 from otsu_cli.imaging.greys import Greys
+from tests.stages.scenes import on_glass
 from tests.stages.sheets import SHAPE, drawn, print_on, scanned, softened, turned, written
 from tests.support import noise
 
@@ -67,6 +69,8 @@ BACKS = {
     "fibres": drawn(fibres),
     "dust on mottled paper": dusty(30) + MOTTLING,
     "a gutter's shadow": GUTTER,
+    "a wide black lid": (ACROSS > 380) | (DOWN > 520),
+    "a light lid": -0.08 * ((ACROSS > 380) | (DOWN > 520)),
     "show-through": THROUGH,
     "crooked show-through": 0.11 * turned(THROUGH / 0.11, 2),
     "all of them": np.maximum(THROUGH, drawn(holes_and_edge)),
@@ -97,6 +101,8 @@ FRONTS = {
     * (abs(DOWN - 280) < 200),
     "a picture in dots": dusty(120),
     "one dot near a corner": drawn(lambda pen: pen.ellipse((400, 18, 404, 22), 255)),
+    "a line to sign on, near the foot": drawn(lambda pen: pen.line([(99, 500), (400, 500)], 200)),
+    "a pale word beside a wide lid": (ACROSS > 380) + 0.15 * written("paid", (345, 500)),
     "ruling": 0.2 * (DOWN % 60 == 30),
     "a line to sign on": drawn(lambda pen: pen.line([(100, 450), (400, 450)], 200)),
     "a bar across the sheet": 0.5 * (abs(DOWN - 280) < 3),
@@ -127,3 +133,13 @@ def test_writing_that_shows_only_in_colour_keeps_a_page():
     assert is_blank_verso(Greys.of(paper, np.stack([paper] * 3, axis=-1)))
     yellow = np.stack([paper, paper, scanned(FRONTS["a line"], 80)], axis=-1)
     assert not is_blank_verso(Greys.of(paper, yellow))
+
+
+@pytest.mark.parametrize("crop", [False, True])
+@pytest.mark.parametrize(("number", "dropped"), [("", True), ("12", False)])
+def test_each_half_of_a_book_is_judged_by_itself(number, dropped, crop):
+    left = 0.4 * np.exp(-ACROSS[:, ::-1] / 14)
+    right = left[:, ::-1] + written(number, (220, 520))
+    book = on_glass(scanned(np.hstack([np.maximum(left, print_on()), right])))
+    halves = binarize_pages(book, "auto", split=True, crop=crop, blank="drop")
+    assert [half.dropped for half in halves] == [False, dropped]
