@@ -20,8 +20,8 @@ CELL = 12
 GRIDS = 6, 7, 5, 3
 """For the view and each halving of it: it gives a patch from each part of a grid of this side."""
 LOOKED_AT_AGAIN = 20
-LEAST_VOTES = 2.0
-LEAST_LEAD = 3.0
+LEAST_VOTES = 3.0
+LEAST_LEAD = 2.5
 """A page is turned only if that turn has so many times the votes of any other."""
 
 
@@ -45,11 +45,11 @@ def count_votes(view: ByteArray) -> FloatArray:
         return np.zeros(4)
     odds = _odds([level[y : y + PATCH, x : x + PATCH] for level, y, x in places])
     surest = [places[n] for n in np.argsort(-odds.max(axis=1))[:LOOKED_AT_AGAIN]]
-    votes = (odds**4).sum(axis=0)
+    votes = _votes(odds)
     for turn, (down, across) in enumerate([(-16, -8), (16, -8), (0, 16)], 1):
         moved = [level[y + down :, x + across :][:PATCH, :PATCH] for level, y, x in surest]
         again = _odds([np.rot90(patch, turn) for patch in moved])
-        votes += np.roll((again**4).sum(axis=0), -turn)
+        votes += np.roll(_votes(again), -turn)
     return np.asarray(votes)
 
 
@@ -73,6 +73,12 @@ def _busiest(view: ByteArray, grid: int) -> Array:
         if busy[ys[y], xs[x]] > max(1, busy.max() / 20):
             found.append((ys[y], xs[x]))
     return np.asarray(np.array(found, int).reshape(-1, 2) * CELL + CELL // 2)
+
+
+def _votes(odds: FloatArray) -> FloatArray:
+    """A patch votes by its lead over the next turn, so that many unsure ones count for nothing."""
+    second = np.sort(odds, axis=1)[:, -2:-1]
+    return np.asarray(((odds - second).clip(0) ** 4).sum(axis=0))
 
 
 def _odds(patches: list[ByteArray]) -> FloatArray:

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from otsu_cli import binarize
 from otsu_cli.core.errors import UsageError
 from otsu_cli.core.page import Page
-from tests.stages.sheets import print_on, scanned
+from tests.stages.sheets import drawn, print_on, scanned, turned
 
 
 @given(st.integers(1, 40), st.integers(1, 40), st.sampled_from([0, 90, 180, 270]))
@@ -36,3 +36,35 @@ def test_the_corners_start_at_the_results_top_left():
     corners = [[10, 20], [400, 20], [400, 500], [10, 500]]
     result = binarize(scanned(print_on()), corners=corners, rotate=90)
     assert result.corners == [[10, 500], [10, 20], [400, 20], [400, 500]]
+
+
+@pytest.mark.parametrize("turns", range(4))
+@pytest.mark.parametrize(
+    ("size", "contrast", "paper"), [(14, 190, 228), (60, 40, 150), (18, -150, 40)]
+)
+def test_writing_is_put_upright(size, contrast, paper, turns):
+    page = scanned(turned(print_on((700, 600), size), 4), contrast, paper)
+    result = binarize(np.rot90(page, turns), rotate="auto")
+    assert result.rotation == 90 * turns
+    assert np.array_equal(result.white, binarize(page).white)
+
+
+def test_a_page_with_writing_both_ways_stays():
+    cover = print_on((400, 500), 16)
+    assert binarize(scanned(np.vstack([np.rot90(cover, 2), cover])), rotate="auto").rotation == 0
+
+
+@pytest.mark.parametrize("turns", range(4))
+def test_rules_and_rings_are_no_reason_to_turn(turns):
+    def draw(pen):
+        for at in range(40, 400, 30):
+            pen.line((40, at, 400, at), 255)
+            pen.ellipse((at, 440, at + 20, 460), outline=255, width=2)
+
+    assert binarize(np.rot90(scanned(drawn(draw)), turns), rotate="auto").rotation == 0
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (2, 900), (12, 12), (25, 700), (400, 400)])
+def test_noise_of_any_shape_stays(shape):
+    page = np.random.default_rng(0).integers(256, size=shape, dtype=np.uint8)
+    assert binarize(page, rotate="auto").rotation == 0

@@ -9,6 +9,7 @@ import numpy as np
 from otsu_cli.core.arrays import Array, ByteArray, FloatArray
 from otsu_cli.geometry.orientation import PATCH, standardized
 from training.orientation.text import SCRIPTS, SIZE, text_block
+from training.pages import figures
 from training.pages.dice import Dice, blurred, resized, widest
 from training.pages.materials import Materials
 
@@ -51,7 +52,7 @@ class Scenes:
     def _patches(self) -> Iterator[tuple[ByteArray, str]]:
         dice = self.dice
         while True:
-            make = dice.weighted({self._drawn: 72, self._real: 20, self._picture: 5, self._art: 3})
+            make = dice.weighted({self._drawn: 74, self._real: 17, self._picture: 3, self._art: 6})
             grey, ink, script = make()
             photo = _photographed(dice, grey)
             for top, left in dice.generator.integers(SIDE - PATCH + 1, size=(PATCHES_PER_SCENE, 2)):
@@ -93,14 +94,19 @@ class Scenes:
         return Scene(grey, np.zeros_like(grey))
 
     def _art(self) -> Scene:
-        """Rules, bar codes, blots, curves and writing too small to tell anything by."""
+        """Rules, bar codes, blots, curves, music, a form's rings and writing too small to read."""
         dice, shape = self.dice, (SIDE, SIDE)
-        kind = dice.pick(["rules", "bars", "blots", "curves", "tiny"])
+        kind = dice.pick(["rules", "bars", "blots", "curves", "tiny", "music", "music", "rings"])
         field = dice.noise(shape, dice.scale(2, 20), 100 if kind == "bars" else dice.scale(1, 2))
-        ink = (abs(field) < 0.12 if kind == "curves" else field > dice.between(0, 1.5)) * 1.0
+        ink: Array = (abs(field) < 0.12 if kind == "curves" else field > dice.between(0, 1.5)) * 1.0
         if kind == "tiny":
             small = resized(text_block(dice, self.materials, 400)[0], dice.between(0.07, 0.13))
             ink = dice.cut(small, shape) / np.float32(255)
+        elif kind == "music":
+            ink = np.maximum(*figures.music(dice, shape, dice.scale(6, 30)))
+        elif kind == "rings":
+            y, x = np.indices(shape) / dice.scale(8, 24) * [[[1]], [[dice.scale(0.7, 1.4)]]] % 1
+            ink = (1 - abs(np.hypot(y - 0.5, x - 0.5) - dice.between(0.2, 0.4)) * 12).clip(0)
         grey = 1 - 0.8 * (_rules(dice) if kind == "rules" else blurred(ink, 0.6))
         return Scene(grey, np.zeros_like(grey))
 
@@ -126,7 +132,7 @@ def _warped(dice: Dice, planes: Sequence[Array], factor: float) -> list[FloatArr
     small, angle = [resized(plane, factor) for plane in planes], dice.pick([0.02, 0.1, 0.35])
     angle, slant = dice.between(-angle, angle), dice.pick([0, 0, dice.between(-0.2, 0.3)])
     y, x = np.indices((SIDE, SIDE), np.float32) - SIDE / 2
-    x, y = (x + y * (slant - angle)) * dice.scale(0.8, 1.35), y + x * angle
+    x, y = (x + y * (slant - angle)) * dice.scale(0.8, dice.pick([1.2, 1.2, 1.7])), y + x * angle
     if dice.chance(0.35):
         shake = factor * dice.between(0.6, 2)
         x, y = (each + shake * dice.noise(x.shape, 14 * factor) for each in (x, y))

@@ -15,10 +15,10 @@ from training.pages.materials import Materials
 
 SIZE = 32
 """Lines are set once at this size, and then scaled, since setting them is slow."""
-LENGTH = 1000
-LINES_PER_ODDS = 90
+LENGTH, BASELINE = 1000, 42
+LINES_PER_ODDS = 60
 LATIN = {"en_GB": 20.0, "de": 5, "fr": 5, "es": 3, "it": 2, "pl": 1, "cs": 1, "tr": 1, "vi": 1}
-ALPHABETS = LATIN | {"ru": 5, "uk": 1, "bg": 1, "el": 4}
+ALPHABETS = LATIN | {"ru": 8, "uk": 1, "bg": 1, "el": 5}
 IDEOGRAPHS = {"zh_CN": 7.0, "zh_TW": 3, "ja": 4, "ko": 4}
 LANGUAGES = ALPHABETS | IDEOGRAPHS | {"ar": 4, "fa": 1.5, "he": 4, "hi": 3, "th": 3, "bn": 1.5}
 LANGUAGES |= dict.fromkeys(["ta", "te", "kn", "ml", "gu", "pa", "ka", "hy", "am"], 0.8)
@@ -51,12 +51,16 @@ def text_block(dice: Dice, materials: Materials, side: int) -> tuple[ByteArray, 
     )
     font, pitch = dice.pick(fonts), int(SIZE * dice.between(*dice.weighted(PITCHES)))
     block, ragged = np.zeros((side + 4 * SIZE, side), np.uint8), dice.pick([0, 0.2, 1])
+    # Underlined letters are much like Devanagari upside down.
+    underlined, drop = dice.weighted({0: 8, 0.4: 1, 1: 1}), BASELINE + dice.whole(0, 7)
     for top in range(dice.whole(0, SIZE), side + 2 * SIZE, pitch):
         length = dice.whole(SIZE, side) if dice.chance(ragged) else side
         left = dice.whole(0, side - length)
         place = block[top : top + 2 * SIZE, left : left + length]
         line = _line(language, font, style, dice.whole(0, count))
         np.maximum(place, dice.cut(line, place.shape), out=place)
+        if dice.chance(underlined):
+            place[drop : drop + 2] = 255
     block = block[SIZE : SIZE + side]
     return np.ascontiguousarray(block.T if upright else block), script
 
@@ -76,14 +80,15 @@ def _line(language: str, font: str, style: str, number: int) -> ByteArray:
         ImageDraw.Draw(image).text((SIZE, 0), text[:40], 255, face, "mt", direction="ttb")
         return np.asarray(image).T
     image = Image.new("L", (LENGTH, 2 * SIZE))
-    ImageDraw.Draw(image).text((0, 1.3 * SIZE), text, 255, face, "ls")
+    ImageDraw.Draw(image).text((0, BASELINE), text, 255, face, "ls")
     ink = np.asarray(image.crop((0, 0, (image.getbbox() or (0, 0, LENGTH))[2], 2 * SIZE)))
     return np.tile(ink, (1, 1 + LENGTH // 2 // ink.shape[1]))  # `cut` would mirror a short one.
 
 
 def _figure(dice: Dice) -> str:
     number, day = dice.scale(1, 90_000), f"{dice.whole(1, 31):02}"
-    forms = f"{number:.2f}", f"${number:,.2f}", f"{number:.0f}", f"({number:.0f})", f"{day}%"
+    forms = [f"{number:.2f}", f"${number:,.2f}", f"{number:.0f}", f"({number:.0f})", f"{day}%"]
+    forms.append(dice.pick("*=-.#_") * dice.whole(3, 14))
     return dice.pick([*forms, f"{day}/{dice.whole(1, 12)}/{dice.whole(1900, 2040)}", f"1{day}:"])
 
 
