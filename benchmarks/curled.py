@@ -19,7 +19,6 @@ from PIL import Image
 OTSU = sys.executable, "-m", "otsu_cli", "-q", "-o", "out.png", "-m", "auto", "--scale", "auto"
 CONTENDERS = {
     "`--deskew`": (*OTSU, "--deskew"),
-    "`--crop`": (*OTSU, "--crop"),
     "`--crop --flatten`": (*OTSU, "--crop", "--flatten"),
     "page-dewarp": ("page-dewarp",),
 }
