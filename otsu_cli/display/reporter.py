@@ -143,8 +143,6 @@ class Reporter:
             parts.append(f"threshold {shown(facts['threshold'])}")
         if facts["corners"] and not facts["part"]:
             parts.append("cropped")
-        if facts["rotation"]:
-            parts.append(f"turned by {facts['rotation']}")
         if (facts["scale"] or 1) > 1:
             parts.append(f"enlarged {facts['scale']:g} times")
         if facts["rotation"]:
