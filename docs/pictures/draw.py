@@ -4,12 +4,9 @@ import io
 import os
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
-import numpy as np
-import pypdfium2
-from PIL import Image, ImageDraw, ImageFilter, ImageFont, ImageOps
+from PIL import Image, ImageDraw, ImageFont, ImageOps
 from rich.console import Console
 from rich.terminal_theme import MONOKAI
 from rich.text import Text
@@ -39,37 +36,19 @@ def before_and_after() -> Image.Image:
     return sheet
 
 
-def photographed(name: str, degrees: float) -> Image.Image:
-    """A sample as a phone takes it: crooked, in warm light, with the sample's paper all round."""
-    page = np.asarray(Image.open(SAMPLES / f"{name}.png"))
-    wide = Image.fromarray(np.pad(page[8:-8, 8:-8], 160, mode="median", stat_length=12))
-    paper = wide.filter(ImageFilter.GaussianBlur(6))
-    paper.paste(Image.fromarray(page), (152, 152))
-    turned = paper.rotate(degrees, Image.Resampling.BICUBIC)
-    photo = turned.crop((134, 104, wide.width - 134, wide.height - 104))
-    return ImageOps.colorize(photo, (20, 16, 24), (255, 244, 222))
-
-
-def photos_to_pdf() -> Image.Image:
-    photos = [photographed(*each) for each in (("shadow", 6), ("stain", -4), ("clean", 2.5))]
-    options = "-m auto --deskew --scale auto --paper a4"
-    command = f"otsu photos/ -o book.pdf {options}"
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "photos").mkdir()
-        for index, photo in enumerate(photos):
-            photo.save(Path(folder, "photos", f"{index}.jpg"), quality=92, dpi=(72, 72))
-        subprocess.check_call([sys.executable, "-m", "otsu_cli", *command.split()[1:]], cwd=folder)
-        with pypdfium2.PdfDocument(Path(folder, "book.pdf")) as book:
-            pages = [page.render(scale=3).to_pil() for page in book]
-    (width, height), gap, top = (480, 340), 16, 48
-    sheet = Image.new("RGB", (3 * width + 4 * gap, 2 * (height + top) + gap), GROUND)
+def photo_to_page() -> Image.Image:
+    photo = SAMPLES.parent / "photos" / "letter.jpg"
+    page = binarize(photo, preset="photo").to_pil()
+    panels = {"letter.jpg": Image.open(photo), "otsu letter.jpg --preset photo": page}
+    size, gap, top = (420, 560), 16, 48
+    sheet = Image.new("RGB", (2 * size[0] + 3 * gap, size[1] + top + gap), GROUND)
     font = ImageFont.truetype("DejaVuSansMono.ttf", 22)
-    for row, (label, panels) in enumerate({"photos/": photos, command: pages}.items()):
-        ImageDraw.Draw(sheet).text((gap, row * (height + top) + 12), label, INK, font)
-        for index, panel in enumerate(panels):
-            small = ImageOps.pad(panel, (width, height), Image.Resampling.LANCZOS, GROUND)
-            sheet.paste(small, (gap + index * (width + gap), top + row * (height + top)))
-    return sheet.quantize(96)
+    for index, (label, panel) in enumerate(panels.items()):
+        left = gap + index * (size[0] + gap)
+        small = ImageOps.pad(panel.convert("RGB"), size, Image.Resampling.LANCZOS, GROUND)
+        sheet.paste(small, (left, top))
+        ImageDraw.Draw(sheet).text((left, 12), label, INK, font)
+    return sheet
 
 
 def screenshot(ansi: str, columns: int) -> Image.Image:
@@ -116,5 +95,5 @@ def plot() -> Image.Image:
 
 if __name__ == "__main__":
     before_and_after().save(HERE / "before-after.png", optimize=True)
-    photos_to_pdf().save(HERE / "photos-to-pdf.png", optimize=True)
+    photo_to_page().save(HERE / "photo-to-page.jpg", quality=88)
     plot().save(HERE / "plot.png", optimize=True)
