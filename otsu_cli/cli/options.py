@@ -106,7 +106,7 @@ STACKING = [_settings.pop("stack"), _settings.pop("stack_all")]
 PRESET = _settings.pop("preset")
 UNDOING = [click.Option([f"--no-{name}"], is_flag=True, default=None) for name in PRESETS["book"]]
 FINDING_THE_PAGE = [
-    *(_settings.pop(name) for stage in STAGES if stage.moves_pixels for name in stage.options),
+    *map(_settings.pop, {name: 0 for it in STAGES if it.moves_pixels for name in it.options}),
     _settings.pop("scale"),
 ]
 TUNING = list(_settings.values())

@@ -19,12 +19,15 @@ REACH = 0.025
 STATIONS, TRIES = 128, 33
 MOST_CUT, SHADOW = 10, 0.92
 """So many words may cross a gutter that has less of the paper's light, and none any other."""
+DEEP_SHADOW = 0.75
 
 
 class Gutter(NamedTuple):
     line: FloatArray
     """As `line_through` gives it, and positive on the left or upper page."""
     cuts_writing: bool
+    is_dark: bool
+    """Whether its shadow is deeper than a fold's."""
 
 
 def find_gutter(scene: Scene) -> Gutter | None:
@@ -46,7 +49,7 @@ def find_gutter(scene: Scene) -> Gutter | None:
     share = np.count_nonzero(first & paper) / np.count_nonzero(paper)
     cut = scene.words.within(paper).cut_by(first)
     is_one_page = cut > MOST_CUT * (light < SHADOW) or min(share, 1 - share) < SMALLEST_PAGE
-    return None if is_one_page else Gutter(line, cut > 0)
+    return None if is_one_page else Gutter(line, cut > 0, light < DEEP_SHADOW)
 
 
 def _darkest_line(scene: Scene, ends: FloatArray) -> tuple[FloatArray, float]:

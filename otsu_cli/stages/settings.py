@@ -93,7 +93,7 @@ class Settings(Configurable):
 
     def moving_options(self) -> list[str]:
         """The given options after which a result no longer lies on its input."""
-        return [name for stage in self.stages if stage.moves_pixels for name in stage.stamp()]
+        return list({name: 0 for it in self.stages if it.moves_pixels for name in it.stamp()})
 
     def memory_for(self, pixels: int) -> int:
         """About how many bytes a page of this size takes. `auto` mostly doubles, if anything."""

@@ -10,14 +10,15 @@ from otsu_cli.core.errors import UsageError
 from otsu_cli.core.options import SWITCH, option
 from otsu_cli.core.transform import corners_of
 from otsu_cli.methods.base import Method
-from otsu_cli.stages.base import Stage, StagedPage
+from otsu_cli.stages.base import StagedPage
 from otsu_cli.stages.crop import cut_out, squared
+from otsu_cli.stages.rotate import Rotate, turns_for
 
 
-class Split(Stage):
-    """The halves come in reading order, also if the book lies on its side or upside down."""
+class Split(Rotate):
+    """Leaves the turning to `Rotate`, and has its option to know which page will be on the left."""
 
-    moves_pixels = needs_colour = True
+    needs_colour = True
 
     split: bool = option(False, SWITCH, "Cut an open book into its two pages.")
     right_to_left: bool = option(False, SWITCH, "With --split, put the right page first.")
@@ -27,25 +28,31 @@ class Split(Stage):
         if self.right_to_left and not self.split:
             raise UsageError("--right-to-left needs --split")
 
+    @property
+    def is_used(self) -> bool:
+        return self.split
+
     def apply(self, page: StagedPage) -> list[StagedPage]:
         from otsu_cli.geometry.gutter import find_gutter
         from otsu_cli.geometry.quadrilaterals import clipped
         from otsu_cli.geometry.scene import PIXELS, Scene
-        from otsu_cli.stages.rotate import turns_for
         from otsu_cli.stages.view import view_of
 
         pixels, to_view = view_of(page, PIXELS, colour=True)
         page = replace(page, scene=(scene := Scene.of(pixels), to_view))
         if not (gutter := scene and find_gutter(scene)):
             return [page]
-        left_first = gutter.line, -gutter.line
-        # Turns that would leave the gutter lying across the page say nothing of the order.
-        turns, is_lying = turns_for(page), abs(gutter.line[1]) > abs(gutter.line[0])
-        turns *= turns % 2 == is_lying
-        is_reversed = (turns in (1, 2)) != self.right_to_left
+        is_lying, turns = bool(abs(gutter.line[1]) > abs(gutter.line[0])), turns_for(page)
+        if turns % 2 != is_lying:
+            if not gutter.is_dark:  # It runs along the lines: a fold, or a gap in the text.
+                return [page]
+            turns = 0
+        if self.rotate != "auto" and (self.rotate or not is_lying):
+            turns = (self.rotate or 0) // 90
+        whole = to_view.from_input(page.transform.to_input(corners_of(page.transform.size)))
+        first = gutter.line if (turns in (1, 2)) == self.right_to_left else -gutter.line
         halves = []
-        for part, line in enumerate(left_first[::-1] if is_reversed else left_first, 1):
-            whole = to_view.from_input(page.transform.to_input(corners_of(page.transform.size)))
+        for part, line in enumerate([first, -first], 1):
             half = _half(page, to_view.to_input(clipped(whole, line)), gutter.cuts_writing)
             halves.append(replace(half, part=part, book_turns=turns))
         return halves

@@ -5,6 +5,7 @@ from PIL import Image
 from otsu_cli import OtsuError, binarize_pages
 from tests.stages.scenes import desk, on_glass, photo, rim_of, seen_corners, spread
 from tests.stages.sheets import print_on, scanned
+from tests.support import Run, save
 
 
 def halves(picture, *method, **options):
@@ -39,6 +40,37 @@ def test_a_slanted_gutter_is_followed():
     for top, bottom in np.array(first.corners)[1:3], np.array(second.corners)[::3]:
         assert np.degrees(np.arctan2(*(bottom - top))) == pytest.approx(4, abs=0.4)
         assert np.interp(337, [top[1], bottom[1]], [top[0], bottom[0]]) == pytest.approx(460, abs=3)
+
+
+@pytest.mark.parametrize("turns", [1, 2, 3])
+def test_a_turned_book_comes_out_in_reading_order(turns):
+    first, second = halves(np.rot90(spread(left=370), turns), rotate="auto")
+    assert first.rotation == second.rotation == 90 * turns
+    assert [first.white.shape[1], second.white.shape[1]] == pytest.approx([370, 420], abs=3)
+
+
+def test_the_order_follows_a_given_turn_and_without_one_the_picture():
+    assert middle_of(halves(spread(), rotate=180)[0])[0] > 420
+    assert middle_of(halves(np.rot90(spread(), 2))[0])[0] < 420
+
+
+def test_the_command_records_each_half(here):
+    save("book.png", np.rot90(spread()))
+    run = Run("book.png", "--split", "--rotate", "auto", "--json")
+    assert (run.column("part"), run.column("rotation")) == ([1, 2], [90, 90])
+
+
+def test_a_letter_stays_whole_at_its_fold_and_at_a_gap():
+    letter = scanned(np.vstack([print_on((297, 420)), print_on((297, 420), 13)]))
+    folded = letter.copy()
+    folded[296:298] = 195
+    assert [len(list(binarize_pages(each, split=True))) for each in (letter, folded)] == [1, 1]
+
+
+def test_a_blank_half_is_turned_with_its_book():
+    book = spread()
+    book[:, 450:] = 228
+    assert [each.rotation for each in halves(np.rot90(book), rotate="auto")] == [90, 90]
 
 
 def test_each_half_of_a_photo_is_cropped_to_its_own_shape():
