@@ -21,15 +21,16 @@ GRIDS = 6, 7, 5, 3
 """For the view and each halving of it: it gives a patch from each part of a grid of this side."""
 LOOKED_AT_AGAIN = 20
 LEAST_VOTES = 3.0
-LEAST_LEAD = 2.5
-"""A page is turned only if that turn has so many times the votes of any other."""
+LEAD_OVER_UPRIGHT, LEAD_OVER_OTHERS = 3.5, 1.2
+"""The winning turn must have so many times their votes. Only an upright page can be spoilt."""
 
 
 def quarter_turns(view: ByteArray) -> int:
     """How often to turn a page clockwise for its writing to be upright; 0 in doubt."""
     votes = count_votes(view)
     second, best = np.sort(votes)[-2:]
-    return int(votes.argmax()) if best >= max(LEAST_VOTES, LEAST_LEAD * second) else 0
+    needed = max(LEAST_VOTES, LEAD_OVER_UPRIGHT * votes[0], LEAD_OVER_OTHERS * second)
+    return int(votes.argmax()) if best >= needed else 0
 
 
 def count_votes(view: ByteArray) -> FloatArray:
