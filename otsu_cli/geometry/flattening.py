@@ -23,6 +23,8 @@ PIXELS = 700_000
 """Of the view that a page is measured on."""
 STEEPEST, STEEPEST_LEFT, STEEPEST_RULE = 0.7, 0.4, 0.06
 """Slopes: of lines at first, of lines after the first levelling, and of a rule that then counts."""
+STEEPEST_LEAN = 0.25
+"""Of a rule that is taken to be upright."""
 CHANCE = 0.15
 """The agreement of a tile without lines."""
 FIRST = (1.0, 0.15), (0.1, 0.08), (0.02, 0.05), (0.01, 0.05)
@@ -86,7 +88,7 @@ def _flattened(marks: Marks, lines: Segments, border: FloatArray, edge: IntArray
 
     # That mesh moves the ends of the lines only along their margins.
     steps, border = steps.then(mesh), mesh.forward(border)
-    margins = margins.joined(_sides(border[edge][..., ::-1]))
+    margins = margins.joined(_upright_rules(marks)).joined(_sides(border[edge][..., ::-1]))
     mesh = _transposed(level(margins, steps.size[::-1], UPRIGHT)[0])
 
     steps, border = steps.then(mesh), mesh.forward(border)
@@ -100,7 +102,7 @@ def _lines(marks: Marks, steepest: float, steepest_rule: float = 0) -> Segments:
     found, ink = NO_SEGMENTS, marks.ink
     for factor in (1, 2):
         centres, slopes, agreement = measure_tiles(ink, steepest)
-        x, y = (centres * factor).astype(int).clip(0, np.array(marks.ink.shape[::-1]) - 1).T
+        x, y = (centres * factor).astype(int).clip(0, np.array(marks.kinds.shape[::-1]) - 1).T
         kinds = marks.kinds[y, x]
         counts = (kinds == WRITING) | ((kinds == RULES) & (abs(slopes) < steepest_rule))
         half = np.column_stack([np.ones_like(slopes), slopes]) * WIDTH / 3
@@ -109,6 +111,13 @@ def _lines(marks: Marks, steepest: float, steepest_rule: float = 0) -> Segments:
         found = found.joined(Segments(ends, weights).where(counts & (weights > 0.01)))
         ink = np.asarray(cv2.resize(ink, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
     return found
+
+
+def _upright_rules(marks: Marks) -> Segments:
+    """With x and y swapped. Only a rule agrees fully with itself; stems of letters do not."""
+    ink = np.asarray(cv2.resize(marks.ink, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
+    rules = _lines(Marks(ink.T.copy(), marks.kinds[::2, ::2].T), STEEPEST_LEAN, STEEPEST_LEAN)
+    return Segments(2 * rules.ends, rules.weights / 4).where(rules.weights >= 1)
 
 
 def _is_bent(lines: Segments, left: FloatArray, edge: FloatArray) -> bool:

@@ -114,3 +114,18 @@ def test_a_cylinder_before_a_pinhole_gets_its_true_widths(reach, pitch):
     mesh = unrolled(Mesh((1000, 1400), photographed(squeezed)), Transform((3000, 4000)))
     assert mesh.size == pytest.approx((1000 * reach / np.sin(reach), 1400), rel=0.01)
     assert mesh.nodes == pytest.approx(photographed(np.linspace(-reach, reach, 65)), abs=3)
+
+
+def test_the_upright_rules_of_a_table_come_out_upright():
+    def rules(pen):
+        for x in 25, 675:
+            pen.line((x, 30, x, 870), 255, 3)
+
+    cover = drawn(rules, SHAPE) + print_on(SHAPE) * (abs(Y - 0.5) < 0.1)
+    black = ~binarize(scanned(bent(cover, "wave")), flatten=True).white
+    boxes = ndimage.find_objects(ndimage.label(black)[0])
+    widths = [
+        columns.stop - columns.start for rows, columns in boxes if rows.stop - rows.start > 700
+    ]
+    assert len(widths) == 2
+    assert max(widths) <= 8
