@@ -46,6 +46,7 @@ BENT_OUTLINE = 0.025
 """The slope of a quarter of the outline, from which half of that evidence is enough."""
 BLOCK_GAP = 32
 """In pixels: tiles that are nearer belong to one block of writing."""
+SMALLEST_SIDE = 32
 STRETCH = 0.3, 3.0
 """A fit that changes the area of some place by more than this has gone wrong."""
 
@@ -56,6 +57,8 @@ def flattening_mesh(view: ByteArray, border: FloatArray, is_paper: BoolArray) ->
     The flat page holds all of `border`, which are `points_along` the page. `is_paper` says which of
     them lie on the paper's own edge.
     """
+    if min(view.shape) < SMALLEST_SIDE:
+        return None
     ends = np.flatnonzero(is_paper & np.roll(is_paper, EDGE_SPAN))
     edge = np.column_stack([ends, ends - EDGE_SPAN])
     marks = find_marks(~view if has_light_ink(shrink(view, 2)) else view)

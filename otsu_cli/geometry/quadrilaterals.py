@@ -16,6 +16,8 @@ LEAST_TURN = 0.35
 """The sine of the flattest or sharpest corner that a sheet is seen to have."""
 USUAL_FOCUS, FOCUS_DEVIATION = 0.7, 0.45
 """A phone's focal length in diagonals of its picture, and the deviation of its logarithm."""
+FORESHORTENING = 2.5
+"""The most that a slanted view changes a sheet's proportions. More means a cut-out picture."""
 ANGLE_DEVIATION = 0.012
 """How far from a right angle a found corner is in truth, in radians."""
 
@@ -109,7 +111,8 @@ def true_size(corners: Array, picture: Size) -> Size:
     widths, heights = np.linalg.norm([across, down], axis=2)
     cosines = (across * down).sum(axis=1) / (widths * heights)
     best = np.argmin((cosines / ANGLE_DEVIATION) ** 2 + deviations**2)
-    aspect = widths[best] / heights[best]
     top, right, bottom, left = np.hypot(*(np.roll(corners, -1, axis=0) - corners).T)
+    seen = (top + bottom) / (left + right)
+    aspect = np.clip(widths[best] / heights[best], seen / FORESHORTENING, seen * FORESHORTENING)
     height = max(left, right, top / aspect, bottom / aspect)
     return max(round(height * aspect), 1), max(round(height), 1)
