@@ -10,7 +10,14 @@ from otsu_cli.geometry import quadrilaterals
 from otsu_cli.geometry.quadrilaterals import corners_between, filled
 from otsu_cli.geometry.scene import Scene
 from otsu_cli.geometry.sheet_edges import Edge, first_edge
-from otsu_cli.geometry.surround import LIKELY, STRAY_MARKS, SURE, grown, is_end_of_paper
+from otsu_cli.geometry.surround import (
+    LIKELY,
+    STRAY_MARKS,
+    SURE,
+    grown,
+    is_end_of_paper,
+    is_whole_sheet,
+)
 from otsu_cli.geometry.words import Words
 
 SMALLEST = 0.03
@@ -48,8 +55,10 @@ def find_sheet(scene: Scene, part: ByteArray | None = None) -> FoundSheet | None
     if not (trace := _best_trace(scene, part, words.mask(part.shape))):
         return None
     region, lines = part.copy(), []
+    is_whole = is_whole_sheet(trace.edges, scene, part & (1 - filled(trace.corners, size)))
     for edge, side in zip(trace.edges, quadrilaterals.sides_of(trace.corners), strict=True):
-        if edge and is_end_of_paper(edge, scene, beyond := part & filled(edge.beyond, size)):
+        beyond = part & filled(edge.beyond, size) if edge else part
+        if edge and is_end_of_paper(edge, scene, beyond, is_whole=is_whole):
             region &= 1 - beyond
             lines.append(edge.line)
         else:

@@ -58,14 +58,14 @@ def first_edge(rgb: Array, paper: Array, writing: Array, corners: Array) -> Edge
 
     is_paper = profiles(paper, cv2.BORDER_CONSTANT) > 127
     rough = np.where(is_paper.any(axis=0), is_paper.argmax(axis=0), half)
-    kernel = np.array([-1, -1, 0, 1, 1], np.float32) / 2
+    kernel = np.array([[-1], [-1], [0], [1], [1]], np.float32) / 2
     colours = profiles(rgb, cv2.BORDER_REPLICATE)
     steps = np.linalg.norm(cv2.filter2D(colours, -1, kernel), axis=2)
     # The grain of a desk has steps too, but not the paper's colour on their inner side.
     inside = (rough + np.arange(4, 4 + 2 * reach, 2, dtype=int)[:, None]).clip(0, 2 * half - 1)
     unlike = np.roll(colours, -3, axis=0) - np.median(colours[inside, columns], axis=0)
     likeness = 0.5 + 0.5 / (1 + (unlike**2).sum(axis=2) / CLEAR_STEP**2)
-    sharpness = likeness * steps / (steps + CLEAR_STEP)
+    sharpness = likeness * steps / (cv2.dilate(steps, np.ones((3, 1))) + CLEAR_STEP)
     written = profiles(writing, cv2.BORDER_CONSTANT) / 255
     sharpness -= 2 * written
     middles = places[:, SAMPLES // 2 :: SAMPLES]
@@ -77,7 +77,12 @@ def first_edge(rgb: Array, paper: Array, writing: Array, corners: Array) -> Edge
         return None
     offsets = np.convolve(np.pad(across[path], 1, "edge"), np.ones(3) / 3, "valid")
     points = upright.backward(np.column_stack([columns + 0.5, offsets]))
-    line = _line_of(points[seen])
+    line, is_straight = _line_of(points[seen])
+    # A path goes out and back around a finger. One that stays out has changed to another edge.
+    moves = np.diff(path[seen][6:-6])
+    jumps = not is_straight and bool(abs(moves[abs(moves) > 1.5 * reach].sum()) > 3 * reach)
+    if jumps and abs(corners[:2] / size - 0.5).max() > 0.5:
+        return None
     points[~seen] -= line[:2] * 3
     along = np.array([line[1], -line[0]]) * 2 * max(size)
     ends = np.array([points[-1] + along, points[0] - along])
@@ -88,7 +93,7 @@ def first_edge(rgb: Array, paper: Array, writing: Array, corners: Array) -> Edge
     change *= written[around][-1] < 0.25  # The side of a block of text is no edge.
     measures = np.array([change, outer + 1])[:, seen] / (inner[seen] + 1)
     score = sharpness[path, columns][seen].mean() - BEND_COST * abs(np.diff(path, 2)).mean()
-    return Edge(beyond, line, score, *np.median(measures, axis=1))
+    return Edge(beyond, line, score * (not jumps), *np.median(measures, axis=1))
 
 
 def _best_path(scores: FloatArray) -> Array:
@@ -105,8 +110,8 @@ def _best_path(scores: FloatArray) -> Array:
     return np.array(path[::-1])
 
 
-def _line_of(points: FloatArray) -> FloatArray:
-    """The line that most of an edge lies on. If it is curled, the line through its ends."""
+def _line_of(points: FloatArray) -> tuple[FloatArray, bool]:
+    """The line that most of an edge lies on, or else that through its ends; and which it is."""
     quarter = len(points) // 4
     for chosen in points, np.vstack([points[:quarter], points[-quarter:]]):
         along, middle = cv2.fitLine(chosen.astype(np.float32), cv2.DIST_L1, 0, 0.01, 0.01).reshape(
@@ -116,5 +121,5 @@ def _line_of(points: FloatArray) -> FloatArray:
             middle, middle + 100 * along * np.sign(along @ (points[-1] - points[0]))
         )
         if np.mean(abs(points @ line[:2] + line[2]) < 1) > STRAIGHT:
-            break
-    return line
+            return line, chosen is points
+    return line, False

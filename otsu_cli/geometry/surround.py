@@ -12,10 +12,10 @@ SURE, LIKELY = 38, 102
 """Chances of paper, of 255, below which the network is sure of a surround, and inclined to one."""
 FAINTEST, DARK = 0.04, 0.6
 """The least contrast of an edge, and the light of a dark rim; as shares of the paper's light."""
-SOFT = 0.2
-"""The edge of a shadow is no sharper."""
-THIN = 0.02
-"""A rim has less of the picture."""
+SOFT, SHARP = 0.2, 0.3
+"""The sharpness that a shadow's edge has at most, and a clear edge at least."""
+THIN, WIDE = 0.02, 0.25
+"""A rim has less of the picture, and a desk all round the sheet has more."""
 CLEARANCE = 0.006
 """Marks nearer to an edge are its own shadow. A share of the picture's longer side."""
 STRAY_MARKS = 3
@@ -24,11 +24,21 @@ PRINTED_SLANT, PRINTED_GRAIN = 0.02, 3
 """A printed panel is as upright and as even as this, in radians and in greys."""
 
 
-def is_end_of_paper(edge: Edge, scene: Scene, beyond: ByteArray) -> bool:
+def is_whole_sheet(edges: list[Edge | None], scene: Scene, around: Array) -> bool:
+    """Whether four sharp edges bear each other out, with no likely paper or writing around them."""
+    sharp = [edge for edge in edges if edge and edge.sharpness > SHARP]
+    rules = sum(abs(edge.light - 1) < FAINTEST for edge in sharp)
+    if len(sharp) < 4 or rules > 1 or around.mean() < WIDE:
+        return False
+    marks = scene.words.within(grown(around, -CLEARANCE) & (scene.paper > SURE))
+    return cv2.mean(scene.paper, around)[0] < LIKELY and marks.count() <= STRAY_MARKS
+
+
+def is_end_of_paper(edge: Edge, scene: Scene, beyond: Array, *, is_whole: bool) -> bool:
     """The less sure the network is, the more the pixels must agree with it."""
     if edge.contrast < FAINTEST or not beyond.any():
         return False
-    chance, clear = cv2.mean(scene.paper, beyond)[0], grown(beyond, -CLEARANCE)
+    chance, clear = 0 if is_whole else cv2.mean(scene.paper, beyond)[0], grown(beyond, -CLEARANCE)
     marks = scene.words.within(clear)
     lost = marks.within(scene.paper > SURE).count()
     if abs(edge.light - 1) < FAINTEST:  # A rule, unless a neighbour's lines run on beyond it.

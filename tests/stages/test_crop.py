@@ -107,7 +107,7 @@ def test_a_straight_scan_keeps_its_pixels_and_its_resolution():
     page = scanned(print_on(SHEET))
     result = binarize(Page(on_glass(page), (200, 200)), "fixed", threshold=128, crop=True)
     (left, top), _, (right, bottom), _ = np.array(result.corners, int)
-    assert np.abs(np.subtract([left, top, right, bottom], [40, 40, 460, 634])).max() <= 1
+    assert [left, top, right, bottom] == [40, 40, 460, 634]
     wanted = np.pad(page > 128, 40, constant_values=True)[top:bottom, left:right]
     assert np.array_equal(result.white, wanted)
     assert result.dpi == (200, 200)

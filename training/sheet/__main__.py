@@ -32,7 +32,7 @@ def main() -> None:
 
 @main.command()
 @DATA
-@loop.plan_options("sheet", steps=15_000)
+@loop.plan_options("sheet", steps=8_000)
 def train(data: Path, **options: Any) -> None:
     """Train the network, and export its weights."""
     plan = loop.Plan(**options)
