@@ -67,7 +67,7 @@ def _crop(dice: Dice, example: Example) -> Crop:
     def view(planes: Array) -> Array:
         return np.rot90(planes[:, top : top + CROP, left : left + CROP], turns, (1, 2))
 
-    rgb = cv2.merge([np.ascontiguousarray(each) for each in view(np.moveaxis(example.rgb, 2, 0))])
+    rgb = np.dstack(list(view(np.moveaxis(example.rgb, 2, 0))))
     inputs = inputs_of(rgb, example, in_colour=example.needs_colour or dice.chance(0.7))
     planes = inputs.planes()
     return Crop(planes, _in_cells(view(example.truth)), _in_cells(view(example.care)))

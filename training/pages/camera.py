@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from otsu_cli.core.arrays import ByteArray, FloatArray
+from otsu_cli.core.arrays import Array, ByteArray, FloatArray
 from training.pages.dice import Dice, blurred, resized, step
 from training.pages.sheet import Sheet
 
@@ -55,7 +55,7 @@ def photographed(sheet: Sheet, dice: Dice, size: float, palest: float) -> ByteAr
     rgb += _noise(rgb, dice, palest)
     if dice.chance(0.25):  # Sharpened, with halos.
         rgb += (rgb - blurred(rgb, dice.between(0.8, 2.5))) * dice.between(0.3, 1.3)
-    picture = _bytes(rgb)
+    picture: Array = _bytes(rgb)
     if dice.chance(0.55):
         quality = dice.whole(20 if size > 18 and palest > 0.25 else 55, 95)
         _, data = cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, quality])
@@ -66,7 +66,7 @@ def photographed(sheet: Sheet, dice: Dice, size: float, palest: float) -> ByteAr
     return picture
 
 
-def _focus(rgb: FloatArray, dice: Dice, size: float) -> FloatArray:
+def _focus(rgb: Array, dice: Dice, size: float) -> FloatArray:
     most = float(np.clip(size * 0.075, 0.5, 3.2))
     rgb = blurred(rgb, most * dice.between(0.05, 1.05) ** dice.pick([1.5, 1.5, 1.5, 0.4]))
     if dice.chance(0.15):  # One side is out of focus.

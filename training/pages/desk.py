@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from otsu_cli.core.arrays import FloatArray
+from otsu_cli.core.arrays import Array, FloatArray
 from training.pages.dice import Dice, blurred, step
 from training.pages.materials import Materials
 from training.pages.pictures import photograph
@@ -45,7 +45,7 @@ def desk(sheet: Sheet, dice: Dice, materials: Materials) -> None:
     sheet.care[:, beyond > -1] = 1.5
 
 
-def _grain(dice: Dice, most: float) -> FloatArray:
+def _grain(dice: Dice, most: float) -> Array:
     """Of wood, stone or felt, in any direction."""
     stretch = dice.pick([1, 1, 6, 15, 40])
     grains = (dice.noise(SHAPE, dice.scale(low, 4 * low), stretch) for low in (1, 3, 8))

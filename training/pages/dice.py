@@ -60,7 +60,8 @@ class Dice:
         if grain * stretch <= 1:
             return self.cut(_NOISE, shape)
         coarse = int(shape[0] / max(grain, 1)) + 3, int(shape[1] / max(grain * stretch, 1)) + 3
-        return cv2.resize(self.cut(_NOISE, coarse), shape[1::-1], interpolation=cv2.INTER_CUBIC)
+        fine = cv2.resize(self.cut(_NOISE, coarse), shape[1::-1], interpolation=cv2.INTER_CUBIC)
+        return np.asarray(fine, np.float32)
 
     def clouds(self, shape: Shape, grain: float) -> FloatArray:
         """Noise with finer detail on it."""

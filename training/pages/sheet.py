@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import Array, FloatArray
+from otsu_cli.imaging.regions import Labels
 from training.pages.dice import Dice, Shape, blurred, widest
 
 INK, LIGHT, PICTURE, LINE = TRUTHS = range(4)
@@ -81,14 +82,16 @@ class Sheet:
             least = min(max(dice.between(0.15, 0.6), 0.17 / deep), 1)
             cover = cover * (0.75 + patches * dice.between(0.1, 0.45)).clip(least, 1)
         elif deep > 0.4 and dice.chance(0.15):  # Keys that struck unevenly.
-            count, marks = cv2.connectedComponents((cover > 0.15).astype(np.uint8))
-            strikes = dice.generator.uniform(size=count) ** dice.between(0.2, 0.8)
-            cover = cover * strikes.clip(max(0.25, 0.2 / deep)).astype(np.float32)[marks]
+            marks = Labels(cover > 0.15)
+            strikes = dice.generator.uniform(size=marks.count + 1) ** dice.between(0.2, 0.8)
+            cover = cover * strikes.clip(max(0.25, 0.2 / deep)).astype(np.float32)[marks.labels]
         elif deep > 0.4 and size > 14 and dice.chance(0.4):  # Dots that took less ink than strokes.
-            _, marks, measures, _ = cv2.connectedComponentsWithStats((cover > 0.1).astype(np.uint8))
-            areas = measures[:, cv2.CC_STAT_AREA]
+            marks = Labels(cover > 0.1)
+            areas = np.bincount(marks.labels.ravel())
             shares = dice.generator.uniform(max(0.2, 0.15 / deep), 0.6, len(areas))
-            cover = cover * np.where(areas < DOT_AREA * size**2, shares, 1).astype("f4")[marks]
+            cover = (
+                cover * np.where(areas < DOT_AREA * size**2, shares, 1).astype("f4")[marks.labels]
+            )
         if size > 13 and dice.chance(0.28):  # A carbon copy, or ink that ran.
             cover = blurred(cover, min(size * dice.between(0.015, 0.055), 3))
         if size > 18 and dice.chance(0.1):  # Ink that bled a halo into the paper.

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from otsu_cli.core.arrays import ByteArray, FloatArray
+from otsu_cli.core.arrays import Array, ByteArray, FloatArray
 from training.pages.dice import Dice, Shape, blurred, resized
 from training.pages.materials import Materials
 
@@ -72,7 +72,7 @@ def crowded_lines(dice: Dice, materials: Materials, shape: Shape, size: int) -> 
     return page[size : size + shape[0]].astype(np.float32) / 255
 
 
-def _lines(dice: Dice, font: str, kind: str, shape: Shape) -> ByteArray:
+def _lines(dice: Dice, font: str, kind: str, shape: Shape) -> Array:
     height, width = shape[0], max(shape[1], 1)
     if height * width > 2_000_000:  # Tiny print: repeat a part, rather than set all of it.
         part = _lines(dice, font, kind, (min(height, 1400), min(width, 1400)))
@@ -133,7 +133,7 @@ def _hinted(dice: Dice, font: str, kind: str, shape: Shape, size: int) -> FloatA
     return np.vstack(rows)[: shape[0]].astype(np.float32) / 255
 
 
-def _coarse(lines: ByteArray, dot: float) -> ByteArray:
+def _coarse(lines: ByteArray, dot: float) -> Array:
     """As a till prints: in square dots."""
     dots = (resized(lines, 1 / dot) > 90) * np.uint8(255)
     return cv2.resize(dots, lines.shape[::-1], interpolation=cv2.INTER_NEAREST)

@@ -4,9 +4,10 @@ Close up they look like dark paper, as stains, shadows, tints and margins do. Un
 has a sharp outline, has nothing darker written on it, and lies within the sheet or across it.
 """
 
+import cv2
 import numpy as np
 
-from otsu_cli.core.arrays import BoolArray, ByteArray, IntArray
+from otsu_cli.core.arrays import Array, BoolArray, ByteArray, IntArray
 from otsu_cli.imaging import filters
 from otsu_cli.imaging.regions import Labels
 from otsu_cli.methods.auto.margins import sheet_grey
@@ -72,13 +73,12 @@ def paper_around(paper: ByteArray) -> ByteArray:
     height, width = paper.shape
     rows, columns = (np.linspace(0, n - 1, min(n, MAP_SIDE)).astype(int) for n in paper.shape)
     coarse = paper[np.ix_(rows, columns)]
-    filled = coarse.copy()
+    filled: Array = coarse.copy()
     filled[1:-1, 1:-1] = 255
     for _ in range(2 * MAP_SIDE):
-        lowered = np.maximum(filters.extreme(filled, 3, np.minimum), coarse[1:-1, 1:-1])
-        if np.array_equal(lowered, filled[1:-1, 1:-1]):
+        before, filled = filled, np.maximum(cv2.erode(filled, np.ones((3, 3), np.uint8)), coarse)
+        if np.array_equal(filled, before):
             break
-        filled[1:-1, 1:-1] = lowered
     filled = filters.erode(filled, 3)  # Or the sheet's grey would spill into the margin.
     across = filled[:, np.arange(width) * len(columns) // width]
     return np.asarray(across[np.arange(height) * len(rows) // height])

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import ByteArray, IntArray
@@ -88,7 +89,7 @@ def _busiest_rows(grey: ByteArray, ink: IntArray, least: int) -> ByteArray:
 def _flatten(grey: ByteArray, side: int) -> ByteArray:
     """The page over its paper: 255 is bare paper, in any light."""
     paper = filters.close(filters.soften(grey, 2), side)  # Blurred, or it would follow noise peaks.
-    np.minimum(paper, filters.local_mean(paper, side).round().astype(np.uint8), out=paper)
+    np.minimum(paper, cv2.blur(paper, (side, side)), out=paper)
     # The blur spills light over the edge of a margin or a band, which would leave a dark line.
     np.minimum(paper, filters.close(grey, side), out=paper)
     contrast = (paper - np.minimum(grey, paper)) * np.float32(255)
