@@ -22,7 +22,7 @@ CROP = 256
 USES = 12
 """How many crops a page gives, on average."""
 POOL = 2500
-FIRST_POOL = 200
+FIRST_POOL = 300
 REAL_SHARE = 0.42
 FAR_SHARE = 0.1
 TURNS = {0: 79.0, 1: 7, 2: 7, 3: 7}
@@ -47,8 +47,7 @@ def crops(dice: Dice, materials: Materials) -> Iterator[Crop]:
     pool = deque((draw(dice, materials) for _ in range(FIRST_POOL)), POOL)
     while True:
         pool.append(draw(dice, materials))
-        # While the pool is small, its few pages must not be learned by heart.
-        for _ in range(USES if len(pool) == POOL else USES // 2):
+        for _ in range(USES):
             yield _crop(dice, dice.pick(pool))
 
 

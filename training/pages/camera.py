@@ -66,7 +66,7 @@ def photographed(sheet: Sheet, dice: Dice, size: float, palest: float) -> ByteAr
     return picture
 
 
-def _focus(rgb: Array, dice: Dice, size: float) -> FloatArray:
+def _focus(rgb: Array, dice: Dice, size: float) -> Array:
     most = float(np.clip(size * 0.075, 0.5, 3.2))
     rgb = blurred(rgb, most * dice.between(0.05, 1.05) ** dice.pick([1.5, 1.5, 1.5, 0.4]))
     if dice.chance(0.15):  # One side is out of focus.

@@ -57,7 +57,7 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
             back *= step(dice.slope(sheet.shape), 10)
         strength = min(1, 1.5 * palest / depth) if parts else 0.6
         wear.show_through(sheet, dice, back, depths * strength, size)
-    if not has_panel and dice.chance(0.24):
+    if not has_panel and dice.chance(0.28):
         wear.ruling(sheet, dice, size, min(depth, 1.8 * palest))
     if not has_panel and palest > 0.4 and size < 60 and dice.chance(0.2):
         wear.highlighter(sheet, dice, size)

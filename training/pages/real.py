@@ -39,7 +39,7 @@ def real_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         wear.stains(sheet, dice, depth)
     if dice.chance(0.12):
         wear.mould(sheet, dice, depth)
-    if dice.chance(0.07):
+    if dice.chance(0.1):
         wear.ruling(sheet, dice, size, depth)
     if dice.chance(0.25):
         camera.bend(sheet, dice)

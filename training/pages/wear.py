@@ -49,7 +49,7 @@ def ruling(sheet: Sheet, dice: Dice, size: float, depth: float) -> None:
     hue = np.array(dice.pick([*blues, (1, 0.3, 0.7), (0.1, 0.9, 0.7), (0.8, 0.8, 0.8)]))
     depths = (hue + dice.colour(0, 0.1)) * depth * dice.between(0.1, 0.4 + 0.3 * np.ptp(hue))
     sheet.darken(blurred(cover, dice.between(0, 1)), depths)
-    sheet.stress(cover, 1.7)
+    sheet.stress(cover, 2.2)
     if join is np.maximum:
         sheet.label_lines(cover)
 

@@ -9,135 +9,81 @@ import numpy as np
 
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray
 from otsu_cli.imaging import filters, resize
-from otsu_cli.imaging.regions import Regions
+from otsu_cli.imaging.regions import Regions, reaching_edge
 from otsu_cli.imaging.strips import STRIP_PIXELS, map_strips, rows_for
 from otsu_cli.methods.auto.inputs import EPSILON, Inputs
 from otsu_cli.methods.auto.network import EVEN, PER_LOGIT
+from otsu_cli.methods.auto.ruling import is_ruling
 
 LINE_FROM = EVEN - PER_LOGIT
 RUN, GAP = 9, 15
 """A line stays in one row or column for so long, and is followed across a gap of this length."""
-LEAST_LENGTH = 40
-
-RULING_AREA = 0.25
-"""Ruling covers at least this share of the page..."""
-EVEN_SHARE, TOLERANCE = 0.55, 0.25
-"""...and so much of the space between its lines is in gaps that differ by less than this."""
-MARGIN = 0.03
-"""A table leaves this share of the page bare on both sides."""
-FINE_GRID = 18
-"""Squares with so many lines each way are graph paper, even within margins."""
+LEAST_LENGTH = 41
 RULING_CONTRAST = 0.6
-"""Of the writing's contrast, or of a half on a page without writing."""
-DARKER = 1.5
+"""Ruling has less than this share of the writing's contrast, or of a half if there is none."""
+DARKER = 1.6
 """What has so many times the ruling's contrast was drawn on it."""
-
-SOME_INK, MOSTLY_INK = 0.15, 0.6
-"""The share of a line that the network must take for ink: usually, and if it is like ruling."""
-LEAST_CONTRAST = 0.05
-"""A box or table that has this much is kept, even if the network took none of it for ink."""
+SOME_INK = 0.15
+"""A rule is kept if the network takes this share of it for ink..."""
+LEAST_CONTRAST = 0.04
+"""...or if it has this contrast and closes a box."""
 
 
 def settle_lines(
     ink: BoolArray, grey: ByteArray, score: ByteArray, inputs: Inputs, factor: int
 ) -> None:
-    """Change `ink`. A cell has `factor` of its pixels a side."""
-    marked = score >= LINE_FROM
-    level, upright = _runs(marked, (1, RUN), (1, GAP)), _runs(marked, (RUN, 1), (GAP, 1))
+    """Change `ink`, of which a cell has `factor` pixels a side."""
+    level, upright = _runs(score >= LINE_FROM, RUN)
     lines = level | upright
     if np.count_nonzero(lines) < LEAST_LENGTH:
         return
-    background = inputs.backgrounds[0]
-    darkest = np.minimum(resize.pool(inputs.grey, 2, np.minimum), background)
-    own = (background - darkest) / (background + EPSILON)
-    contrast, inked = filters.dilate(own, 3), resize.pool(ink, factor, np.maximum)
-    beside_writing = filters.dilate(inked & ~filters.dilate(lines, 3), 5)
-    on_ink, clear = filters.dilate(inked, 3), lines & ~beside_writing
+    inked = resize.pool(ink, factor, np.maximum)
+    # Lines are measured, and removed, only where no writing touches them.
+    clear = lines & ~filters.dilate(inked & ~filters.dilate(lines, 3), 5)
     if not clear.any():
         return
+    background, inked = inputs.backgrounds[0], filters.dilate(inked, 3)
+    darkest = filters.erode(resize.pool(inputs.grey, 2, np.minimum), 3)
+    contrast = (background - np.minimum(darkest, background)) / (background + EPSILON)
 
-    typical = float(np.median(contrast[clear]))
-    ruling = np.zeros_like(lines)
-    if typical < RULING_CONTRAST * max(inputs.strongest, 0.5) and _is_ruling(
-        level, upright, background, float(on_ink[clear].mean())
-    ):
+    ruling, typical = np.zeros_like(lines), float(np.median(contrast[clear]))
+    is_pale = typical < RULING_CONTRAST * max(inputs.strongest, 0.5)
+    if is_pale and is_ruling(level, upright, background, float(inked[clear].mean())):
+        drawn = np.logical_or(*_runs(clear & (contrast >= DARKER * typical), LEAST_LENGTH))
         ruling = filters.dilate(clear, 3) & (contrast < DARKER * typical)
-        lines &= contrast >= DARKER * typical
-        level, upright = (
-            _runs(lines, (1, LEAST_LENGTH | 1), (1, GAP)),
-            _runs(lines, (LEAST_LENGTH | 1, 1), (GAP, 1)),
-        )
-        lines = level | upright
+        lines &= drawn
+    kept = _kept_contrasts(lines, clear, inked, contrast)
+    # Cut at half of the contrast, which stays near the whole rule's where writing touches it.
+    cuts = background * (1 - contrast.clip(0.7 * kept, 1.5 * kept) / 2) * (kept > 0)
 
-    rules = Regions.of(lines)
-    _, _, heights, widths = rules.boxes()
-    weights = rules.mean(rules.at(clear)).clip(0.01)
-    ink_shares, contrasts = (
-        rules.mean(rules.at(each * clear)) / weights for each in (on_ink, contrast)
-    )
-    is_box = np.minimum(rules.mean(rules.at(level)), rules.mean(rules.at(upright))) > 0.05
-    keep = (ink_shares >= SOME_INK) | is_box & (contrasts >= LEAST_CONTRAST)
-    keep &= np.maximum(heights, widths) >= LEAST_LENGTH
-    # Cut at half of the contrast: that of the whole rule where writing touches it.
-    whole = rules.paint((contrasts * keep).astype(np.float32), len(lines))
-    cuts = background * (1 - np.clip(contrast, 0.7 * whole, 1.5 * whole) / 2) * (whole > 0)
-    _paint(ink, grey, ruling, cuts.astype(np.uint8), factor)
-
-
-def _runs(marked: BoolArray, run: tuple[int, int], gap: tuple[int, int]) -> BoolArray:
-    return filters.close(filters.dilate(filters.erode(marked, run), run), gap)
-
-
-def _is_ruling(level: BoolArray, upright: BoolArray, background: ByteArray, ink: float) -> bool:
-    """Whether pale lines, of which the network took the share `ink`, cover the sheet evenly."""
-    views = (level, upright, background), (upright.T, level.T, background.T)
-    pitches = [_even_pitch(lines) for lines, _, _ in views]
-    if min(pitches) > max(0.8 * max(pitches), 0) and min(level.shape) > FINE_GRID * max(pitches):
-        return ink < MOSTLY_INK
-    for pitch, (lines, crossing, paper) in zip(pitches, views, strict=True):
-        if pitch and not _has_margins(lines, paper):
-            return ink < MOSTLY_INK
-        if pitch and _starts(crossing.T).sum(axis=0).mean() < 1.5:  # No columns, and no frame.
-            return ink < SOME_INK
-    return False
-
-
-def _starts(lines: BoolArray) -> BoolArray:
-    """The top edges of level lines."""
-    return lines[1:] & ~lines[:-1]
-
-
-def _even_pitch(lines: BoolArray) -> float:
-    """The spacing of level lines if it is even over much of the page, or else 0."""
-    columns, rows = np.nonzero(_starts(lines[:, ::8]).T)
-    gaps = np.diff(rows)[np.diff(columns) == 0]
-    if not gaps.size:
-        return 0
-    pitch = float(np.median(gaps))
-    even = gaps[np.abs(gaps - pitch) <= max(TOLERANCE * pitch, 1)].sum()
-    covers = even > max(EVEN_SHARE * gaps.sum(), RULING_AREA * lines[:, ::8].size)
-    return pitch if covers and len(lines) > 6 * pitch else 0
-
-
-def _has_margins(lines: BoolArray, background: ByteArray) -> bool:
-    """Whether level lines stop short of the sheet's edge on both sides."""
-    counts = lines.sum(axis=0)
-    left, right = np.flatnonzero(counts > counts.max() / 4)[[0, -1]]
-    reach, rows = max(2, round(MARGIN * len(counts))), lines.any(axis=1)
-    if left < reach or right + reach >= len(counts):
-        return False
-    paper: Array = np.median(background[rows][:, [left, left - reach, right, right + reach]], 0)
-    return bool((np.abs(paper[::2] - paper[1::2]) < 0.1 * paper[::2]).all())
-
-
-def _paint(
-    ink: BoolArray, grey: ByteArray, ruling: BoolArray, cuts: ByteArray, factor: int
-) -> None:
     def paint(cells: slice) -> None:
         rows = slice(factor * cells.start, factor * cells.stop)
         if ruling[cells].any():
             ink[rows] &= resize.repeat(~ruling[cells], factor, ink[rows].shape)
         if cuts[cells].any():
-            ink[rows] |= grey[rows] < resize.repeat(cuts[cells], factor, ink[rows].shape)
+            ink[rows] |= grey[rows] < resize.repeat(
+                cuts[cells].astype(np.uint8), factor, ink[rows].shape
+            )
 
     map_strips(paint, len(cuts), rows_for(factor * grey.shape[1], STRIP_PIXELS))
+
+
+def _runs(mask: BoolArray, length: int) -> list[BoolArray]:
+    """The level and the upright runs of at least this length, with their gaps closed."""
+    ways = ((1, length), (1, GAP)), ((length, 1), (GAP, 1))
+    return [filters.close(filters.dilate(filters.erode(mask, run), run), gap) for run, gap in ways]
+
+
+def _kept_contrasts(lines: BoolArray, clear: BoolArray, inked: BoolArray, contrast: Array) -> Array:
+    """On each set of joined lines that is to be kept, its mean contrast; and 0 elsewhere."""
+    filled = Regions.of(~reaching_edge(~lines))
+    in_box = filled.paint(filled.mean(filled.at(lines)) < 0.4, len(lines))
+    rules = Regions.of(lines)
+    weights = rules.at(clear)
+    ink_share, mean, boxed = (
+        rules.mean(rules.at(each) * weights) / rules.mean(weights).clip(0.01)
+        for each in (inked, contrast, in_box)
+    )
+    keep = (mean >= LEAST_CONTRAST) & ((ink_share >= SOME_INK) | (boxed > 0))
+    keep &= np.maximum(*rules.boxes()[2:]) >= LEAST_LENGTH
+    return rules.paint((mean * keep).astype(np.float32), len(lines))
