@@ -7,12 +7,23 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import FloatArray
+from otsu_cli.imaging.regions import Labels
 from training.pages import figures, forms
 from training.pages.dice import Dice, blurred, step, widest
 from training.pages.materials import Materials
 from training.pages.pictures import flat_colours, photograph, shaded_bodies, with_sky
-from training.pages.sheet import INK, LIGHT, LINE, LUMA, PICTURE, Sheet, ink_depths, outline_of
-from training.pages.writing import crowded_lines, writing
+from training.pages.sheet import (
+    DOT_AREA,
+    INK,
+    LIGHT,
+    LINE,
+    LUMA,
+    PICTURE,
+    Sheet,
+    ink_depths,
+    outline_of,
+)
+from training.pages.writing import crowded_lines, prices, writing
 
 
 @dataclass(frozen=True)
@@ -52,6 +63,17 @@ def crowded(sheet: Sheet, style: Style) -> None:
     """So dense that it is much like a dot screen."""
     size = int(np.clip(style.size * 0.7, 11, 22))
     style.write(sheet, crowded_lines(style.dice, style.materials, sheet.shape, size))
+
+
+def pale_dots(sheet: Sheet, style: Style) -> None:
+    """Figures whose points took less ink, so that only their place tells them from dust."""
+    dice, size = style.dice, int(np.clip(style.size, 16, 48))
+    words = prices(dice, style.materials, sheet.shape, size)
+    marks = Labels(words > 0.1)
+    is_dot = np.bincount(marks.labels.ravel())[marks.labels] < 1.5 * DOT_AREA * size**2
+    share = min(1, max(dice.between(0.18, 0.5), 0.14 / float(style.depths.max())))
+    sheet.darken(np.where(is_dot, words * share, words), style.depths)
+    sheet.label(INK, outline_of(words))
 
 
 def few_words(sheet: Sheet, style: Style) -> None:
@@ -270,6 +292,7 @@ BLOCKS: dict[Block, float] = {
     crowded: 6,
     two_inks: 9,
     few_words: 5,
+    pale_dots: 6,
     table: 13,
     leaders: 5,
     thermal: 5,

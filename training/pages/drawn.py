@@ -59,7 +59,7 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         wear.show_through(sheet, dice, back, depths * strength, size)
     if not has_panel and dice.chance(0.28):
         wear.ruling(sheet, dice, size, min(depth, 1.8 * palest))
-    if not has_panel and palest > 0.4 and size < 60 and dice.chance(0.2):
+    if not has_panel and palest > 0.4 and size < 60 and dice.chance(0.28):
         wear.highlighter(sheet, dice, size)
     if dice.chance(0.15):
         wear.stains(sheet, dice, palest)

@@ -15,7 +15,7 @@ def rules(dice: Dice, shape: Shape, size: float) -> tuple[FloatArray, FloatArray
     printed, solid = np.zeros((2, *shape), np.float32)
     width, size = dice.scale(0.8, max(1.6, size / 6)), max(size, 8)
     pitch = max(width * dice.between(2, 4), 3) * dice.pick([1, 1, 2.5])
-    dash = dice.pick([max(width, 1.5), pitch * 0.6]) if dice.chance(0.3) else pitch + 1
+    dash = dice.pick([max(width, 1.5), pitch * 0.6]) if dice.chance(0.38) else pitch + 1
     spacings = [size * dice.scale(1.5, 5), size * dice.scale(2, 14)]
     for axis in range(dice.pick([1, 2, 2, 2])):
         across, along = shape[axis], shape[1 - axis]

@@ -72,6 +72,17 @@ def crowded_lines(dice: Dice, materials: Materials, shape: Shape, size: int) -> 
     return page[size : size + shape[0]].astype(np.float32) / 255
 
 
+def prices(dice: Dice, materials: Materials, shape: Shape, size: int) -> FloatArray:
+    """Columns of figures with decimal points."""
+    font = _font(dice.pick(materials.fonts[dice.pick(["print", "machine"])]), size)
+    page, point = Image.new("L", shape[::-1]), dice.pick([".", ".", ",", " . "])
+    pitch, bold = int(size * dice.between(1.3, 3)), int(size > 24 and dice.chance(0.3))
+    for top in range(0, shape[0], pitch):
+        line = "    ".join(f"{dice.scale(1, 900):.2f}".replace(".", point) for _ in range(4))
+        ImageDraw.Draw(page).text((dice.whole(0, size), top), line, 255, font, stroke_width=bold)
+    return np.asarray(page, np.float32) / 255
+
+
 def _lines(dice: Dice, font: str, kind: str, shape: Shape) -> Array:
     height, width = shape[0], max(shape[1], 1)
     if height * width > 2_000_000:  # Tiny print: repeat a part, rather than set all of it.

@@ -9,13 +9,14 @@ import numpy as np
 
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray
 from otsu_cli.imaging import filters, resize
-from otsu_cli.imaging.regions import Regions, reaching_edge
+from otsu_cli.imaging.regions import Regions, reaching_edge, regions_touching
 from otsu_cli.imaging.strips import STRIP_PIXELS, map_strips, rows_for
 from otsu_cli.methods.auto.inputs import EPSILON, Inputs
 from otsu_cli.methods.auto.network import EVEN, PER_LOGIT
 from otsu_cli.methods.auto.ruling import is_ruling
 
-LINE_FROM = EVEN - PER_LOGIT
+LINE_FROM, RIDGE_FROM = EVEN - PER_LOGIT, EVEN - 3 * PER_LOGIT
+"""A line starts at the first score, and is followed along a ridge down to the second."""
 RUN, GAP = 9, 15
 """A line stays in one row or column for so long, and is followed across a gap of this length."""
 LEAST_LENGTH = 41
@@ -23,20 +24,23 @@ RULING_CONTRAST = 0.6
 """Ruling has less than this share of the writing's contrast, or of a half if there is none."""
 DARKER = 1.6
 """What has so many times the ruling's contrast was drawn on it."""
-SOME_INK = 0.15
+SOME_INK = 0.25
 """A rule is kept if the network takes this share of it for ink..."""
 LEAST_CONTRAST = 0.04
-"""...or if it has this contrast and closes a box."""
+"""...or if it has this contrast and closes a box within the page."""
 
 
 def settle_lines(
     ink: BoolArray, grey: ByteArray, score: ByteArray, inputs: Inputs, factor: int
 ) -> None:
     """Change `ink`, of which a cell has `factor` pixels a side."""
-    level, upright = _runs(score >= LINE_FROM, RUN)
-    lines = level | upright
-    if np.count_nonzero(lines) < LEAST_LENGTH:
+    likely = np.logical_or(*_runs(score >= LINE_FROM, RUN))
+    if np.count_nonzero(likely) < LEAST_LENGTH:
         return
+    ridges = score - filters.dilate(filters.erode(score, 5), 5) >= PER_LOGIT
+    level, upright = _runs((score >= LINE_FROM) | ridges & (score >= RIDGE_FROM), RUN)
+    lines = regions_touching(level | upright, likely)
+    level, upright = level & lines, upright & lines
     inked = resize.pool(ink, factor, np.maximum)
     # Lines are measured, and removed, only where no writing touches them.
     clear = lines & ~filters.dilate(inked & ~filters.dilate(lines, 3), 5)
@@ -77,7 +81,7 @@ def _runs(mask: BoolArray, length: int) -> list[BoolArray]:
 def _kept_contrasts(lines: BoolArray, clear: BoolArray, inked: BoolArray, contrast: Array) -> Array:
     """On each set of joined lines that is to be kept, its mean contrast; and 0 elsewhere."""
     filled = Regions.of(~reaching_edge(~lines))
-    in_box = filled.paint(filled.mean(filled.at(lines)) < 0.4, len(lines))
+    in_box = filled.paint(filled.mean(filled.at(lines)) < 0.4, len(lines)) & ~reaching_edge(lines)
     rules = Regions.of(lines)
     weights = rules.at(clear)
     ink_share, mean, boxed = (

@@ -20,7 +20,7 @@ OVERLAP = STRIDE
 EVEN, PER_LOGIT = 128, 8
 """A score is a byte: this where the network cannot tell, and so much more for each logit."""
 SURE = EVEN + 2 * PER_LOGIT
-CENTRE_BONUS = 2
+CENTRE_BONUS = 1.5
 """Logits added to stroke centres and not to edges, so uncertain strokes are kept but no bolder."""
 CLEAR_CONTRAST = 0.2
 """Only marks with this share of their background as contrast get it, and not tints or moiré."""
@@ -57,7 +57,7 @@ def score_page(inputs: Inputs) -> ScoreMaps:
         down, across = tiles[number.start]
         planes = inputs.part(down.seen, across.seen).planes()
         padding = [(0, 0), *((0, -side % STRIDE) for side in planes.shape[1:])]
-        output = run_network("auto", np.pad(planes, padding, mode="edge")[None])[0]
+        output = run_network("auto", np.pad(planes, padding, mode="symmetric")[None])[0]
         inner = [
             slice(s.kept.start - s.seen.start, s.kept.stop - s.seen.start) for s in (down, across)
         ]

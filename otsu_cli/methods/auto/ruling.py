@@ -4,14 +4,14 @@ import numpy as np
 
 from otsu_cli.core.arrays import BoolArray, ByteArray
 
-MANY_LINES = 11
-"""Ruling has at least so many lines."""
+MANY_LINES, SOME_LINES = 13, 6
+"""Ruling has so many lines; or the second number, if they are no ink and run off the sheet."""
 EVEN_AREA, TOLERANCE = 0.25, 0.25
 """Even lines cover this share of the page with gaps that differ by less than the second."""
 FINE_GRID = 18
 """Squares with so many lines each way are graph paper, even within margins."""
-COLUMNS = 2.5
-"""A table has more lines across its rows, on average, than a notebook's margins make."""
+COLUMNS = 4
+"""A table has at least so many lines across its rows; a notebook's margins make fewer."""
 MARGIN = 0.03
 """A table leaves this share of the page bare on both sides."""
 LITTLE_INK, MOSTLY_INK = 0.25, 0.7
@@ -25,10 +25,12 @@ def is_ruling(level: BoolArray, upright: BoolArray, background: ByteArray, ink: 
         return ink < MOSTLY_INK or not _has_margins(level, background)
     views = (level, upright.T, background), (upright.T, level, background.T)
     for pitch, (lines, crossing, paper) in zip(pitches, views, strict=True):
-        if _count(lines) >= MANY_LINES:
-            runs_off, is_open = not _has_margins(lines, paper), _count(crossing) < COLUMNS
-            if (pitch and runs_off and is_open) or (ink < LITTLE_INK and (runs_off or is_open)):
-                return True
+        if (count := _count(lines)) < SOME_LINES:
+            continue
+        runs_off = not _has_margins(lines, paper)
+        is_sheet = count >= MANY_LINES and _count(crossing) < COLUMNS
+        if (runs_off or is_sheet) if ink < LITTLE_INK else (runs_off and is_sheet and pitch):
+            return True
     return False
 
 
@@ -37,9 +39,9 @@ def _top_edges(lines: BoolArray) -> BoolArray:
 
 
 def _count(lines: BoolArray) -> float:
-    """How many level lines a column through them meets."""
+    """How many level lines a column meets, where writing hides few of them."""
     counts = _top_edges(lines).sum(axis=0)
-    return float(np.median(counts[counts > 0])) if counts.any() else 0
+    return float(np.percentile(counts[counts > 0], 80)) if counts.any() else 0
 
 
 def _even_pitch(lines: BoolArray) -> float:

@@ -6,6 +6,7 @@ from otsu_cli.core.arrays import BoolArray, ByteArray
 from otsu_cli.imaging import filters, resize
 from otsu_cli.imaging.polarity import LIGHTEST_GROUND, has_light_ink
 from otsu_cli.methods.auto import adjust, pictures
+from otsu_cli.methods.auto.context import scores_in_context
 from otsu_cli.methods.auto.cut import cut_ink
 from otsu_cli.methods.auto.inputs import Inputs
 from otsu_cli.methods.auto.lines import settle_lines
@@ -28,7 +29,7 @@ def binarize(
     scores = score_page(inputs)
     found = pictures.find_pictures(overview, scores, inputs, grey.shape)
 
-    ink = cut_ink(scores.ink, inputs, grey, strokes.reduction)
+    ink = cut_ink(scores_in_context(scores, inputs), inputs, grey, strokes.reduction)
     settle_lines(ink, grey, scores.line, inputs, 2 * strokes.reduction)
     if faint == "drop":
         adjust.drop_faint(ink, inputs, strokes.reduction)

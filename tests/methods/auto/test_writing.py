@@ -71,6 +71,33 @@ def test_the_strongest_writing_is_never_taken_for_show_through():
     assert marks_kept(ink_of(scan(printed(BACK, ink=160, blur=1.8))), BACK) > 0.95
 
 
+def test_leader_dots_and_umlauts_stay():
+    leaders = box(20, 340, 200, 490) & (ROWS % 40 // 3 == 12) & (COLUMNS % 12 < 3)
+    umlauts = box(20, 340, 38, 50) & (ROWS % 40 // 2 == 7) & (COLUMNS % 6 < 2)
+    words = np.any([letters("uncut barley", 35, top, 24) for top in range(14, 330, 40)], 0)
+    found = ndimage.binary_dilation(ink_of(scan(printed(words | leaders | umlauts))))
+    assert marks_kept(found, leaders) == marks_kept(found, umlauts) == 1
+
+
+def test_thermal_print_that_fades_stays():
+    fade = np.interp(COLUMNS, [100, 480], [1, 0.2]) * np.where(COLUMNS % 37 < 3, 0.6, 1)
+    assert marks_kept(ink_of(scan(PAPER - 170 * blurred(TEXT) * fade, 2)), TEXT) > 0.98
+
+
+def test_a_stamp_and_the_text_under_it_stay():
+    ring = np.abs(np.hypot(ROWS - 180, COLUMNS - 260) - 120) < 2.5
+    stamp = ring | ndimage.rotate(letters("PAID 0412", 160, 150, 44), 20, reshape=False, order=0)
+    found = ink_of(scan(tinted(stamp, (200, 110, 130)) * printed(TEXT)[..., None] / PAPER))
+    assert found[stamp].mean() > 0.9
+    assert marks_kept(found, TEXT) == 1
+
+
+def test_show_through_goes_from_an_empty_part_of_the_page_too():
+    found = ink_of(scan(printed(UPPER, on=printed(BACK, ink=185, blur=1.3)), 2))
+    assert found[190:].mean() < 0.002
+    assert marks_kept(found, UPPER) == 1
+
+
 def test_overexposed_soft_print_stays():
     assert marks_kept(ink_of(scan(printed(TEXT, ink=170, on=275, blur=1.4), 1)), TEXT) > 0.98
 

@@ -1,0 +1,75 @@
+"""Settle the marks that the network is unsure of, by evidence from beyond its view.
+
+It tells show-through best beside real writing. So where it rejects most marks of some contrast,
+the others of that contrast need a higher score. A stroke that is joined to sure ink needs a lower
+one, which keeps hairlines.
+"""
+
+import cv2
+import numpy as np
+
+from otsu_cli.core.arrays import BoolArray, ByteArray
+from otsu_cli.imaging import filters, resize
+from otsu_cli.imaging.regions import regions_touching
+from otsu_cli.methods.auto.cut import INK_FROM
+from otsu_cli.methods.auto.inputs import EPSILON, Inputs
+from otsu_cli.methods.auto.network import EVEN, PER_LOGIT, SURE, ScoreMaps
+
+CLASSES = np.geomspace(0.1, 0.7, 8)
+"""Marks are grouped by their share of the strongest writing's contrast. Darker ones always stay."""
+LEAST_CONTRAST = 0.06
+"""Of its background. Fainter marks are the paper's grain, and do not vote."""
+BLOCK, SIGMA = 32, 2.5
+"""Votes are counted in blocks of so many cells, and blurred over so many blocks."""
+KEPT_SHARES, PENALTY = (0.3, 0.75), 3
+"""As the share of marks that are kept falls through this range, scores lose so many logits."""
+HAIRLINE_FROM = EVEN - 3 * PER_LOGIT
+HAIRLINE_CONTRAST, HAIRLINE_SHARE = 10, 0.3
+"""A hairline has so many greys of contrast, and this share of it against its own surroundings."""
+
+
+def scores_in_context(scores: ScoreMaps, inputs: Inputs) -> ByteArray:
+    """The ink's scores, lowered for likely show-through and raised for hairlines."""
+    penalties = resize.repeat(_penalties(scores, inputs), 2, scores.ink.shape)
+    result = scores.ink - np.minimum(penalties, scores.ink)
+    possible = (scores.ink >= INK_FROM) | _hairlines(scores.ink, inputs)
+    joined = regions_touching(possible, result >= SURE)
+    result[joined] = np.maximum(scores.ink[joined], INK_FROM)
+    return result
+
+
+def _hairlines(score: ByteArray, inputs: Inputs) -> BoolArray:
+    doubtful = (score >= HAIRLINE_FROM) & (score < INK_FROM)
+    rows, columns = np.divmod(np.flatnonzero(doubtful), score.shape[1])
+    own, around = (cv2.GaussianBlur(inputs.grey, (0, 0), s)[rows, columns] for s in (0.8, 2.5))
+    contrast = inputs.backgrounds[0][rows // 2, columns // 2] - own.astype(np.float32)
+    is_ridge = around > own + HAIRLINE_SHARE * contrast
+    doubtful[rows, columns] = is_ridge & (contrast > HAIRLINE_CONTRAST)
+    return doubtful
+
+
+def _penalties(scores: ScoreMaps, inputs: Inputs) -> ByteArray:
+    """By cells."""
+    background = inputs.backgrounds[0]
+    contrast = cv2.subtract(background, inputs.channels[0])
+    peaks = filters.dilate(contrast, 3)
+    shares = peaks / (background + 2 * EPSILON)
+    pale = (shares > LEAST_CONTRAST) & (shares < CLASSES[-1] * inputs.strongest)
+    rows, columns = np.nonzero(pale)
+    classes = np.searchsorted(CLASSES * inputs.strongest, shares[pale])
+    shape = *(-(-side // BLOCK) for side in pale.shape), len(CLASSES)
+    places = np.ravel_multi_index((rows // BLOCK, columns // BLOCK, classes), shape, mode="clip")
+
+    # Each stroke's centre votes, but for ruling, which says nothing about writing.
+    votes = (contrast[pale] >= 0.85 * peaks[pale]) & (scores.line[pale] < EVEN - PER_LOGIT)
+    for_ink = votes & (resize.pool(scores.ink, 2, np.maximum)[pale] >= EVEN)
+    total, kept = (
+        cv2.GaussianBlur(
+            1.0 * np.bincount(places, each, np.prod(shape)).reshape(shape), (0, 0), SIGMA
+        )
+        for each in (votes, for_ink)
+    )
+    penalties = np.zeros(pale.shape, np.uint8)
+    by_place = np.interp((kept + 1) / (total + 1), KEPT_SHARES, (PENALTY * PER_LOGIT, 0))
+    penalties[pale] = by_place.ravel()[places]
+    return penalties

@@ -1,0 +1,84 @@
+"""A line is whole or gone: the rules of a form stay, and ruling goes."""
+
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from otsu_cli import binarize
+from otsu_cli.imaging import resize
+from otsu_cli.methods.auto.inputs import Inputs
+from otsu_cli.methods.auto.lines import settle_lines
+from tests.methods.auto.drawing import COLUMNS, ROWS, TEXT, box, letters, printed, scan
+
+PALE = 185
+LEVEL, UPRIGHT = ROWS % 24 < 2, COLUMNS % 16 < 2
+FRAME = box(24, 338, 32, 482)
+TABLE = FRAME & (LEVEL | (COLUMNS % 112 // 2 == 16))
+GRID = UPRIGHT | (ROWS % 16 < 2)
+WORDS = letters("Quay 17.50 of barley", 45, 100) | letters("signed, Friday", 45, 200)
+NEAR_WORDS = ndimage.binary_dilation(WORDS, iterations=10)
+
+
+def settled(lines, taken, ink=PALE, drawn=WORDS):
+    """The ink, if the network marks all lines and takes this share of their length for ink."""
+    grey = scan(printed(drawn, on=printed(lines, ink, blur=0.4)), 2)
+    found = drawn | lines & (100 * taken > (ROWS + COLUMNS) % 100)
+    marked = ndimage.binary_dilation(lines | drawn & ~WORDS)
+    score = resize.pool(marked, 2, np.maximum) * np.uint8(255)
+    settle_lines(found, grey, score, Inputs.of(grey, None, 41), 2)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("lines", "taken"),
+    [
+        pytest.param(TABLE, 0.4, id="a table"),
+        pytest.param(TABLE, 0, id="a table that was missed"),
+        pytest.param(FRAME & LEVEL, 0.4, id="rows within margins"),
+        pytest.param(box(300, 302, 0, 520), 0.3, id="one rule across the page"),
+        pytest.param((ROWS % 90 < 40) & (ROWS % 90 % 12 < 2) & FRAME, 0.5, id="staves"),
+    ],
+)
+def test_rules_become_whole(lines, taken):
+    found = settled(lines, taken)
+    assert found[lines].mean() > 0.98
+    assert not (found & ~ndimage.binary_dilation(lines | WORDS)).any()
+
+
+@pytest.mark.parametrize(
+    ("lines", "taken"),
+    [
+        pytest.param(LEVEL, 0.8, id="ruled from edge to edge"),
+        pytest.param(UPRIGHT, 0.5, id="ruled, on its side"),
+        pytest.param(GRID, 0.5, id="a grid"),
+        pytest.param(GRID & box(16, 340, 32, 482), 0.3, id="a grid within margins"),
+        pytest.param(FRAME & LEVEL, 0.1, id="ruled within margins"),
+    ],
+)
+def test_ruling_goes_and_the_writing_on_it_stays(lines, taken):
+    found = settled(lines, taken)
+    assert found[lines & ~NEAR_WORDS].mean() < 0.01
+    assert found[WORDS].all()
+
+
+def test_ruling_as_dark_as_the_writing_stays_whole():
+    assert settled(LEVEL, 0.5, ink=50)[LEVEL].mean() > 0.98
+
+
+def test_a_line_drawn_along_the_ruling_stays():
+    underline = box(287, 291, 100, 400)
+    assert settled(LEVEL, 0.5, drawn=WORDS | underline)[underline].all()
+
+
+def test_a_lone_streak_that_is_no_ink_is_not_drawn():
+    streak = box(300, 302, 0, 520)
+    assert not settled(streak, 0)[streak].any()
+
+
+@pytest.mark.parametrize("scale", [None, 2])
+@pytest.mark.parametrize("dots", [True, (ROWS + COLUMNS) % 6 < 3], ids=["solid", "dotted"])
+def test_a_pale_form_keeps_its_rules(dots, scale):
+    rules = box(28, 300, 20, 503) & ((ROWS % 45 // 2 == 14) | (COLUMNS % 240 // 2 == 10)) & dots
+    white = binarize(scan(printed(TEXT, on=printed(rules, 170)), 2), "auto", scale=scale).white
+    found = resize.pool(~white, scale or 1, np.maximum)
+    assert ndimage.binary_dilation(found)[rules].mean() > 0.98
