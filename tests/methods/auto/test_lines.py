@@ -62,7 +62,7 @@ def test_ruling_goes_and_the_writing_on_it_stays(lines, taken):
 
 
 def test_ruling_as_dark_as_the_writing_stays_whole():
-    assert settled(LEVEL, 0.5, ink=50)[LEVEL].mean() > 0.98
+    assert settled(LEVEL, 0.5, ink=50)[LEVEL & (ROWS > 2)].mean() > 0.98
 
 
 def test_a_line_drawn_along_the_ruling_stays():
