@@ -5,6 +5,8 @@ the others of that contrast need a higher score. A stroke that is joined to sure
 one, which keeps hairlines.
 """
 
+from functools import reduce
+
 import cv2
 import numpy as np
 
@@ -19,9 +21,9 @@ CLASSES = np.geomspace(0.1, 0.7, 8)
 """Marks are grouped by their share of the strongest writing's contrast. Darker ones always stay."""
 LEAST_CONTRAST = 0.06
 """Of its background. Fainter marks are the paper's grain, and do not vote."""
-BLOCK, SIGMA = 32, 2.5
+BLOCK, SIGMA = 32, 4
 """Votes are counted in blocks of so many cells, and blurred over so many blocks."""
-KEPT_SHARES, PENALTY = (0.3, 0.75), 3
+KEPT_SHARES, PENALTY = (0.3, 0.75), 4
 """As the share of marks that are kept falls through this range, scores lose so many logits."""
 HAIRLINE_FROM = EVEN - 3 * PER_LOGIT
 HAIRLINE_CONTRAST, HAIRLINE_SHARE = 10, 0.3
@@ -32,18 +34,23 @@ def scores_in_context(scores: ScoreMaps, inputs: Inputs) -> ByteArray:
     """The ink's scores, lowered for likely show-through and raised for hairlines."""
     penalties = resize.repeat(_penalties(scores, inputs), 2, scores.ink.shape)
     result = scores.ink - np.minimum(penalties, scores.ink)
-    possible = (scores.ink >= INK_FROM) | _hairlines(scores.ink, inputs)
-    joined = regions_touching(possible, result >= SURE)
+    possible = (scores.ink >= INK_FROM) | _hairlines(scores, inputs)
+    joined = regions_touching(possible, (result >= SURE) | (result >= EVEN) & (penalties == 0))
     result[joined] = np.maximum(scores.ink[joined], INK_FROM)
+    if (in_picture := scores.picture >= SURE).any():  # Doubtful texture would come out as speckle.
+        unsure = resize.repeat(in_picture, 2, result.shape) & (result < SURE)
+        result[unsure] = np.minimum(result, filters.soften(result, 2))[unsure]
     return result
 
 
-def _hairlines(score: ByteArray, inputs: Inputs) -> BoolArray:
+def _hairlines(scores: ScoreMaps, inputs: Inputs) -> BoolArray:
+    score = scores.ink
     doubtful = (score >= HAIRLINE_FROM) & (score < INK_FROM)
     rows, columns = np.divmod(np.flatnonzero(doubtful), score.shape[1])
     own, around = (cv2.GaussianBlur(inputs.grey, (0, 0), s)[rows, columns] for s in (0.8, 2.5))
     contrast = inputs.backgrounds[0][rows // 2, columns // 2] - own.astype(np.float32)
     is_ridge = around > own + HAIRLINE_SHARE * contrast
+    is_ridge &= scores.picture[rows // 2, columns // 2] < EVEN - PER_LOGIT
     doubtful[rows, columns] = is_ridge & (contrast > HAIRLINE_CONTRAST)
     return doubtful
 
@@ -51,7 +58,7 @@ def _hairlines(score: ByteArray, inputs: Inputs) -> BoolArray:
 def _penalties(scores: ScoreMaps, inputs: Inputs) -> ByteArray:
     """By cells."""
     background = inputs.backgrounds[0]
-    contrast = cv2.subtract(background, inputs.channels[0])
+    contrast = reduce(np.maximum, map(cv2.subtract, inputs.backgrounds, inputs.channels))
     peaks = filters.dilate(contrast, 3)
     shares = peaks / (background + 2 * EPSILON)
     pale = (shares > LEAST_CONTRAST) & (shares < CLASSES[-1] * inputs.strongest)

@@ -20,7 +20,7 @@ OVERLAP = STRIDE
 EVEN, PER_LOGIT = 128, 8
 """A score is a byte: this where the network cannot tell, and so much more for each logit."""
 SURE = EVEN + 2 * PER_LOGIT
-CENTRE_BONUS = 1.5
+CENTRE_BONUS = 2
 """Logits added to stroke centres and not to edges, so uncertain strokes are kept but no bolder."""
 CLEAR_CONTRAST = 0.2
 """Only marks with this share of their background as contrast get it, and not tints or moiré."""

@@ -43,6 +43,8 @@ WRITING_UNDER, LIKELY_WRITING, SURELY_WRITING = (EVEN - int(x * PER_LOGIT) for x
 """Picture scores: of each cell of some writing, and their mean."""
 WORD_CELLS, WIDE_SHARE = 100, 0.15
 """What is only likely writing must be so large, and in this share wider than a single line."""
+PARAGRAPH_SIDE = 60
+"""It must also be twice as long as it is high, or else longer than this."""
 WRITING_CONTRAST = 24
 """Greys. The network takes a picture's even dark parts for ink too."""
 
@@ -130,7 +132,9 @@ def _writing(near: ScoreMaps, inputs: Inputs) -> BoolArray:
     area = words.total(inside)
     mean = words.total(inside, near.picture.take(inside)) / area.clip(1)
     wide = words.total(inside, filters.erode(around, 7).take(inside)) > WIDE_SHARE * area
-    keep = (mean < SURELY_WRITING) | (mean < LIKELY_WRITING) & wide & (area > WORD_CELLS)
+    sides = np.array([(1, 1), *(words.labels[box].shape for box in words.boxes())])
+    long = sides.max(axis=1) > np.minimum(2 * sides.min(axis=1), PARAGRAPH_SIDE)
+    keep = (mean < SURELY_WRITING) | (mean < LIKELY_WRITING) & wide & long & (area > WORD_CELLS)
     return np.asarray(words.mask & keep[words.labels])
 
 

@@ -12,7 +12,7 @@ FINE_GRID = 18
 """Squares with so many lines each way are graph paper, even within margins."""
 COLUMNS = 4
 """A table has at least so many lines across its rows; a notebook's margins make fewer."""
-MARGIN = 0.03
+MARGIN = 0.02
 """A table leaves this share of the page bare on both sides."""
 LITTLE_INK, MOSTLY_INK = 0.25, 0.7
 """Where the layout does not decide, the share of the lines that the network took for ink does."""
@@ -28,7 +28,9 @@ def is_ruling(level: BoolArray, upright: BoolArray, background: ByteArray, ink: 
         if (count := _count(lines)) < SOME_LINES:
             continue
         runs_off = not _has_margins(lines, paper)
-        is_sheet = count >= MANY_LINES and _count(crossing) < COLUMNS
+        across = _count(crossing)
+        is_grid = across >= 1.5 * SOME_LINES and ink < MOSTLY_INK
+        is_sheet = count >= MANY_LINES and (across < COLUMNS or (is_grid and runs_off))
         if (runs_off or is_sheet) if ink < LITTLE_INK else (runs_off and is_sheet and pitch):
             return True
     return False
