@@ -11,12 +11,12 @@ import numpy as np
 from otsu_cli.core.arrays import Array, ByteArray, FloatArray
 from otsu_cli.imaging.resize import shrink
 from otsu_cli.methods.auto.inputs import Inputs
+from training.pages.canvas import SIDE
 from training.pages.dice import Dice
 from training.pages.drawn import drawn_page
 from training.pages.example import Example
 from training.pages.materials import Materials
 from training.pages.real import real_page
-from training.pages.sheet import SIDE
 
 CROP = 256
 USES = 12

@@ -3,8 +3,8 @@
 import torch
 from torch import Tensor
 
+from training.pages.canvas import INK, LINE, PICTURE
 from training.pages.example import CARE
-from training.pages.sheet import INK, LINE, PICTURE
 
 SHARES = torch.tensor([1.0, 0.5])[:, None, None, None]
 """Of ink and light letters in the cross-entropy."""

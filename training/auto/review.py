@@ -9,10 +9,10 @@ from PIL import Image
 from otsu_cli.core.arrays import ByteArray
 from otsu_cli.methods.auto.network import EVEN, score_page
 from training.auto.batches import draw, inputs_of
+from training.pages.canvas import INK
 from training.pages.dice import Dice
 from training.pages.example import CARE, Example
 from training.pages.materials import Materials
-from training.pages.sheet import INK
 
 DRAWN = 200
 ROWS, COLUMNS = 5, 3

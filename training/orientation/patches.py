@@ -10,7 +10,7 @@ from otsu_cli.core.arrays import Array, ByteArray, FloatArray
 from otsu_cli.geometry.orientation import PATCH, standardized
 from training.orientation.text import SCRIPTS, SIZE, text_block
 from training.pages import figures
-from training.pages.dice import Dice, blurred, resized, widest
+from training.pages.dice import Dice, blurred, dilated, resized
 from training.pages.materials import Materials
 
 SIDE = 2 * PATCH
@@ -68,7 +68,7 @@ class Scenes:
             dots = (resized(block, dice.between(0.35, 0.6)) > 90) * np.uint8(255)
             block = np.asarray(cv2.resize(dots, block.shape, interpolation=cv2.INTER_NEAREST))
         if dice.chance(0.3):
-            block = widest(block, 2) if dice.chance(2 / 3) else ~widest(~block, 2)
+            block = dilated(block, 2) if dice.chance(2 / 3) else ~dilated(~block, 2)
         [ink] = _warped(dice, [block], factor)
         shown = ink / max(float(ink.max()), 0.1)
         if dice.chance(0.25):  # Worn type, or a dry pen.

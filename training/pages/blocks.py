@@ -9,20 +9,20 @@ import numpy as np
 from otsu_cli.core.arrays import FloatArray
 from otsu_cli.imaging.regions import Labels
 from training.pages import figures, forms
-from training.pages.dice import Dice, blurred, step, widest
-from training.pages.materials import Materials
-from training.pages.pictures import flat_colours, photograph, shaded_bodies, with_sky
-from training.pages.sheet import (
+from training.pages.canvas import (
     DOT_AREA,
     INK,
     LIGHT,
     LINE,
     LUMA,
     PICTURE,
-    Sheet,
-    ink_depths,
+    Canvas,
+    ink_contrasts,
     outline_of,
 )
+from training.pages.dice import Dice, blurred, dilated, step
+from training.pages.materials import Materials
+from training.pages.pictures import flat_colours, photograph, shaded_bodies, with_sky
 from training.pages.writing import crowded_lines, prices, writing
 
 
@@ -34,151 +34,155 @@ class Style:
     materials: Materials
     size: float
     """Of the font, in pixels."""
-    depths: FloatArray
+    contrasts: FloatArray
     """Of the ink, in red, green and blue."""
 
-    def words(self, sheet: Sheet) -> FloatArray:
+    def words(self, sheet: Canvas) -> FloatArray:
         return writing(self.dice, self.materials, sheet.shape, self.size)
 
-    def write(self, sheet: Sheet, cover: FloatArray, share: float = 1) -> None:
-        sheet.write(self.dice, cover, self.depths * share, self.size)
+    def write(self, sheet: Canvas, cover: FloatArray, share: float = 1) -> None:
+        sheet.write(self.dice, cover, self.contrasts * share, self.size)
 
 
-def text(sheet: Sheet, style: Style) -> None:
+def text(sheet: Canvas, style: Style) -> None:
     style.write(sheet, style.words(sheet))
 
 
-def two_inks(sheet: Sheet, style: Style) -> None:
+def two_inks(sheet: Canvas, style: Style) -> None:
     """Lines that turn pale and soft partway, where they are most like show-through."""
     dice, size, words = style.dice, style.size, style.words(sheet)
     rows = dice.pick([1, 1, sheet.shape[0]])
     pale = dice.noise((rows, sheet.shape[1]), size * dice.scale(2, 12)) > 0
-    share = max(dice.between(0.3, 0.65), min(0.2 / float(style.depths.max()), 1))
+    share = max(dice.between(0.3, 0.65), min(0.2 / float(style.contrasts.max()), 1))
     soft = blurred(words, max(min(size * dice.between(0.01, 0.05), 3), 0.3))
-    sheet.darken(np.where(pale, soft * share, words), style.depths)
+    sheet.darken(np.where(pale, soft * share, words), style.contrasts)
     sheet.label(INK, outline_of(words))
 
 
-def crowded(sheet: Sheet, style: Style) -> None:
+def crowded(sheet: Canvas, style: Style) -> None:
     """So dense that it is much like a dot screen."""
     size = int(np.clip(style.size * 0.7, 11, 22))
     style.write(sheet, crowded_lines(style.dice, style.materials, sheet.shape, size))
 
 
-def pale_dots(sheet: Sheet, style: Style) -> None:
+def pale_dots(sheet: Canvas, style: Style) -> None:
     """Figures whose points took less ink, so that only their place tells them from dust."""
     dice, size = style.dice, int(np.clip(style.size, 16, 48))
     words = prices(dice, style.materials, sheet.shape, size)
     marks = Labels(words > 0.1)
     is_dot = np.bincount(marks.labels.ravel())[marks.labels] < 1.5 * DOT_AREA * size**2
-    share = min(1, max(dice.between(0.18, 0.5), 0.14 / float(style.depths.max())))
-    sheet.darken(np.where(is_dot, words * share, words), style.depths)
+    share = min(1, max(dice.between(0.18, 0.5), 0.14 / float(style.contrasts.max())))
+    sheet.darken(np.where(is_dot, words * share, words), style.contrasts)
     sheet.label(INK, outline_of(words))
 
 
-def few_words(sheet: Sheet, style: Style) -> None:
+def few_words(sheet: Canvas, style: Style) -> None:
     """A page number or a note, alone on the paper."""
     dice, size = style.dice, style.size
     text(_somewhere(sheet, dice, size * 1.6, size * dice.scale(1, 8)), style)
 
 
-def table(sheet: Sheet, style: Style) -> None:
+def table(sheet: Canvas, style: Style) -> None:
     """Words between rules, which may be far paler than they are, and perhaps tick boxes."""
     dice, size = style.dice, style.size
     rules, solid = forms.rules(dice, sheet.shape, size)
-    deep = float(style.depths.max())
-    pale = max(deep * dice.scale(0.12, 0.7), min(deep, 0.1))
-    depths = ink_depths(dice, pale) if dice.chance(0.25) else style.depths * pale / deep
+    contrast = float(style.contrasts.max())
+    pale = max(contrast * dice.scale(0.12, 0.7), min(contrast, 0.1))
+    contrasts = (
+        ink_contrasts(dice, pale) if dice.chance(0.25) else style.contrasts * pale / contrast
+    )
     if dice.chance(0.35):
-        depths = style.depths
+        contrasts = style.contrasts
     elif dice.chance(0.4):
         rules = np.maximum(rules, forms.tick_boxes(dice, sheet.shape, size))
-    sheet.darken(rules, depths)
+    sheet.darken(rules, contrasts)
     sheet.label(INK, outline_of(rules))
     sheet.label_lines(solid)
-    if depths.max() < 0.4 * deep:  # Close up these are like ruling; the whole page decides.
-        sheet.care[INK][widest(solid, 3) > 0.3] = 0.3
+    if contrasts.max() < 0.4 * contrast:  # Close up these are like ruling; the whole page decides.
+        sheet.care[INK][dilated(solid, 3) > 0.3] = 0.3
     words = style.words(sheet) * (dice.noise(sheet.shape, 90) > -0.3)
     if dice.chance(0.8):  # Leave out the letters that a rule would cross.
         count, letters = cv2.connectedComponents((words > 0.1).astype(np.uint8))
-        words *= (np.bincount(letters[widest(rules, 3) > 0.3], minlength=count) == 0)[letters]
+        words *= (np.bincount(letters[dilated(rules, 3) > 0.3], minlength=count) == 0)[letters]
     style.write(sheet, words)
 
 
-def leaders(sheet: Sheet, style: Style) -> None:
+def leaders(sheet: Canvas, style: Style) -> None:
     style.write(sheet, forms.with_leaders(style.dice, style.words(sheet), style.size))
     sheet.care[LINE] = 0
 
 
-def thermal(sheet: Sheet, style: Style) -> None:
+def thermal(sheet: Canvas, style: Style) -> None:
     """A till's print, which fades to one side, with streaks where the head is worn."""
     dice, size = style.dice, max(style.size, 12)
     words = writing(dice, style.materials, sheet.shape, size, {"machine": 3, "print": 1})
-    least = min(1, max(dice.between(0.15, 0.4), 0.13 / float(style.depths.max())))
+    least = min(1, max(dice.between(0.15, 0.4), 0.13 / float(style.contrasts.max())))
     fade = step(dice.slope(sheet.shape), dice.scale(30, 400))
     streaks = dice.noise((1, sheet.shape[1]), dice.scale(1, 20)).clip(0, 2) * dice.between(0, 0.4)
-    sheet.darken(words * (fade * (1 - streaks)).clip(least, 1), style.depths)
+    sheet.darken(words * (fade * (1 - streaks)).clip(least, 1), style.contrasts)
     sheet.label(INK, outline_of(words))
 
 
-def music(sheet: Sheet, style: Style) -> None:
+def music(sheet: Canvas, style: Style) -> None:
     staves, notes = figures.music(style.dice, sheet.shape, style.size)
-    sheet.write(style.dice, staves, np.maximum(style.depths * style.dice.between(0.45, 1), 0.3), 9)
+    sheet.write(
+        style.dice, staves, np.maximum(style.contrasts * style.dice.between(0.45, 1), 0.3), 9
+    )
     sheet.label_lines(staves)
     style.write(sheet, notes)
 
 
-def line_art(sheet: Sheet, style: Style) -> None:
+def line_art(sheet: Canvas, style: Style) -> None:
     odds = {figures.scribbles: 4.0, figures.solids: 3, figures.barcode: 2, figures.hatching: 1}
     style.write(sheet, style.dice.weighted(odds)(style.dice, sheet.shape, style.size))
     sheet.care[LINE] = 0
 
 
-def tinted(sheet: Sheet, style: Style) -> None:
+def tinted(sheet: Canvas, style: Style) -> None:
     """Dark writing on a tint, or on tinted rows."""
     dice, cover = style.dice, np.ones(sheet.shape, np.float32)
-    depths = ink_depths(dice, dice.between(0.06, 0.75))
-    depths *= min(1, 0.58 / float(LUMA @ depths + 0.01))
+    contrasts = ink_contrasts(dice, dice.between(0.06, 0.75))
+    contrasts *= min(1, 0.58 / float(LUMA @ contrasts + 0.01))
     if dice.chance(0.3):
         pitch = max(style.size, 6) * dice.between(2.4, 5)
         cover *= figures.stripes(len(cover), pitch, pitch / 2, dice.between(0, pitch))[:, None]
-    sheet.darken(cover, depths)
+    sheet.darken(cover, contrasts)
     if dice.chance(0.3):
-        tone = ink_depths(dice, dice.between(0.1, 0.3))
+        tone = ink_contrasts(dice, dice.between(0.1, 0.3))
         sheet.darken((dice.slope(sheet.shape) > 0).astype(np.float32), tone)
     words = style.words(sheet) * _inset(sheet, dice.whole(0, style.size))
     if dice.chance(0.4):  # The columns of a table, with bare tint between them.
         words = words * (dice.noise((1, sheet.shape[1]), style.size * 6) > 0)
-    sheet.write(dice, words, np.maximum(style.depths, dice.between(0.4, 0.95)), style.size)
+    sheet.write(dice, words, np.maximum(style.contrasts, dice.between(0.4, 0.95)), style.size)
 
 
-def screened(sheet: Sheet, style: Style) -> None:
+def screened(sheet: Canvas, style: Style) -> None:
     """Writing on a dot screen, which may reach far beyond it."""
     dice, size = style.dice, max(style.size, 16)
     dots = figures.dot_screen(dice, sheet.shape, size) * _inset(sheet, dice.pick([0, 0, 20]))
-    sheet.darken(dots, style.depths * dice.between(0.4, 1))
+    sheet.darken(dots, style.contrasts * dice.between(0.4, 1))
     words = writing(dice, style.materials, sheet.shape, size)
     if dice.chance(0.5):
         words = words * (dice.slope(sheet.shape) > 0)
-    sheet.write(dice, words, np.maximum(style.depths, dice.between(0.4, 0.95)), size)
+    sheet.write(dice, words, np.maximum(style.contrasts, dice.between(0.4, 0.95)), size)
     sheet.stress(dots, 2)
 
 
-def reversed_panel(sheet: Sheet, style: Style) -> None:
+def reversed_panel(sheet: Canvas, style: Style) -> None:
     """Light letters on a dark or mid-tone panel, or on a bar one line high."""
     dice = style.dice
     cover: FloatArray = style.words(sheet) * _inset(sheet, dice.whole(2, 2 + style.size / 3))
     if is_bar := dice.chance(0.5):
         sheet, cover = _one_line(sheet, cover, style)
-    ground = 1 - ink_depths(dice, dice.between(0.4, 0.98))
-    ground *= min(1, 0.68 / float(LUMA @ ground))
+    background = 1 - ink_contrasts(dice, dice.between(0.4, 0.98))
+    background *= min(1, 0.68 / float(LUMA @ background))
     lightest = dice.colour(0.6, 1.05) if dice.chance(0.25) else np.ones(3, np.float32)
-    letters = np.maximum(ground + (lightest - ground) * dice.pick([1, 1, 1, 0.6, 0.35]), 0)
-    letters += max(0, 0.16 - float(LUMA @ (letters - ground)))
+    letters = np.maximum(background + (lightest - background) * dice.pick([1, 1, 1, 0.6, 0.35]), 0)
+    letters += max(0, 0.16 - float(LUMA @ (letters - background)))
     if dice.chance(0.25):
         cover = np.maximum(cover, forms.rules(dice, sheet.shape, style.size * 1.5)[0])
     shading = 1 + dice.slope(sheet.shape) * dice.pick([0, 0, 0.001])
-    for plane, dark, light in zip(sheet.rgb, ground, letters, strict=True):
+    for plane, dark, light in zip(sheet.rgb, background, letters, strict=True):
         plane *= dark * shading * (1 - cover) + light * cover
     if dice.chance(0.35):  # In the frame of a table.
         frame = 1 - _inset(sheet, dice.whole(1, 1 + style.size / 14))
@@ -187,11 +191,11 @@ def reversed_panel(sheet: Sheet, style: Style) -> None:
     sheet.truth[LIGHT] = outline_of(cover)
     sheet.truth[INK] = 1 - sheet.truth[LIGHT]
     sheet.care[LIGHT] = 1 + 1.5 * sheet.truth[LIGHT]  # They are rare, and lead to the whole panel.
-    if LUMA @ ground > 0.3:  # Far from its letters, such a panel could as well be a tint.
-        sheet.care[INK] *= widest(cover, 121 if is_bar else 41) > 0.3
+    if LUMA @ background > 0.3:  # Far from its letters, such a panel could as well be a tint.
+        sheet.care[INK] *= dilated(cover, 121 if is_bar else 41) > 0.3
 
 
-def _one_line(sheet: Sheet, words: FloatArray, style: Style) -> tuple[Sheet, FloatArray]:
+def _one_line(sheet: Canvas, words: FloatArray, style: Style) -> tuple[Canvas, FloatArray]:
     """A bar that just holds a line of the words, as over a table, with text below it."""
     dice, size = style.dice, style.size
     written = np.flatnonzero(words.max(axis=1) > 0.3)
@@ -207,10 +211,10 @@ def _one_line(sheet: Sheet, words: FloatArray, style: Style) -> tuple[Sheet, Flo
     return sheet.part(rows, slice(None)), cover[rows]
 
 
-def redacted(sheet: Sheet, style: Style) -> None:
+def redacted(sheet: Canvas, style: Style) -> None:
     """Bars over the text, in print or in felt pen, through which it may still show."""
     dice = style.dice
-    sheet.write(dice, style.words(sheet), np.maximum(style.depths, 0.7), style.size)
+    sheet.write(dice, style.words(sheet), np.maximum(style.contrasts, 0.7), style.size)
     for _ in range(dice.whole(1, 3)):
         bar = _somewhere(sheet, dice, style.size * dice.between(1, 1.6), dice.scale(50, 700))
         streaks = 1 - dice.noise(bar.shape, 4, 20).clip(0, 2) * dice.between(0, 0.04)
@@ -218,7 +222,7 @@ def redacted(sheet: Sheet, style: Style) -> None:
         bar.truth[INK] = 1
 
 
-def picture(sheet: Sheet, style: Style) -> None:
+def picture(sheet: Canvas, style: Style) -> None:
     """A photograph or a shaded drawing, perhaps with writing over it."""
     dice, (height, width) = style.dice, sheet.shape
     if min(height, width) < 24:
@@ -243,50 +247,50 @@ def picture(sheet: Sheet, style: Style) -> None:
         _caption(_somewhere(sheet, dice, style.size * dice.between(2, 5), width * 0.8), style)
 
 
-def backdrop(sheet: Sheet, style: Style) -> None:
+def backdrop(sheet: Canvas, style: Style) -> None:
     """Dark writing over a pale photograph, as on a letterhead."""
     dice, size = style.dice, max(style.size, 9)
     if min(sheet.shape) < 24:
         return
-    depths = 1 - photograph(dice, style.materials, sheet.shape)
+    contrasts = 1 - photograph(dice, style.materials, sheet.shape)
     if dice.chance(0.5):
-        depths = np.tensordot(LUMA, depths, 1)
-    depths = depths * dice.between(0.2, 0.5)
-    sheet.rgb *= 1 - depths
+        contrasts = np.tensordot(LUMA, contrasts, 1)
+    contrasts = contrasts * dice.between(0.2, 0.5)
+    sheet.rgb *= 1 - contrasts
     words = writing(dice, style.materials, sheet.shape, size) * (dice.slope(sheet.shape) > 0)
-    sheet.write(dice, words, ink_depths(dice, dice.between(0.7, 0.97)), size)
-    if depths.std() > 0.07:  # Or it could as well be a stain.
-        sheet.truth[PICTURE] = widest(sheet.truth[INK], 9) < 0.5
+    sheet.write(dice, words, ink_contrasts(dice, dice.between(0.7, 0.97)), size)
+    if contrasts.std() > 0.07:  # Or it could as well be a stain.
+        sheet.truth[PICTURE] = dilated(sheet.truth[INK], 9) < 0.5
 
 
-def _caption(sheet: Sheet, style: Style) -> None:
+def _caption(sheet: Canvas, style: Style) -> None:
     words, dark = style.words(sheet), sheet.grey.mean() > 0.5
     letters = outline_of(words)
     sheet.paint(words, style.dice.colour(0, 0.15) if dark else style.dice.colour(0.9, 1))
-    near = widest(letters, 5) > 0.5
+    near = dilated(letters, 5) > 0.5
     sheet.truth[INK][near] = (letters if dark else 1 - letters)[near]
     sheet.truth[LIGHT] = 0 if dark else letters
     sheet.care[:PICTURE, near] = 0.7
-    sheet.truth[PICTURE][widest(letters, 9) > 0.5] = 0
+    sheet.truth[PICTURE][dilated(letters, 9) > 0.5] = 0
 
 
-def empty(sheet: Sheet, style: Style) -> None:
+def empty(sheet: Canvas, style: Style) -> None:
     """Bare paper."""
 
 
-def _somewhere(sheet: Sheet, dice: Dice, height: float, width: float) -> Sheet:
+def _somewhere(sheet: Canvas, dice: Dice, height: float, width: float) -> Canvas:
     top, left = dice.whole(0, sheet.shape[0] - height), dice.whole(0, sheet.shape[1] - width)
     top, left = max(top, 0), max(left, 0)
     return sheet.part(slice(top, top + int(height) + 1), slice(left, left + int(width) + 1))
 
 
-def _inset(sheet: Sheet, margin: int) -> FloatArray:
+def _inset(sheet: Canvas, margin: int) -> FloatArray:
     inner = np.zeros(sheet.shape, np.float32)
     cv2.rectangle(inner, (margin, margin), [n - 1 - margin for n in sheet.shape[::-1]], (1,), -1)
     return inner
 
 
-Block = Callable[[Sheet, Style], None]
+Block = Callable[[Canvas, Style], None]
 BLOCKS: dict[Block, float] = {
     text: 44,
     crowded: 6,

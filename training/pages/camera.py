@@ -4,14 +4,14 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import Array, ByteArray, FloatArray
+from training.pages.canvas import Canvas
 from training.pages.dice import Dice, blurred, resized, step
-from training.pages.sheet import Sheet
 
 LEGIBLE = 0.07
 """The palest ink keeps at least this share of white as its contrast."""
 
 
-def bend(sheet: Sheet, dice: Dice) -> None:
+def bend(sheet: Canvas, dice: Dice) -> None:
     """Turn the sheet, and let it curl."""
     down, across = np.indices(sheet.shape, np.float32) - sheet.shape[0] / 2
     angle = dice.between(-1, 1) * dice.pick([0.03, 0.03, 0.12, 0.8])
@@ -20,7 +20,7 @@ def bend(sheet: Sheet, dice: Dice) -> None:
     sheet.warp(middle + across * cos - down * sin, middle + across * sin + down * cos + curl)
 
 
-def light(sheet: Sheet, dice: Dice, palest: float) -> None:
+def light(sheet: Canvas, dice: Dice, palest: float) -> None:
     """A shadow, hard or soft: of an edge, of a hand, or in a book's gutter."""
     distance = dice.slope(sheet.shape)
     if dice.chance(0.5):
@@ -28,12 +28,12 @@ def light(sheet: Sheet, dice: Dice, palest: float) -> None:
     elif dice.chance(0.3):
         distance = dice.scale(8, 70) - np.abs(distance)
     softness = dice.scale(8, 300) if dice.chance(0.85) else dice.scale(1.5, 8)
-    depth = min(dice.between(0.15, 0.92 if softness > 60 else 0.7), 1 - LEGIBLE / palest)
-    sheet.darken(step(distance, softness), (depth + dice.colour(-0.05, 0.05)).clip(0, 0.94))
+    contrast = min(dice.between(0.15, 0.92 if softness > 60 else 0.7), 1 - LEGIBLE / palest)
+    sheet.darken(step(distance, softness), (contrast + dice.colour(-0.05, 0.05)).clip(0, 0.94))
 
 
-def photographed(sheet: Sheet, dice: Dice, size: float, palest: float) -> ByteArray:
-    """Rows by columns by RGB. The flaws leave print of this size and depth just legible."""
+def photographed(sheet: Canvas, dice: Dice, size: float, palest: float) -> ByteArray:
+    """Rows by columns by RGB. The flaws leave print of this size and contrast just legible."""
     rgb = np.ascontiguousarray(np.moveaxis(sheet.rgb, 0, 2))
     if dice.chance(0.12):  # Made on a computer.
         return _bytes(rgb)

@@ -4,14 +4,14 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import Array, FloatArray
+from training.pages.canvas import LUMA, SIDE, Canvas, ink_contrasts
 from training.pages.dice import Dice, blurred, step
 from training.pages.materials import Materials
 from training.pages.pictures import photograph
-from training.pages.sheet import LUMA, SIDE, Sheet, ink_depths
 from training.pages.wear import SHAPE
 
 
-def desk(sheet: Sheet, dice: Dice, materials: Materials) -> None:
+def desk(sheet: Canvas, dice: Dice, materials: Materials) -> None:
     """What lies beyond the sheet: a scanner's lid or a table, and the edges of other leaves."""
     down, across = np.indices(SHAPE, np.float32)
     beyond, lean = np.full(SHAPE, -SIDE, np.float32), dice.pick([0, 0.02, 0.2])
@@ -58,12 +58,12 @@ def _grain(dice: Dice, most: float) -> Array:
     return cv2.warpAffine(grain, turn, SHAPE, borderMode=cv2.BORDER_REFLECT)
 
 
-def _leaves(sheet: Sheet, dice: Dice, beyond: FloatArray) -> FloatArray:
+def _leaves(sheet: Canvas, dice: Dice, beyond: FloatArray) -> FloatArray:
     """A book's edge: streaks that run along the sheet's."""
     wander = dice.noise(SHAPE, 60) * dice.between(0, 3)
     place = ((beyond + wander) / dice.scale(1, 5)).clip(0, SIDE - 1)
     streaks = np.interp(place, np.arange(SIDE), dice.noise((1, SIDE))[0]).astype(np.float32)
     streaks = streaks * (1 + 0.4 * dice.noise(SHAPE, 25)) + 0.3 * dice.noise(SHAPE, 2)
-    dye = ink_depths(dice, dice.pick([0.3, 0.3, dice.between(0.3, 0.85)]))
+    dye = ink_contrasts(dice, dice.pick([0.3, 0.3, dice.between(0.3, 0.85)]))
     colour = sheet.rgb.mean((1, 2)) * dice.between(0.3, 1) * (1 - dye)
     return colour[:, None, None] * (1 + streaks * dice.between(0.04, 0.3)).clip(0.1, 1.6)

@@ -84,7 +84,7 @@ def resized(image: Array, factor: float) -> Array:
     return cv2.resize(image, size, interpolation=cv2.INTER_AREA if factor < 1 else cv2.INTER_CUBIC)
 
 
-def widest(image: Array, side: int) -> Array:
+def dilated(image: Array, side: int) -> Array:
     """The greatest value in the square around each pixel."""
     return cv2.dilate(image, np.ones((side, side), np.uint8))
 

@@ -7,15 +7,15 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
-from training.pages.dice import Dice, blurred, resized, widest
-from training.pages.sheet import DOT_AREA, INK, LIGHT, LUMA, Sheet
+from training.pages.canvas import DOT_AREA, INK, LIGHT, LUMA, Canvas
+from training.pages.dice import Dice, blurred, dilated, resized
 
 CARE = 100
 """How much an ordinary pixel counts."""
 HAIRLINE, GAP = 2.5, 2.0
 """These count so many times more: a letter is told by hairlines, dots and gaps, not its area."""
 LEAST_CONTRAST = 6
-"""Greys. Ink that differs less from its ground has been wiped out by the camera."""
+"""Greys. Ink that differs less from its background has been wiped out by the camera."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,30 +30,30 @@ class Example:
     """Of the paper's estimate."""
     needs_colour: bool
     strongest: float = 0
-    """The depth of the strongest writing elsewhere on the page."""
+    """The contrast of the strongest writing elsewhere on the page."""
 
     @classmethod
     def of(
-        cls, dice: Dice, sheet: Sheet, rgb: ByteArray, size: float, strongest: float = 0
+        cls, dice: Dice, sheet: Canvas, rgb: ByteArray, size: float, strongest: float = 0
     ) -> Self:
         """Settle the truths of a sheet that looks like `rgb` and has print of this size."""
         window = max(41, int(size * dice.between(0.3, 0.7)) | 1)
         truth, care = (sheet.truth > 0.5).astype(np.uint8), sheet.care
         # What is too wide for the window looks like a margin; only the whole page can tell.
         wide = cv2.morphologyEx(truth[INK], cv2.MORPH_OPEN, np.ones((window + 4,) * 2, np.uint8))
-        care[INK] *= 1 - widest(wide, 3)
+        care[INK] *= 1 - dilated(wide, 3)
 
         for how, weight in (cv2.MORPH_TOPHAT, HAIRLINE), (cv2.MORPH_BLACKHAT, GAP):
             thin = cv2.morphologyEx(truth[INK], how, np.ones((3, 3), np.uint8))
             # The pixels beside a hairline count as much, or it would pay to draw it too bold.
-            care[INK] *= 1 + (widest(thin, 3) if weight == HAIRLINE else thin) * (weight - 1)
+            care[INK] *= 1 + (dilated(thin, 3) if weight == HAIRLINE else thin) * (weight - 1)
         _, marks, measures, _ = cv2.connectedComponentsWithStats(truth[INK])
         care[INK][(measures[:, cv2.CC_STAT_AREA] < DOT_AREA * size**2)[marks]] *= HAIRLINE
 
         contrast, mixed = _contrast(rgb, truth[INK])
         most = np.maximum(np.maximum(contrast[..., 0], contrast[..., 1]), contrast[..., 2])
         wiped_out = (mixed & (most < LEAST_CONTRAST)).repeat(4, 0).repeat(4, 1)
-        care[: LIGHT + 1] *= ~(wiped_out & (widest(truth[INK], 5) > 0))
+        care[: LIGHT + 1] *= ~(wiped_out & (dilated(truth[INK], 5) > 0))
         coloured = np.count_nonzero(mixed & (contrast @ LUMA < most * 0.45)) > 0.03 * mixed.sum()
         return cls(
             rgb,
@@ -66,7 +66,7 @@ class Example:
 
 
 def _contrast(rgb: ByteArray, ink: ByteArray) -> tuple[FloatArray, BoolArray]:
-    """At a quarter of the size: how much darker than its ground the ink is, and where both are."""
+    """At a quarter of the size: the contrast of the ink, and where ink and paper meet."""
 
     def around(image: Array) -> FloatArray:
         return blurred(resized(image.astype(np.float32), 0.25), 1.5)

@@ -4,10 +4,10 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import FloatArray
+from training.pages.canvas import LUMA
 from training.pages.dice import Dice, Shape, blurred, resized, step
 from training.pages.figures import dot_screen
 from training.pages.materials import Materials
-from training.pages.sheet import LUMA
 
 
 def photograph(dice: Dice, materials: Materials, shape: Shape) -> FloatArray:

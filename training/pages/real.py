@@ -4,11 +4,11 @@ import numpy as np
 
 from otsu_cli.core.arrays import FloatArray
 from training.pages import blocks, camera, wear
+from training.pages.canvas import INK, LIGHT, LINE, SIDE, Canvas, ink_contrasts
 from training.pages.desk import desk
-from training.pages.dice import Dice, resized, widest
+from training.pages.dice import Dice, dilated, resized
 from training.pages.example import Example
 from training.pages.materials import Materials, RealPage
-from training.pages.sheet import INK, LIGHT, LINE, SIDE, Sheet, ink_depths
 
 SIZE = 36
 """About the size of a font whose strokes are like those of the real pages."""
@@ -20,48 +20,48 @@ def real_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
     page = materials.pages[dice.weighted(odds)]
     factor = dice.scale(0.15, 0.5) if far else dice.pick([1, dice.scale(0.45, 1.5)])
     sheet = _part_of(page, dice, factor)
-    depth, size = _ink_depth(page), SIZE * factor
+    contrast, size = _ink_contrast(page), SIZE * factor
     if far:
         sheet.care[[INK, LIGHT]] *= 0.1
 
     if dice.chance(0.2):
         paper = np.percentile(sheet.rgb[:, ::8, ::8], 80, axis=(1, 2), keepdims=True)
-        fade = dice.between(min(1, 0.2 / depth), 1)
+        fade = dice.between(min(1, 0.2 / contrast), 1)
         sheet.rgb += (paper.astype(np.float32) - sheet.rgb) * (1 - fade)
-        depth *= fade
+        contrast *= fade
     if dice.chance(0.4):
         back = _real_writing(dice.pick([page, page, dice.pick(materials.pages)]), dice, factor)
-        wear.show_through(sheet, dice, back, np.full(3, depth * 1.3, np.float32), size * 0.7)
+        wear.show_through(sheet, dice, back, np.full(3, contrast * 1.3, np.float32), size * 0.7)
     if dice.chance(0.15):  # Or the network would learn that old paper has only one ink.
-        ink = ink_depths(dice, dice.between(max(0.25, depth * 0.6), 0.95))
+        ink = ink_contrasts(dice, dice.between(max(0.25, contrast * 0.6), 0.95))
         blocks.few_words(sheet, blocks.Style(dice, materials, dice.scale(18, 70), ink))
     if dice.chance(0.15):
-        wear.stains(sheet, dice, depth)
+        wear.stains(sheet, dice, contrast)
     if dice.chance(0.12):
-        wear.mould(sheet, dice, depth)
+        wear.mould(sheet, dice, contrast)
     if dice.chance(0.1):
-        wear.ruling(sheet, dice, size, depth)
+        wear.ruling(sheet, dice, size, contrast)
     if dice.chance(0.25):
         camera.bend(sheet, dice)
     if dice.chance(0.12):
         desk(sheet, dice, materials)
     if dice.chance(0.2):
-        camera.light(sheet, dice, depth)
+        camera.light(sheet, dice, contrast)
     if dice.chance(0.25):
         sheet.rgb *= dice.colour(0.75, 1.1)[:, None, None]
     if dice.chance(0.35):
-        rgb = camera.photographed(sheet, dice, size * 0.45, depth * 0.6)
+        rgb = camera.photographed(sheet, dice, size * 0.45, contrast * 0.6)
     else:
         rgb = (np.moveaxis(sheet.rgb, 0, 2) * 255 + 0.5).clip(0, 255).astype(np.uint8, order="C")
-    return Example.of(dice, sheet, rgb, size * dice.scale(1, 3), depth)
+    return Example.of(dice, sheet, rgb, size * dice.scale(1, 3), contrast)
 
 
-def _part_of(page: RealPage, dice: Dice, factor: float) -> Sheet:
+def _part_of(page: RealPage, dice: Dice, factor: float) -> Canvas:
     side = int(SIDE / factor) + (2 if factor != 1 else 0)
     place = dice.whole(0, 1 << 30)
     parts = (Dice(place).cut(each, (side, side), mirror=False) for each in page)
     rgb, ink = (resized(each, factor)[:SIDE, :SIDE] for each in parts)
-    sheet = Sheet.of(np.moveaxis(rgb, 2, 0).astype(np.float32, order="C") / 255)
+    sheet = Canvas.of(np.moveaxis(rgb, 2, 0).astype(np.float32, order="C") / 255)
     sheet.truth[INK] = ink / np.float32(255 if factor > 0.8 else 240)
     sheet.care[LINE] = 0.1  # The few lines of these pages have no truth.
     return sheet
@@ -70,11 +70,11 @@ def _part_of(page: RealPage, dice: Dice, factor: float) -> Sheet:
 def _real_writing(page: RealPage, dice: Dice, factor: float) -> FloatArray:
     """A page's strokes, as uneven as they really are."""
     sheet = _part_of(page, dice, factor)
-    depths = (1 - sheet.rgb[1] / np.percentile(sheet.rgb[1, ::8, ::8], 70)) / _ink_depth(page)
-    return (depths.clip(0, 1.1) * widest(sheet.truth[INK], 3)).astype(np.float32)
+    contrasts = (1 - sheet.rgb[1] / np.percentile(sheet.rgb[1, ::8, ::8], 70)) / _ink_contrast(page)
+    return (contrasts.clip(0, 1.1) * dilated(sheet.truth[INK], 3)).astype(np.float32)
 
 
-def _ink_depth(page: RealPage) -> float:
-    """The depth of the page's writing, at the heart of its strokes."""
+def _ink_contrast(page: RealPage) -> float:
+    """The contrast of the page's writing, at the centre of its strokes."""
     grey, ink = page.rgb[::5, ::5, 1], page.ink[::5, ::5] > 0
     return max(0.1, 1 - float(np.percentile(grey[ink], 25) / np.median(grey[~ink])))

@@ -5,41 +5,43 @@ import numpy as np
 
 from otsu_cli.core.arrays import FloatArray
 from training.pages import figures
-from training.pages.dice import Dice, blurred, resized, step, widest
+from training.pages.canvas import INK, LINE, SIDE, Canvas, ink_contrasts
+from training.pages.dice import Dice, blurred, dilated, resized, step
 from training.pages.materials import Materials
-from training.pages.sheet import INK, LINE, SIDE, Sheet, ink_depths
 from training.pages.writing import KINDS, LATIN, writing
 
 SHAPE = SIDE, SIDE
 
 
-def plain_paper(dice: Dice, palest: float) -> Sheet:
-    """White or tinted paper, whose grain is well under the depth of the palest ink."""
-    colour = dice.between(0.8, 1) * (1 - ink_depths(dice, 1) * dice.pick([0, 0, 0.05, 0.15, 0.3]))
+def plain_paper(dice: Dice, palest: float) -> Canvas:
+    """White or tinted paper, whose grain is well under the contrast of the palest ink."""
+    colour = dice.between(0.8, 1) * (
+        1 - ink_contrasts(dice, 1) * dice.pick([0, 0, 0.05, 0.15, 0.3])
+    )
     grain = np.ones(SHAPE, np.float32)
     for size in dice.scale(1, 3), dice.scale(3, 12), dice.scale(12, 100):
         if dice.chance(0.55):
             amount = min(palest / 9, dice.scale(0.003, 0.04))
             grain += dice.noise(SHAPE, size, dice.pick([1, 1, 1, 5])) * amount
-    return Sheet.of(colour[:, None, None] * grain)
+    return Canvas.of(colour[:, None, None] * grain)
 
 
-def real_paper(dice: Dice, materials: Materials, depth: float) -> Sheet:
-    """A photographed sheet, with its lines and stains held well under the writing's depth."""
+def real_paper(dice: Dice, materials: Materials, contrast: float) -> Canvas:
+    """A photographed sheet, with its lines and stains held well under the writing's contrast."""
     factor = dice.scale(0.7, 3)
     part = dice.cut(dice.pick(materials.papers), (int(SIDE / factor) + 2,) * 2)
     rgb = resized(part, factor)[:SIDE, :SIDE].astype(np.float32) / 255 + 0.02
-    ground = blurred(cv2.morphologyEx(rgb, cv2.MORPH_CLOSE, np.ones((31, 31), np.uint8)), 2)
-    clutter = np.minimum(rgb / ground, 1)
-    deepest = 1 - float(np.percentile(clutter[::3, ::3], 0.5))
-    clutter = 1 - (1 - clutter) * min(1, depth * dice.between(0.15, 0.45) / (deepest + 0.001))
-    ground = (ground / ground.max()) ** dice.between(0.4, 1) * dice.between(0.7, 1)
-    sheet = Sheet.of(np.moveaxis(ground * clutter, 2, 0).copy())
+    background = blurred(cv2.morphologyEx(rgb, cv2.MORPH_CLOSE, np.ones((31, 31), np.uint8)), 2)
+    clutter = np.minimum(rgb / background, 1)
+    darkest = 1 - float(np.percentile(clutter[::3, ::3], 0.5))
+    clutter = 1 - (1 - clutter) * min(1, contrast * dice.between(0.15, 0.45) / (darkest + 0.001))
+    background = (background / background.max()) ** dice.between(0.4, 1) * dice.between(0.7, 1)
+    sheet = Canvas.of(np.moveaxis(background * clutter, 2, 0).copy())
     sheet.care[LINE] = 0  # Its ruling has no truth.
     return sheet
 
 
-def ruling(sheet: Sheet, dice: Dice, size: float, depth: float) -> None:
+def ruling(sheet: Canvas, dice: Dice, size: float, contrast: float) -> None:
     """The pale lines, squares or dots of a notebook."""
     pitch, width = max(9, size * dice.scale(0.6, 4)), dice.scale(0.8, 1.6 + size / 18)
     rows, columns = (figures.stripes(SIDE, pitch, width, dice.between(0, pitch)) for _ in range(2))
@@ -47,15 +49,15 @@ def ruling(sheet: Sheet, dice: Dice, size: float, depth: float) -> None:
     cover = join(rows[:, None], columns * (join is np.minimum or dice.chance(0.55)))
     blues = [(1, 0.5, 0.1), (1, 0.7, 0.3), (0.9, 0.8, 0.55)]
     hue = np.array(dice.pick([*blues, (1, 0.3, 0.7), (0.1, 0.9, 0.7), (0.8, 0.8, 0.8)]))
-    depths = (hue + dice.colour(0, 0.1)) * depth * dice.between(0.1, 0.4 + 0.3 * np.ptp(hue))
-    sheet.darken(blurred(cover, dice.between(0, 1)), depths)
+    contrasts = (hue + dice.colour(0, 0.1)) * contrast * dice.between(0.1, 0.4 + 0.3 * np.ptp(hue))
+    sheet.darken(blurred(cover, dice.between(0, 1)), contrasts)
     sheet.stress(cover, 2.2)
     if join is np.maximum:
         sheet.label_lines(cover)
 
 
 def show_through(
-    sheet: Sheet, dice: Dice, cover: FloatArray, depths: FloatArray, size: float
+    sheet: Canvas, dice: Dice, cover: FloatArray, contrasts: FloatArray, size: float
 ) -> None:
     """Writing on the sheet's back, or on the next leaf. `cover` is as it reads from the front."""
     kind = dice.weighted({"soft": 50, "sharp": 35, "next leaf": 15})
@@ -72,7 +74,7 @@ def show_through(
         soft = soft * (0.8 + 0.3 * dice.clouds(sheet.shape, dice.scale(2, 40))).clip(0, 1.2)
     # Ink that soaks through turns brown; the next leaf, seen through yellowed paper, looks blue.
     cast = np.array(dice.pick([(0, 0, 0), (0.4, 0.15, 0), (0, 0.25, 0.7), dice.colour(0, 0.5)]))
-    tint = (depths + depths.mean()) / 2 * (1 - cast * dice.between(0.3, 1))
+    tint = (contrasts + contrasts.mean()) / 2 * (1 - cast * dice.between(0.3, 1))
     sheet.darken(soft, tint * share)
     sheet.stress(cover, 1.6 if share < 0.22 else 1)
 
@@ -82,7 +84,7 @@ def back_page(dice: Dice, materials: Materials, size: float) -> FloatArray:
     return writing(dice, materials, SHAPE, size, LATIN if dice.chance(0.7) else KINDS)
 
 
-def highlighter(sheet: Sheet, dice: Dice, size: float) -> None:
+def highlighter(sheet: Canvas, dice: Dice, size: float) -> None:
     cover = np.zeros(SHAPE, np.float32)
     written = np.argwhere(sheet.truth[INK, ::4, ::4] > 0.5) * 4
     for _ in range(dice.whole(1, 4) if len(written) else 0):
@@ -91,12 +93,12 @@ def highlighter(sheet: Sheet, dice: Dice, size: float) -> None:
         cover[max(y - tall, 0) : y + tall, max(x - reach, 0) : x + reach] = 1
     hues = (0, 0.05, 1), (0, 0.1, 1), (0.8, 0.05, 0.8), (0, 0.75, 0.35), (0.9, 0.25, 0), (0, 0.4, 1)
     streaks = 1 - dice.noise(SHAPE, 4, 15).clip(0, 2) * dice.between(0, 0.15)
-    depths = np.array(dice.pick(hues)) * dice.between(0.35, 0.85)
-    sheet.darken(blurred(cover, dice.between(0, 1.5)) * streaks, depths)
+    contrasts = np.array(dice.pick(hues)) * dice.between(0.35, 0.85)
+    sheet.darken(blurred(cover, dice.between(0, 1.5)) * streaks, contrasts)
     sheet.stress(cover, 2)
 
 
-def stains(sheet: Sheet, dice: Dice, depth: float) -> None:
+def stains(sheet: Canvas, dice: Dice, contrast: float) -> None:
     """Water marks with a tide line, soft blotches, or foxing."""
     grain = dice.scale(14, 220)
     field = dice.clouds(SHAPE, grain) - dice.between(0.3, 1.6)
@@ -104,10 +106,10 @@ def stains(sheet: Sheet, dice: Dice, depth: float) -> None:
     if grain > 50 and dice.chance(0.35):
         cover = cover * 0.6 + np.exp(-((field / dice.between(0.05, 0.2)) ** 2)) * 0.4
     hue = np.array(dice.pick([(0.5, 0.75, 1), (0.75, 0.9, 1), (1, 1, 1)]))
-    sheet.darken(cover, hue * dice.between(0.1, 0.6) * depth)
+    sheet.darken(cover, hue * dice.between(0.1, 0.6) * contrast)
 
 
-def mould(sheet: Sheet, dice: Dice, depth: float) -> None:
+def mould(sheet: Canvas, dice: Dice, contrast: float) -> None:
     """Patches of ragged spots, or the dark fibres of coarse paper."""
     patches = step(dice.clouds(SHAPE, dice.scale(40, 250)) - dice.between(-0.5, 1), 1.2)
     stretch = dice.pick([1, 1, 1, dice.scale(2, 10)])
@@ -115,21 +117,21 @@ def mould(sheet: Sheet, dice: Dice, depth: float) -> None:
     spots = step(spots + 1.5 * patches - dice.between(1.8, 3), dice.scale(0.7, 2.5))
     cover = patches * (spots + dice.between(0, 0.4)).clip(0, 1)
     hue = np.array(dice.pick([(0.55, 0.8, 1), (0.85, 0.8, 1), (0.8, 0.9, 1), (1, 1, 1)]))
-    sheet.darken(cover if dice.chance(0.6) else cover.T, hue * depth * dice.between(0.25, 0.75))
+    sheet.darken(cover if dice.chance(0.6) else cover.T, hue * contrast * dice.between(0.25, 0.75))
 
 
-def creases(sheet: Sheet, dice: Dice, depth: float) -> None:
+def creases(sheet: Canvas, dice: Dice, contrast: float) -> None:
     """Folds: a change of light, with a thin line along it."""
     for _ in range(dice.whole(1, 4)):
         distance = dice.slope(SHAPE) + dice.clouds(SHAPE, 120) * dice.between(0, 6)
         side = step(distance, dice.scale(1, 6)) * np.exp(-np.abs(distance) / dice.scale(4, 150))
         line = np.exp(-((distance / dice.between(0.8, 2.5)) ** 2)) * dice.between(-0.5, 1)
-        sheet.rgb *= 1 - (side + line * 0.6) * depth * dice.between(0.05, 0.3)
+        sheet.rgb *= 1 - (side + line * 0.6) * contrast * dice.between(0.05, 0.3)
 
 
-def dust(sheet: Sheet, dice: Dice, size: float, depth: float) -> None:
+def dust(sheet: Canvas, dice: Dice, size: float, contrast: float) -> None:
     """Specks that are paler than the writing, and too far from it to be its dots."""
     cover = step(dice.noise(SHAPE, dice.scale(2, 7)) - dice.between(2.4, 3.3), 0.4)
-    cover *= widest(sheet.truth[INK], int(2.5 * size) | 1) < 0.1
-    sheet.darken(cover, np.full(3, depth * dice.between(0.15, 0.6)))
+    cover *= dilated(sheet.truth[INK], int(2.5 * size) | 1) < 0.1
+    sheet.darken(cover, np.full(3, contrast * dice.between(0.15, 0.6)))
     sheet.stress(cover, 2)

@@ -16,12 +16,12 @@ from otsu_cli.imaging.filters import dilate, local_range
 from otsu_cli.imaging.greys import Greys
 from otsu_cli.imaging.regions import Regions
 from otsu_cli.methods.registry import make_method
+from training.pages.canvas import INK, LIGHT, PICTURE
 from training.pages.dice import Dice
 from training.pages.drawn import drawn_page
 from training.pages.example import Example
 from training.pages.materials import Materials
 from training.pages.real import real_page
-from training.pages.sheet import INK, LIGHT, PICTURE
 
 DRAWN_PAGES, PARTS_OF_A_PAGE = 5000, 12
 PLANE_STEPS = 40

@@ -8,7 +8,7 @@ import numpy as np
 
 from otsu_cli.core.arrays import Array, FloatArray
 from otsu_cli.imaging.regions import Labels
-from training.pages.dice import Dice, Shape, blurred, widest
+from training.pages.dice import Dice, Shape, blurred, dilated
 
 INK, LIGHT, PICTURE, LINE = TRUTHS = range(4)
 """What is black, light letters, pictures, and long thin lines, be they rules or ruling."""
@@ -19,7 +19,7 @@ LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
 
 @dataclass(eq=False)
-class Sheet:
+class Canvas:
     """All arrays have their channels first, and values from 0 to 1."""
 
     rgb: FloatArray
@@ -45,10 +45,10 @@ class Sheet:
         """A view: what is drawn on it is drawn on this sheet."""
         return type(self)(*(getattr(self, each.name)[:, rows, columns] for each in fields(self)))
 
-    def darken(self, cover: FloatArray, depths: Array) -> None:
+    def darken(self, cover: FloatArray, contrasts: Array) -> None:
         """Lay down a dye that takes these shares of red, green and blue."""
-        for plane, depth in zip(self.rgb, depths, strict=True):
-            plane *= 1 - cover * float(depth)
+        for plane, contrast in zip(self.rgb, contrasts, strict=True):
+            plane *= 1 - cover * float(contrast)
 
     def paint(self, cover: FloatArray, colour: Array) -> None:
         """Lay down an opaque colour, or a picture."""
@@ -59,36 +59,38 @@ class Sheet:
         np.maximum(self.truth[truth], where, out=self.truth[truth])
 
     def label_lines(self, cover: FloatArray) -> None:
-        near = widest(outline_of(cover), 3)
+        near = dilated(outline_of(cover), 3)
         self.label(LINE, near)
         self.care[LINE][near > 0.5] = 1
 
     def stress(self, where: Array, weight: float) -> None:
         """Let it count so many times more that some paper, which looks like ink, is none."""
-        self.care[INK][(where > 0.3) & (widest(self.truth[INK], 3) < 0.1)] *= weight
+        self.care[INK][(where > 0.3) & (dilated(self.truth[INK], 3) < 0.1)] *= weight
 
-    def write(self, dice: Dice, cover: FloatArray, depths: Array, size: float) -> None:
+    def write(self, dice: Dice, cover: FloatArray, contrasts: Array, size: float) -> None:
         """Put ink on the sheet, with the flaws of a pen or a press. Its truth has none."""
         truth = outline_of(cover)
         self.label(INK, truth)
         self.care[INK][truth > 0.5] = 1
-        deep = float(depths.max())
-        if deep > 0.2 and dice.chance(0.25):  # Pencil, a ribbon's weave or a worn print head.
+        contrast = float(contrasts.max())
+        if contrast > 0.2 and dice.chance(0.25):  # Pencil, a ribbon's weave or a worn print head.
             grain = dice.noise(self.shape, dice.scale(1, 1 + size / 14), dice.pick([1, 1, 4]))
             cover = cover * (0.85 + grain * dice.between(0.08, 0.33)).clip(0.1, 1.15)
         if dice.chance(0.3):  # Uneven pressure, or print that fades.
             patch, stretch = size * dice.scale(0.3, 6), dice.pick([1, 1, 0.1])
             patches = dice.noise(self.shape, patch / stretch, stretch)
-            least = min(max(dice.between(0.15, 0.6), 0.17 / deep), 1)
+            least = min(max(dice.between(0.15, 0.6), 0.17 / contrast), 1)
             cover = cover * (0.75 + patches * dice.between(0.1, 0.45)).clip(least, 1)
-        elif deep > 0.4 and dice.chance(0.15):  # Keys that struck unevenly.
+        elif contrast > 0.4 and dice.chance(0.15):  # Keys that struck unevenly.
             marks = Labels(cover > 0.15)
             strikes = dice.generator.uniform(size=marks.count + 1) ** dice.between(0.2, 0.8)
-            cover = cover * strikes.clip(max(0.25, 0.2 / deep)).astype(np.float32)[marks.labels]
-        elif deep > 0.4 and size > 14 and dice.chance(0.4):  # Dots that took less ink than strokes.
+            cover = cover * strikes.clip(max(0.25, 0.2 / contrast)).astype(np.float32)[marks.labels]
+        elif (
+            contrast > 0.4 and size > 14 and dice.chance(0.4)
+        ):  # Dots that took less ink than strokes.
             marks = Labels(cover > 0.1)
             areas = np.bincount(marks.labels.ravel())
-            shares = dice.generator.uniform(max(0.2, 0.15 / deep), 0.6, len(areas))
+            shares = dice.generator.uniform(max(0.2, 0.15 / contrast), 0.6, len(areas))
             cover = (
                 cover * np.where(areas < DOT_AREA * size**2, shares, 1).astype("f4")[marks.labels]
             )
@@ -96,7 +98,7 @@ class Sheet:
             cover = blurred(cover, min(size * dice.between(0.015, 0.055), 3))
         if size > 18 and dice.chance(0.1):  # Ink that bled a halo into the paper.
             cover = np.maximum(cover, blurred(cover, size * dice.between(0.06, 0.15)) * 0.6)
-        self.darken(cover.clip(0, 1), depths)
+        self.darken(cover.clip(0, 1), contrasts)
 
     def warp(self, across: FloatArray, down: FloatArray) -> None:
         """Take each pixel from another place."""
@@ -108,14 +110,14 @@ class Sheet:
 
 def outline_of(cover: FloatArray) -> FloatArray:
     """The truth of a cover: cut at half, or lower where that keeps a hairline whole."""
-    return (cover / widest(cover, 3).clip(0.55, 1)).clip(0, 1)
+    return (cover / dilated(cover, 3).clip(0.55, 1)).clip(0, 1)
 
 
-def ink_depths(dice: Dice, depth: float) -> FloatArray:
-    """What an ink takes of red, green and blue; `depth` is the most."""
+def ink_contrasts(dice: Dice, contrast: float) -> FloatArray:
+    """What an ink takes of red, green and blue; `contrast` is the most."""
     kind = dice.weighted({"black": 55, "brown": 7, "blue": 12, "red": 9, "yellow": 4, "any": 13})
     hues = {"black": (1, 1, 1), "brown": (0.75, 0.9, 1), "blue": (1, 0.85, 0.35)}
     hues |= {"red": (0.15, 0.9, 1), "yellow": (0, dice.between(0, 0.5), 1)}
     hue = np.array(hues[kind]) + dice.colour(-0.06, 0.06) if kind in hues else dice.colour()
     least = 0.35 if kind == "yellow" else 0
-    return (hue / hue.max() * max(depth, least)).clip(0, 0.98).astype(np.float32)
+    return (hue / hue.max() * max(contrast, least)).clip(0, 0.98).astype(np.float32)
