@@ -75,7 +75,7 @@ def crowded_lines(dice: Dice, materials: Materials, shape: Shape, size: int) -> 
 def prices(dice: Dice, materials: Materials, shape: Shape, size: int) -> FloatArray:
     """Columns of figures with decimal points."""
     font = _font(dice.pick(materials.fonts[dice.pick(["print", "machine"])]), size)
-    page, point = Image.new("L", shape[::-1]), dice.pick([".", ".", ",", " . "])
+    page, point = Image.new("L", (shape[1], shape[0])), dice.pick([".", ".", ",", " . "])
     pitch, bold = int(size * dice.between(1.3, 3)), int(size > 24 and dice.chance(0.3))
     for top in range(0, shape[0], pitch):
         line = "    ".join(f"{dice.scale(1, 900):.2f}".replace(".", point) for _ in range(4))

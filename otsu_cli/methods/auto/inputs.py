@@ -8,6 +8,7 @@ writing look alike; the other planes, with one value a cell, say what that divis
 from dataclasses import dataclass, replace
 from typing import Self
 
+import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import ByteArray, FloatArray
@@ -67,6 +68,10 @@ class Inputs:
     def shape(self) -> tuple[int, ...]:
         """In cells."""
         return self.local_contrast.shape
+
+    def contrasts(self) -> ByteArray:
+        """Channels by rows by columns: how much darker each cell is than its background."""
+        return np.array(list(map(cv2.subtract, self.backgrounds, self.channels)), np.uint8)
 
     def part(self, rows: slice, columns: slice) -> Self:
         """A view of some cells."""

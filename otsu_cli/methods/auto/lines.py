@@ -15,15 +15,17 @@ from otsu_cli.methods.auto.inputs import EPSILON, Inputs
 from otsu_cli.methods.auto.network import EVEN, PER_LOGIT
 from otsu_cli.methods.auto.ruling import is_ruling
 
-LINE_FROM, RIDGE_FROM = EVEN - PER_LOGIT, EVEN - 3 * PER_LOGIT
+LINE_FROM, RIDGE_FROM = EVEN - PER_LOGIT, EVEN - 4 * PER_LOGIT
 """A line starts at the first score, and is followed along a ridge down to the second."""
 RUN, GAP = 9, 15
 """A line stays in one row or column for so long, and is followed across a gap of this length."""
 LEAST_LENGTH = 41
 RULING_CONTRAST = 0.6
 """Ruling has less than this share of the writing's contrast, or of a half if there is none."""
-DARKER = 1.6
-"""What has so many times the ruling's contrast was drawn on it."""
+DARKER, WRITING_SHARE = 1.6, 0.7
+"""What has so many times the ruling's contrast, or this share of the writing's, was drawn on it."""
+RULING_LENGTH = 70
+"""A shorter line may be a bracket or a fraction bar, and is never removed."""
 SOME_INK = 0.25
 """A rule is kept if the network takes this share of it for ink..."""
 LEAST_CONTRAST = 0.04
@@ -34,14 +36,15 @@ def settle_lines(
     ink: BoolArray, grey: ByteArray, score: ByteArray, inputs: Inputs, factor: int
 ) -> None:
     """Change `ink`, of which a cell has `factor` pixels a side."""
-    likely = np.logical_or(*_runs(score >= LINE_FROM, RUN))
-    if np.count_nonzero(likely) < LEAST_LENGTH:
+    ridges = score - filters.dilate(filters.erode(score, 7), 7) >= PER_LOGIT
+    ridges &= score >= RIDGE_FROM
+    level, upright = _runs(ridges & (score >= LINE_FROM), RUN)
+    lines = level | upright
+    if np.count_nonzero(lines) < LEAST_LENGTH:
         return
-    ridges = score - filters.dilate(filters.erode(score, 5), 5) >= PER_LOGIT
-    level, upright = _runs((score >= LINE_FROM) | ridges & (score >= RIDGE_FROM), RUN)
-    lines = regions_touching(level | upright, likely)
-    level, upright = level & lines, upright & lines
     inked = resize.pool(ink, factor, np.maximum)
+    # Beside writing the network is less sure. A ridge must be longer, or letters would count.
+    lines = regions_touching(lines | np.logical_or(*_runs(ridges, 2 * RUN + 1)), lines)
     # Lines are measured, and removed, only where no writing touches them.
     clear = lines & ~filters.dilate(inked & ~filters.dilate(lines, 3), 5)
     if not clear.any():
@@ -51,14 +54,21 @@ def settle_lines(
     contrast = (background - np.minimum(darkest, background)) / (background + EPSILON)
 
     ruling, typical = np.zeros_like(lines), float(np.median(contrast[clear]))
-    is_pale = typical < RULING_CONTRAST * max(inputs.strongest, 0.5)
-    if is_pale and is_ruling(level, upright, background, float(inked[clear].mean())):
-        drawn = np.logical_or(*_runs(clear & (contrast >= DARKER * typical), LEAST_LENGTH))
-        ruling = filters.dilate(clear, 3) & (contrast < DARKER * typical)
-        lines &= drawn
-    kept = _kept_contrasts(lines, clear, inked, contrast)
-    # Cut at half of the contrast, which stays near the whole rule's where writing touches it.
-    cuts = background * (1 - contrast.clip(0.7 * kept, 1.5 * kept) / 2) * (kept > 0)
+    writing = max(inputs.strongest, 0.5)
+    is_pale = typical < RULING_CONTRAST * writing
+    pale = clear & (contrast <= DARKER * typical)  # Letters that were marked must not vote.
+    if is_pale and is_ruling(level, upright, background, float(inked[pale].mean())):
+        limit = min(DARKER * typical, WRITING_SHARE * writing)
+        long = lines & (_longer_than(level, RULING_LENGTH) | _longer_than(upright, RULING_LENGTH))
+        ruling = filters.dilate(clear & long, 3) & (contrast < limit)
+        for channel in inputs.contrasts()[1:]:  # A red underline can be as pale as blue ruling.
+            peaks = filters.dilate(channel, 3)
+            ruling &= peaks < DARKER * max(np.median(peaks[clear]), typical * 128)
+        lines &= np.logical_or(*_runs(clear & (contrast >= limit), LEAST_LENGTH))
+        pale = clear
+    kept = _kept_contrasts(lines, pale, inked, contrast)
+    # Cut at half of the contrast, but not in writing, which would get bolder.
+    cuts = background * (1 - contrast.clip(0.7 * kept, 1.5 * kept) / 2) * (contrast < 4 * kept)
 
     def paint(cells: slice) -> None:
         rows = slice(factor * cells.start, factor * cells.stop)
@@ -78,10 +88,15 @@ def _runs(mask: BoolArray, length: int) -> list[BoolArray]:
     return [filters.close(filters.dilate(filters.erode(mask, run), run), gap) for run, gap in ways]
 
 
+def _longer_than(lines: BoolArray, length: int) -> BoolArray:
+    regions = Regions.of(lines)
+    return regions.paint(np.maximum(*regions.boxes()[2:]) >= length, len(lines))
+
+
 def _kept_contrasts(lines: BoolArray, clear: BoolArray, inked: BoolArray, contrast: Array) -> Array:
     """On each set of joined lines that is to be kept, its mean contrast; and 0 elsewhere."""
     filled = Regions.of(~reaching_edge(~lines))
-    in_box = filled.paint(filled.mean(filled.at(lines)) < 0.4, len(lines)) & ~reaching_edge(lines)
+    in_box = filled.paint(filled.mean(filled.at(lines)) < 0.6, len(lines)) & ~reaching_edge(lines)
     rules = Regions.of(lines)
     weights = rules.at(clear)
     ink_share, mean, boxed = (

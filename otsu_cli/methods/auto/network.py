@@ -92,9 +92,8 @@ def _spans(length: int) -> list[Span]:
 
 def _stroke_centres(inputs: Inputs, planes: FloatArray) -> FloatArray:
     """For a cell's four pixels: 0 at a clear mark's edge, and 1 at its centre in any channel."""
-    pairs = zip(inputs.backgrounds, inputs.channels, strict=True)
-    contrasts = np.array([background.astype(np.int16) - channel for background, channel in pairs])
-    from_colour = 2 * (contrasts.max(axis=0) - contrasts[0]) / (inputs.local_contrast + EPSILON)
+    contrasts = inputs.contrasts()
+    from_colour = (contrasts.max(axis=0) - contrasts[0]) / (inputs.local_contrast + EPSILON) * 2
     centres = planes[:PIXEL_PLANES] + np.minimum(from_colour, MOST_FROM_COLOUR)
     clear = inputs.local_contrast > CLEAR_CONTRAST * (inputs.backgrounds[0] + 2 * EPSILON)
     return np.asarray(centres.clip(0, 1) * clear)

@@ -29,6 +29,8 @@ BLOT = 0.01
 """The share of the page that a blot or a seal can have."""
 LEAST_DEVIATION = 4
 """The σ of a picture's greys. What varies less is a panel or a tint."""
+DESK = 0.75
+"""What is darker than this share of the sheet, and bends round it, is the desk."""
 
 OFF_PAPER = 0.88
 """A rectangle is darker than this share of the paper around it..."""
@@ -99,7 +101,8 @@ def find_pictures(
     if not (shapes.any() or rectangles.any()):
         return None
     writing = _writing(near, inputs)
-    regions, inside = Labels(rectangles), np.flatnonzero(rectangles)
+    blocks = rectangles | _blocks_around(_resized(shapes, small), overview.grey)
+    regions, inside = Labels(blocks), np.flatnonzero(blocks)
     written = regions.total(inside, _resized(writing, small).take(inside))
     whole = (written < MOST_WRITING * regions.total(inside))[regions.labels]
     found = filters.dilate(whole, 3) | _resized(filters.dilate(shapes, 3), small)
@@ -119,13 +122,25 @@ def _agreed_shapes(overview: Overview, near: ByteArray) -> BoolArray:
     needed = np.where(regions.enclosed() & (area > BLOT * both.size), LIKELY, CERTAIN)
     sure = regions.total(inside, both.take(inside) >= needed[regions.labels.take(inside)])
     keep = (area >= LEAST_CELLS) & (sure > SHARE * area) & _have_tones(regions, grey)
+    dark = Labels(filters.erode(filters.close(grey, 3) < DESK * sheet_grey(grey), 3))
+    on_desk = (dark.mask & bend_round_the_sheet(dark)[dark.labels]).take(inside)
+    keep &= regions.total(inside, on_desk) < area / 2
     return _completed((keep & ~bend_round_the_sheet(regions))[regions.labels])
+
+
+def _blocks_around(shapes: BoolArray, grey: ByteArray) -> BoolArray:
+    """The areas within the page that stand out from the paper, and are largely these shapes."""
+    smooth = filters.close(grey, 3)
+    dark = filters.dilate(filters.erode(smooth < OFF_PAPER * paper_around(smooth), 5), 5)
+    regions, inside = Labels(dark), np.flatnonzero(dark)
+    largely = regions.total(inside, shapes.take(inside)) > SHARE * regions.total(inside)
+    return np.asarray(largely[regions.labels])
 
 
 def _writing(near: ScoreMaps, inputs: Inputs) -> BoolArray:
     """The cells around marks that form words, and do not look like parts of a picture."""
     ink, light = (resize.pool(each, 2, np.maximum) >= SURE for each in (near.ink, near.light))
-    ink &= inputs.backgrounds[0].astype(np.int16) - inputs.channels[0] >= WRITING_CONTRAST
+    ink &= inputs.contrasts()[0] >= WRITING_CONTRAST
     around = filters.dilate(ink | light, 5)
     words = Labels(around & (near.picture < WRITING_UNDER))
     inside = np.flatnonzero(words.mask)

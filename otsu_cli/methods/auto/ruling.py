@@ -25,10 +25,10 @@ def is_ruling(level: BoolArray, upright: BoolArray, background: ByteArray, ink: 
         return ink < MOSTLY_INK or not _has_margins(level, background)
     views = (level, upright.T, background), (upright.T, level, background.T)
     for pitch, (lines, crossing, paper) in zip(pitches, views, strict=True):
-        if (count := _count(lines)) < SOME_LINES:
+        if (count := _count(lines, 80)) < SOME_LINES:
             continue
         runs_off = not _has_margins(lines, paper)
-        across = _count(crossing)
+        across = _count(crossing, 30)
         is_grid = across >= 1.5 * SOME_LINES and ink < MOSTLY_INK
         is_sheet = count >= MANY_LINES and (across < COLUMNS or (is_grid and runs_off))
         if (runs_off or is_sheet) if ink < LITTLE_INK else (runs_off and is_sheet and pitch):
@@ -40,10 +40,10 @@ def _top_edges(lines: BoolArray) -> BoolArray:
     return lines[1:] & ~lines[:-1]
 
 
-def _count(lines: BoolArray) -> float:
-    """How many level lines a column meets, where writing hides few of them."""
+def _count(lines: BoolArray, percentile: int) -> float:
+    """How many level lines a column meets. Writing hides some, and its strokes add others."""
     counts = _top_edges(lines).sum(axis=0)
-    return float(np.percentile(counts[counts > 0], 80)) if counts.any() else 0
+    return float(np.percentile(counts[counts > 0], percentile)) if counts.any() else 0
 
 
 def _even_pitch(lines: BoolArray) -> float:

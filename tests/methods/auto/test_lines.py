@@ -8,7 +8,7 @@ from otsu_cli import binarize
 from otsu_cli.imaging import resize
 from otsu_cli.methods.auto.inputs import Inputs
 from otsu_cli.methods.auto.lines import settle_lines
-from tests.methods.auto.drawing import COLUMNS, ROWS, TEXT, box, letters, printed, scan
+from tests.methods.auto.drawing import COLUMNS, ROWS, box, letters, printed, scan
 
 PALE = 185
 LEVEL, UPRIGHT = ROWS % 24 < 2, COLUMNS % 16 < 2
@@ -41,7 +41,7 @@ def settled(lines, taken, ink=PALE, drawn=WORDS):
 )
 def test_rules_become_whole(lines, taken):
     found = settled(lines, taken)
-    assert found[lines].mean() > 0.98
+    assert found[lines & ~ndimage.binary_dilation(WORDS, iterations=3)].mean() > 0.99
     assert not (found & ~ndimage.binary_dilation(lines | WORDS)).any()
 
 
@@ -78,7 +78,16 @@ def test_a_lone_streak_that_is_no_ink_is_not_drawn():
 @pytest.mark.parametrize("scale", [None, 2])
 @pytest.mark.parametrize("dots", [True, (ROWS + COLUMNS) % 6 < 3], ids=["solid", "dotted"])
 def test_a_pale_form_keeps_its_rules(dots, scale):
-    rules = box(28, 300, 20, 503) & ((ROWS % 45 // 2 == 14) | (COLUMNS % 240 // 2 == 10)) & dots
-    white = binarize(scan(printed(TEXT, on=printed(rules, 170)), 2), "auto", scale=scale).white
+    rules = box(28, 300, 20, 503) & ((ROWS % 90 // 2 == 14) | (COLUMNS % 240 // 2 == 10)) & dots
+    white = binarize(
+        scan(
+            printed(
+                letters("Quay 17.50", 45, 55) | letters("Friday", 290, 150), on=printed(rules, 170)
+            ),
+            2,
+        ),
+        "auto",
+        scale=scale,
+    ).white
     found = resize.pool(~white, scale or 1, np.maximum)
     assert ndimage.binary_dilation(found)[rules].mean() > 0.98

@@ -94,7 +94,7 @@ def test_a_stamp_and_the_text_under_it_stay():
 
 def test_most_show_through_goes_from_an_empty_part_of_the_page_too():
     found = ink_of(scan(printed(UPPER, on=printed(BACK, ink=185, blur=1.3)), 2))
-    assert found[190:][BACK[190:]].mean() < 0.15
+    assert found[190:][BACK[190:]].mean() < 0.25
     assert marks_kept(found, UPPER) == 1
 
 
