@@ -89,10 +89,10 @@ def _votes(scores: ScoreMaps, inputs: Inputs) -> ByteArray:
         )
         for each in (votes, for_ink)
     )
-    kept, total = (np.asarray(each, float).ravel()[places] for each in (kept, total))
+    n_kept, n_all = (np.asarray(each, np.float64).ravel()[places] for each in (kept, total))
     changes = np.zeros((2, *pale.shape), np.uint8)
-    changes[0][pale] = np.interp((kept + 1) / (total + 1), KEPT_SHARES, (PENALTY * PER_LOGIT, 0))
+    changes[0][pale] = np.interp((n_kept + 1) / (n_all + 1), KEPT_SHARES, (PENALTY * PER_LOGIT, 0))
     changes[1][pale] = (
-        np.interp(kept / (total + 1), ALL_KEPT_SHARES, (0, BONUS * PER_LOGIT)) * votes
+        np.interp(n_kept / (n_all + 1), ALL_KEPT_SHARES, (0, BONUS * PER_LOGIT)) * votes
     )
     return changes

@@ -101,9 +101,10 @@ def find_pictures(
     if not (shapes.any() or rectangles.any()):
         return None
     writing = _writing(near, inputs)
+    sure = writing & (near.picture < SURELY_WRITING)
     blocks = rectangles | _blocks_around(_resized(shapes, small), overview.grey)
     regions, inside = Labels(blocks), np.flatnonzero(blocks)
-    written = regions.total(inside, _resized(writing, small).take(inside))
+    written = regions.total(inside, _resized(sure, small).take(inside))
     whole = (written < MOST_WRITING * regions.total(inside))[regions.labels]
     found = filters.dilate(whole, 3) | _resized(filters.dilate(shapes, 3), small)
     return _resized(found, shape) & ~_resized(writing, shape) if found.any() else None
