@@ -19,7 +19,8 @@ CELL = 12
 """Patches are placed in steps of so many pixels."""
 GRIDS = 6, 7, 5, 3
 """For the view and each halving of it: it gives a patch from each part of a grid of this side."""
-LOOKED_AT_AGAIN = 20
+LOOKED_AT_AGAIN, CLEAR_LEAD = 20, 8
+"""So many patches get a second look, unless one turn leads by this factor after the first."""
 LEAST_VOTES = 3.0
 LEAD_OVER_UPRIGHT, LEAD_OVER_OTHERS = 3.5, 1.2
 """The winning turn must have so many times their votes. Only an upright page can be spoilt."""
@@ -47,6 +48,8 @@ def count_votes(view: ByteArray) -> FloatArray:
     odds = _odds([level[y : y + PATCH, x : x + PATCH] for level, y, x in places])
     surest = [places[n] for n in np.argsort(-odds.max(axis=1))[:LOOKED_AT_AGAIN]]
     votes = _votes(odds)
+    if votes.max() > CLEAR_LEAD * (1 + np.sort(votes)[-2]):
+        return votes
     for turn, (down, across) in enumerate([(-16, -8), (16, -8), (0, 16)], 1):
         moved = [level[y + down :, x + across :][:PATCH, :PATCH] for level, y, x in surest]
         again = _odds([np.rot90(patch, turn) for patch in moved])
