@@ -57,7 +57,7 @@ def test_every_method_is_documented_and_measured(method):
 
 def test_every_key_and_warning_is_documented():
     for word in [*Record("", 1, None, "ok", "", {}).as_json(), *WARNINGS]:
-        assert f"`{word}`" in text_of("reference.md")
+        assert f"`{word}`" in text_of("warnings.md" if word in WARNINGS else "reference.md")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

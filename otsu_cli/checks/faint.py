@@ -10,7 +10,7 @@ import numpy as np
 
 from otsu_cli.checks.edges import Edges
 from otsu_cli.checks.rules import breaks_rules
-from otsu_cli.checks.writing import Patches, chance_of_writing
+from otsu_cli.checks.writing import Patches
 from otsu_cli.core.arrays import BoolArray, ByteArray
 from otsu_cli.imaging.filters import dilate
 from otsu_cli.imaging.greys import Greys
@@ -18,11 +18,13 @@ from otsu_cli.imaging.greys import Greys
 SMALLEST_SIDE = 16
 SAMPLE = 64
 """So many lost edges are judged."""
-COUNTED_CHANCES = 0.5, 0.7
+COUNTED_CHANCES = 0.5, 0.8
 """An edge counts as writing from the first chance on, and in full from the second."""
-MOST_LOST_SHARE = 0.065
+FULL_CONTRAST = 0.3
+"""Of the strong writing's. A paler edge counts for less, as it is more often show-through."""
+MOST_LOST_SHARE = 0.06
 """Of the edges of all writing."""
-WORD_EDGES, WORD_CHANCE = 16, 0.85
+WORD_EDGES, WORD_CHANCE = 16, 0.9
 """So many lost edges that lie together, and are on average so likely to be writing, are a word."""
 FEWEST_LOST = 4
 """Edges. A page number has more."""
@@ -73,12 +75,14 @@ def _are_lost(grey: ByteArray, classes: ByteArray, edges: Edges) -> bool:
     if len(lost.rows) < FEWEST_LOST:
         return False
     patches, (sample, weights) = Patches(grey, classes, edges), lost.sample(SAMPLE)
-    chances = chance_of_writing(*patches.at(sample))
+    chances = patches.judge(sample)
+    kept = np.count_nonzero(edges.kept) + weights @ patches.are_bolder(sample)
+    weights *= np.minimum(np.abs(sample.contrast) / (FULL_CONTRAST * patches.strong), 1)
     count = np.interp(chances, COUNTED_CHANCES, (0, 1)) @ weights
-    if count >= FEWEST_LOST and count > MOST_LOST_SHARE * (count + np.count_nonzero(edges.kept)):
+    if count >= FEWEST_LOST and count > MOST_LOST_SHARE * (count + kept):
         return True
     if chances[best := chances.argmax()] < WORD_CHANCE or len(lost.rows) < WORD_EDGES:
         return False
     distances = np.hypot(lost.rows - sample.rows[best], lost.columns - sample.columns[best])
     nearest = lost.only(np.argpartition(distances, WORD_EDGES - 1)[:WORD_EDGES])
-    return bool(chance_of_writing(*patches.at(nearest)).mean() > WORD_CHANCE)
+    return bool(patches.judge(nearest).mean() > WORD_CHANCE)

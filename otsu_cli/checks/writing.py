@@ -10,17 +10,18 @@ from functools import cache
 import numpy as np
 
 from otsu_cli.checks.edges import Edges
-from otsu_cli.core.arrays import Array, ByteArray, FloatArray
+from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
 from otsu_cli.imaging.histogram import quantile
 
 WEIGHTS = os.path.join(os.path.dirname(__file__), os.pardir, "models", "writing.npy")
 PATCH = 20
 """Samples along the side of the square around an edge."""
+MIDDLE = slice(PATCH // 2 - 3, PATCH // 2 + 3)
 STROKE_SAMPLES = 2.5
 """Samples across a stroke of the page's writing."""
 WIDE_VIEW = 3
 """The second patch is so many times as wide as the first."""
-PLANES, MEASURES = 3, 12
+PLANES, MEASURES = 3, 15
 LAYERS = (4 * 4 * PLANES, 16), (3 * 3 * 16, 32), (4 * 4 * 32, 32), (32 + MEASURES, 48), (48, 1)
 """Inputs and outputs: two convolutions of stride 2, and three dense layers."""
 
@@ -44,9 +45,22 @@ class Patches:
             np.log(self.strong / 600),
             np.log(self.strong / edges.noise) - 4,
             np.log(self.step),
-            np.log(quantile(sizes[few.kept], 0.5) / self.strong) if few.kept.any() else 0,
+            *(
+                np.log(quantile(sizes[chosen], share) / self.strong) + 1 if chosen.any() else 1
+                for chosen, share in ((few.kept, 0.2), (few.kept, 0.5), (~few.kept, 0.9))
+            ),
             sizes[few.kept].sum() / sizes.sum(),
         ]
+
+    def judge(self, edges: Edges) -> FloatArray:
+        """The chance that each edge is of lost writing."""
+        return np.where(self.are_bolder(edges), 0, chance_of_writing(*self.at(edges)))
+
+    def are_bolder(self, edges: Edges) -> BoolArray:
+        """Which edges are missing only since their stroke came out bolder, by about its width."""
+        offsets = np.arange(-3, 4) * self.step
+        has_white = _around(self.classes, edges, offsets, offsets).any(axis=(1, 2))
+        return np.asarray(has_white & (self.classes[edges.rows, edges.columns] == 0))
 
     def at(self, edges: Edges) -> tuple[FloatArray, FloatArray]:
         """For each edge: two patches of the page and one of the result; and some measures."""
@@ -55,7 +69,7 @@ class Patches:
             _around(page, edges, offsets * factor, offsets * factor)
             for page, factor in ((self.grey, 1), (self.grey, WIDE_VIEW), (self.classes, 1))
         )
-        middle = near[:, PATCH // 2 - 3 : PATCH // 2 + 3, PATCH // 2 - 3 : PATCH // 2 + 3]
+        middle = near[:, MIDDLE, MIDDLE]
         contrast = np.ptp(middle, axis=(1, 2), keepdims=True) + np.float32(4)
         paper = np.sort(near[:, ::3, ::3].reshape(len(near), -1))[:, 24, None, None]
         paper = paper.astype(np.float32)
@@ -73,10 +87,21 @@ class Patches:
             np.log((paper.ravel() + 20) / 180) * 2,
             sharpness * 2,
             (sharpness - self.sharpness) * 3,
+            self._straightness(edges) * 2,
             self.classes[edges.rows, edges.columns] == 0,
             *self.page,
         )
         return planes, np.stack(measures, axis=1, dtype=np.float32)
+
+    def _straightness(self, edges: Edges) -> FloatArray:
+        """How much of each edge's contrast goes on far above and below it, as in upright ruling."""
+        down = np.array([-4, -3, -2, -1, 1, 2, 3, 4]) * (8 + 3 * self.step)
+        across = np.rint(np.linspace(-0.15, 0.15, 15)[:, None] * down).astype(int)
+        own = (edges.rows * self.grey.shape[1] + edges.columns)[:, None, None]
+        places = own + down.astype(int) * self.grey.shape[1] + across
+        left, right = (self.grey.take(places + shift, mode="clip") for shift in (-2, 1))
+        shares = (right - left.astype(np.float32)) * (6 / edges.contrast)[:, None, None]
+        return np.asarray(np.sort(shares)[..., 1:4].clip(-0.5, 1).mean(axis=2).max(axis=1))
 
     def _sharpness(self, edges: Edges) -> FloatArray:
         """The steepest step between two pixels near each edge, over the whole contrast there."""

@@ -1,15 +1,18 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from PIL import Image
 from scipy import ndimage
 
 from otsu_cli import binarize
+from otsu_cli.checks import writing
 from otsu_cli.checks.faint import loses_writing
 from otsu_cli.checks.gather import warnings_for
 from otsu_cli.core.page import Page
 from otsu_cli.imaging.greys import Greys
 from otsu_cli.methods.registry import make_method
-from tests.support import ink, noise, to_bytes
+from tests.support import ink, noise, small_pages, to_bytes
 
 SHAPE = 400, 600
 DOWN, ACROSS = np.indices(SHAPE)
@@ -141,10 +144,10 @@ def test_pictures_and_missing_values_are_left_out():
     assert binarize(holed).warnings == ["not-finite"]
 
 
-@pytest.mark.parametrize(("faint", "warns"), [(None, True), ("keep", True), ("drop", False)])
-def test_a_loss_that_was_asked_for_gets_no_warning(faint, warns):
+@pytest.mark.parametrize(("option", "warns"), [(None, True), ("keep", True), ("drop", False)])
+def test_a_loss_that_was_asked_for_gets_no_warning(option, warns):
     page = LOSSES["paragraph"]
-    method = make_method("auto", {"faint": faint} if faint else {})
+    method = make_method("auto", {"faint": option} if option else {})
     classes = (page > 130).view(np.uint8)
     codes = warnings_for(Page(page), Greys.of(page), method, classes, blank=False)
     assert codes == ["faint-lost"] * warns
@@ -166,3 +169,90 @@ def test_one_pale_ornament_beside_kept_text_is_no_loss():
     ring = abs(np.hypot(DOWN - 335, ACROSS - 300) - 35) < 11
     text = TEXT * (DOWN < 240)
     assert not is_lost(scanned(228 - 190 * text - 40 * ring), text > 0.5)
+
+
+@pytest.mark.parametrize(
+    ("chance", "bars", "height", "warns"),
+    [
+        (0.85, 7, 60, True),
+        (0.85, 5, 60, False),
+        (0.6, 18, 60, True),
+        (0.6, 14, 60, False),
+        (0.49, 90, 60, False),
+        (0.92, 1, 20, True),
+        (0.88, 1, 20, False),
+        (0.92, 1, 10, False),
+    ],
+)
+def test_the_verdict_follows_from_the_networks_chances(chance, bars, height, warns, monkeypatch):
+    """Of a hundred bars, some are lost down to a row. A word needs no share, but more certainty."""
+    monkeypatch.setattr(writing, "chance_of_writing", lambda edges, _: np.full(len(edges), chance))
+    down, across = np.indices((60, 2000))
+    drawn = abs(across % 20 - 10) < 4
+    lost = (across < 20 * bars) & (down < height)
+    assert is_lost(to_bytes(228 - 190 * drawn), drawn & ~lost) is warns
+
+
+@pytest.mark.parametrize(("contrast", "warns"), [(60, True), (25, False)])
+def test_very_pale_edges_count_for_less(contrast, warns, monkeypatch):
+    monkeypatch.setattr(writing, "chance_of_writing", lambda edges, _: np.full(len(edges), 0.85))
+    across = np.indices((60, 2000))[1]
+    drawn, lost = abs(across % 20 - 10) < 4, across < 160
+    assert is_lost(to_bytes(228 - np.where(lost, contrast, 190) * drawn), drawn & ~lost) is warns
+
+
+def test_strokes_that_came_out_bolder_are_no_loss(monkeypatch):
+    monkeypatch.setattr(writing, "chance_of_writing", lambda edges, _: np.ones(len(edges)))
+    from_middle = abs(np.indices((60, 2000))[1] % 50 - 25)
+    assert not is_lost(to_bytes(228 - 190 * (from_middle < 8)), from_middle < 13)
+
+
+def test_one_sure_edge_among_doubtful_ones_is_no_word(monkeypatch):
+    monkeypatch.setattr(writing, "chance_of_writing", lambda planes, _: np.eye(len(planes))[0])
+    assert not is_lost(scanned(228 - 190 * TEXT), (TEXT > 0.5) & (DOWN > 40))
+
+
+@pytest.mark.parametrize("invert", [False, True])
+def test_the_result_is_judged_after_despeckling(invert):
+    page = scanned(38 + 190 * TEXT if invert else 228 - 190 * TEXT)
+    assert "faint-lost" in binarize(page, despeckle=200, invert=invert).warnings
+    assert "faint-lost" not in binarize(page, despeckle=2, invert=invert).warnings
+
+
+def test_a_speckled_desk_that_went_white_is_no_loss():
+    specks = ndimage.gaussian_filter(noise(SHAPE, 1, 3), 1.5) > 0.3
+    grey = scanned(np.where(RIGHT, 150 - 70 * specks, 228 - 190 * TEXT))
+    assert not is_lost(grey, (TEXT > 0.5) & ~RIGHT)
+
+
+def test_one_lost_speck_on_bare_paper_is_no_loss(monkeypatch):
+    monkeypatch.setattr(writing, "chance_of_writing", lambda edges, _: np.ones(len(edges)))
+    grey = to_bytes(228 - 150 * ((DOWN == 201) & (abs(ACROSS - 300) < 2)))
+    assert not is_lost(grey, np.zeros(SHAPE, bool))
+
+
+def test_writing_that_lies_in_black_is_left_to_the_warning_of_uneven_light():
+    grey, black = LOSSES["dark on a panel"], LOSSES["dark on a panel"] < 130
+    assert is_lost(grey, black)
+    assert not is_lost(grey, black, in_black=False)
+
+
+def test_nothing_in_the_padding_counts():
+    def codes(grey, padding):
+        classes = np.where(RIGHT, 1, grey > 130).astype(np.uint8)
+        judged = Page(grey), Greys.of(grey), make_method("otsu", {}), classes
+        return warnings_for(*judged, blank=False, padding=padding)
+
+    assert codes(scanned(228 - 190 * TEXT), None) == ["faint-lost"]
+    assert codes(scanned(228 - 190 * TEXT), RIGHT) == []
+    dark = scanned(np.where(ACROSS < 250, 30.0, 228))
+    assert (codes(dark, None), codes(dark, RIGHT)) == ([], ["mostly-black"])
+
+
+@settings(max_examples=60, deadline=None)
+@given(small_pages(side=40), st.integers(0, 255))
+def test_a_result_that_has_every_edge_loses_nothing_and_no_page_is_too_odd(grey, threshold):
+    is_lost(grey, grey < threshold)
+    two_levels = np.where(grey < threshold, 20, 230).astype(np.uint8).repeat(4, 0)
+    columns = two_levels[:1].repeat(len(two_levels), 0)
+    assert not is_lost(columns, columns < 128)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import ndimage
 
 from otsu_cli import binarize
 from otsu_cli.checks.rules import breaks_rules
@@ -21,6 +22,13 @@ def test_rules_with_gaps_are_broken_and_whole_ones_are_not(degrees):
     grey = scanned(turned(RULES, degrees), 30)
     assert not is_broken(grey, turned(RULES, degrees) > 0.4)
     assert is_broken(grey, turned(RULES & (ACROSS % 200 < 170), degrees) > 0.4)
+
+
+def test_a_crooked_form_is_followed_at_a_high_resolution():
+    whole, gapped = (
+        ndimage.zoom(turned(each, 2.5), 3, order=1) for each in (RULES, RULES & (ACROSS < 400))
+    )
+    assert is_broken(scanned(whole, 40), gapped > 0.4)
 
 
 def test_ruling_that_went_but_for_some_bits_is_not_broken():

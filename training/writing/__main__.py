@@ -51,7 +51,7 @@ class Network(nn.Module):
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--hold-out", multiple=True, metavar="SET", help="Leave out this set of pages.")
 @click.option("--examples", "store", type=Path, default="build/writing", help="Made once.")
-@loop.plan_options("writing", steps=8000, suffix=".npy")
+@loop.plan_options("writing", steps=15_000, suffix=".npy")
 def main(data: Path, hold_out: tuple[str, ...], store: Path, **options: Any) -> None:
     """Make the weights behind `faint-lost` from DATA's pages, and from drawn ones."""
     cv2.setNumThreads(1)
@@ -68,6 +68,7 @@ def main(data: Path, hold_out: tuple[str, ...], store: Path, **options: Any) -> 
         def learn() -> float:
             batch = random.integers(len(answers), size=BATCH)
             patches = torch.from_numpy(planes[batch]) / examples.PLANE_STEPS
+            patches = patches.flip(1) if random.random() < 0.5 else patches
             logits = network(patches, torch.from_numpy(measures[batch]))
             wanted = torch.from_numpy(answers[batch]).float()
             error = nn.functional.binary_cross_entropy_with_logits(logits, wanted)
@@ -95,7 +96,8 @@ def _sets(data: Path) -> dict[str, Callable[[], list[Array]]]:
         paths = sorted(path for path in (data / folder).iterdir() if path.suffix != ".tsv")
         for half in 0, 1:
             sets[f"{folder}-{half + 1}"] = partial(examples.model_labelled_examples, paths[half::2])
-    return sets | {"drawn": lambda: examples.drawn_examples(materials())}
+    sets["drawn"] = lambda: examples.drawn_examples(materials())
+    return sets | {"plain": lambda: examples.plain_examples(materials())}
 
 
 def _stored(path: Path, make: Callable[[], list[Array]]) -> list[Array]:
