@@ -118,7 +118,9 @@ def _lines(marks: Marks, steepest: float, steepest_rule: float = 0) -> Segments:
 
 def _upright_rules(marks: Marks) -> Segments:
     """With x and y swapped. Only a rule agrees fully with itself; stems of letters do not."""
-    ink = np.asarray(cv2.resize(marks.ink, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
+    ink: Array = np.asarray(
+        cv2.resize(marks.ink, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+    )
     rules = _lines(Marks(ink.T.copy(), marks.kinds[::2, ::2].T), STEEPEST_LEAN, STEEPEST_LEAN)
     return Segments(2 * rules.ends, rules.weights / 4).where(rules.weights >= 1)
 

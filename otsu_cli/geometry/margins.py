@@ -25,7 +25,7 @@ def find_margins(page: Marks) -> Segments:
     lines = cv2.morphologyEx(marks, cv2.MORPH_CLOSE, np.ones((1, int(letter) | 1), np.uint8))
     # Only the densest rows of each line, so that ascenders do not join it to the next.
     density = cv2.blur(marks * np.uint8(255), (int(6 * letter) | 1, 1))
-    lines &= density > cv2.dilate(density, np.ones((int(1.5 * letter) | 1, 1), np.uint8)) // 2
+    lines[density <= cv2.dilate(density, np.ones((int(1.5 * letter) | 1, 1), np.uint8)) // 2] = 0
     lines = cv2.morphologyEx(lines, cv2.MORPH_OPEN, np.ones((1, int(2.5 * letter) | 1), np.uint8))
     left, top, width, height = _boxes(lines)
     whole = (height < 3 * letter) & (left > 0) & (left + width < marks.shape[1])
