@@ -7,6 +7,8 @@ import threading
 from queue import SimpleQueue
 from typing import Any, BinaryIO
 
+from otsu_cli.batch.machine import reuse_freed_memory
+
 
 def serve() -> None:
     """Run tasks until the parent goes, however it does."""
@@ -19,6 +21,7 @@ def serve() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # What a library prints is no result.
         from otsu_cli.batch.tasks import run_task
 
+        reuse_freed_memory()
         threading.Thread(target=_listen, args=[questions, tasks], daemon=True).start()
         try:
             while True:

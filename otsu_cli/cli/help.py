@@ -20,7 +20,16 @@ FIRST_METHODS = {
 }
 LESS_COMMON = [
     *("corners", "right_to_left", "format", "depth", "denoise", "stack", "stack_all", "dpi"),
-    *("dark_background", "files_from", "gray", "max_pixels", "scheduler", "quiet", "verbose"),
+    *(
+        "dark_background",
+        "files_from",
+        "gray",
+        "max_pixels",
+        "jobs",
+        "scheduler",
+        "quiet",
+        "verbose",
+    ),
 ]
 
 
@@ -63,7 +72,7 @@ class Command(click.Command):
 
         only_named = {*RARE_OPTIONS, *(each.name for each in UNDOING)}
         if ctx.command is not self:  # The help of `otsu` itself fits two screens.
-            only_named |= {*OPTIONS, *LESS_COMMON}
+            only_named |= {*OPTIONS, *LESS_COMMON} - {"window"}
         for title, options in self.groups.items():
             with formatter.section(title):
                 rare = [each for each in options if each.name in only_named]

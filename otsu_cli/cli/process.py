@@ -8,6 +8,7 @@ from contextlib import suppress
 
 import click
 
+from otsu_cli.batch.machine import reuse_freed_memory
 from otsu_cli.cli.main import otsu
 from otsu_cli.cli.options import METHOD_NAMES
 from otsu_cli.core.errors import OtsuError, UsageError
@@ -25,6 +26,7 @@ def run(arguments: list[str]) -> int:
     if "_OTSU_COMPLETE" in os.environ:
         otsu.main(prog_name="otsu")
     prepare_streams()
+    reuse_freed_memory()
     on_signals(_stop)
     try:
         code = _invoke(arguments)

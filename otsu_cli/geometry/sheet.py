@@ -54,7 +54,7 @@ def find_sheet(scene: Scene, part: ByteArray | None = None) -> FoundSheet | None
     size, words = scene.size, scene.words.within(part & (scene.paper > SURE))
     if not (trace := _best_trace(scene, part, words.mask(part.shape))):
         return None
-    region, lines = part.copy(), []
+    region, lines = part.copy(), list[FloatArray | None]()
     is_whole = is_whole_sheet(trace.edges, scene, part & (1 - filled(trace.corners, size)))
     for edge, side in zip(trace.edges, quadrilaterals.sides_of(trace.corners), strict=True):
         beyond = part & filled(edge.beyond, size) if edge else part
@@ -78,7 +78,7 @@ def find_sheet(scene: Scene, part: ByteArray | None = None) -> FoundSheet | None
         sides[:, 2] += np.where(nearest < 2, MARGIN * max(size) - nearest, 0)
     outline = cv2.approxPolyDP(_largest_contour(region), 0.8, closed=True)[::-1, 0]
     outline = np.where(outline == np.subtract(size, 1), size, outline + 0.5 * (outline > 0))
-    return FoundSheet(corners_between(sides), outline, lost.count() > 0)
+    return FoundSheet(corners_between(sides), outline.astype(float), lost.count() > 0)
 
 
 def _best_trace(scene: Scene, part: ByteArray, writing: Array) -> Trace | None:

@@ -51,8 +51,8 @@ def first_edge(rgb: Array, paper: Array, writing: Array, corners: Array) -> Edge
     grid = np.dstack(np.meshgrid((np.arange(STATIONS * SAMPLES) + 0.5) / SAMPLES, across))
     places = (cv2.perspectiveTransform(grid, upright.matrix) - 0.5).astype(np.float32)
 
-    def profiles(image: Array, border: int) -> FloatArray:
-        samples = cv2.remap(image, places, None, cv2.INTER_LINEAR, borderMode=border)  # type: ignore[call-overload]
+    def profiles(image: Array, border: int) -> Array:
+        samples = cv2.remap(image, places, None, cv2.INTER_LINEAR, borderMode=border)
         shape = STATIONS, len(across)
         return cv2.resize(samples.astype(np.float32), shape, interpolation=cv2.INTER_AREA)
 
@@ -69,7 +69,7 @@ def first_edge(rgb: Array, paper: Array, writing: Array, corners: Array) -> Edge
     written = profiles(writing, cv2.BORDER_CONSTANT) / 255
     sharpness -= 2 * written
     middles = places[:, SAMPLES // 2 :: SAMPLES]
-    is_seen = ((middles > 0.5) & (middles < np.subtract(size, 1.5))).all(axis=2)
+    is_seen: Array = np.asarray(((middles > 0.5) & (middles < np.subtract(size, 1.5))).all(axis=2))
     away = (np.arange(len(across))[:, None] - rough) / reach
     path = _best_path(np.where(is_seen, sharpness, 0.3) - 0.2 * np.log1p(away**2))
     seen = is_seen[path, columns]

@@ -101,7 +101,7 @@ def test_a_worker_with_another_revision_of_the_method_is_refused(here, monkeypat
     task = Task(Source(str(save(here / "a.png"))), (1,), Settings(), "png")
     with running_cluster(here, 1) as (address, *_):
         with closing(cluster.Cluster(address, METHOD)) as pool:
-            assert pool.start(task)()[0].encoded
+            assert pool.start(task)()[0][0].layers
             monkeypatch.setattr(type(METHOD), "revision", 7)
             assert "revision 7 of otsu" in pool.start(task)()[0].cause  # As if it joined late.
         with pytest.raises(OtsuError, match="revision 7 of otsu"):
