@@ -13,7 +13,7 @@ import numpy as np
 from otsu_cli.core.arrays import Array, FloatArray
 from otsu_cli.imaging.greys import Greys, GreyScale
 from otsu_cli.imaging.resize import pool, whole_blocks
-from otsu_cli.imaging.variance import Split
+from otsu_cli.imaging.variance import ClassStats
 
 MOST_DEVIATION = 16
 """In 255ths: bare paper, with all its noise and shading, varies less than this."""
@@ -51,7 +51,7 @@ def is_blank(greys: Greys) -> bool:
     if (
         deviation > scale.levels_in(MOST_DEVIATION)
         or farthest > max(OUTLIER * deviation, scale.levels_in(MOST_SHADING))
-        or Split.of(occupied, weights, int(np.searchsorted(occupied, mean))).separability
+        or ClassStats.of(occupied, weights, int(np.searchsorted(occupied, mean))).separability
         > TWO_PEAKS
         or min(greys.levels.shape) < 4 * FEWEST_BLOCKS
     ):

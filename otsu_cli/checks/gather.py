@@ -27,14 +27,15 @@ def warnings_for(
     one_threshold = not blank and method.tones == 2 and method.kind == "global"
     shaded = one_threshold and blackens_shadow(greys, classes, padding)
     keeps_writing = not blank and method.values().get("faint") != "drop"
-    ignored, on_page = pictures, classes
+    ignored, area, light = pictures, classes.size, int(np.count_nonzero(classes))
     if padding is not None:
-        ignored, on_page = padding if pictures is None else padding | pictures, classes[~padding]
+        ignored, added = padding if pictures is None else padding | pictures, classes[padding]
+        area, light = area - added.size, light - int(np.count_nonzero(added))
     warnings = {
         "blank": blank,
         "uneven-light": shaded,
         "noisy": one_threshold and speckles_paper(greys, classes, padding),
-        "mostly-black": not blank and 2 * int(np.count_nonzero(on_page)) < on_page.size,
+        "mostly-black": not blank and 2 * light < area,
         "faint-lost": keeps_writing and loses_writing(greys, classes, ignored, in_black=not shaded),
         "text-dropped": page.has_text,
         "parts-dropped": bool(page.parts),

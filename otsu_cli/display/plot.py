@@ -16,7 +16,7 @@ from otsu_cli.display.chart import ASCII, DARK, LIGHT, Canvas, Glyphs
 from otsu_cli.display.console import legible
 from otsu_cli.display.preview import preview
 from otsu_cli.display.text import printable, shown
-from otsu_cli.imaging.variance import Split
+from otsu_cli.imaging.variance import ClassStats
 from otsu_cli.methods.explanation import Explanation
 
 BAR_ROWS, CURVE_ROWS = 8, 5
@@ -127,7 +127,7 @@ def _curve(page: Explanation, canvas: Canvas) -> Iterator[Text]:
     yield from canvas.axis(page.scale.whole)
 
 
-def _statistics(page: Explanation, split: Split, width: int) -> Iterator[Table | Text]:
+def _statistics(page: Explanation, split: ClassStats, width: int) -> Iterator[Table | Text]:
     ratio = split.between / split.within if split.within > 1e-12 * split.total else None
     groups: list[list[tuple[str, object, str]]] = [
         [("ω₀", split.shares[0], DARK), ("ω₁", split.shares[1], LIGHT)],

@@ -9,8 +9,8 @@ import numpy as np
 
 from otsu_cli.core.arrays import Array
 from otsu_cli.core.page import Dpi, Page
-from otsu_cli.formats.grey import strips
 from otsu_cli.formats.tags import Directory, Tag, TaggedFile
+from otsu_cli.imaging.rows import strips
 
 INCH, CENTIMETRE, METRE = 1.0, 2.54, 0.0254
 """Dots per inch for one dot per unit."""

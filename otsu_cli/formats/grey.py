@@ -1,6 +1,6 @@
 """Colour and transparency to grey, at the depth that the samples have."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, reduce
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from otsu_cli.core.arrays import Array, ByteArray
-from otsu_cli.imaging.strips import rows_for
+from otsu_cli.imaging.rows import image_strips, strips
 
 # BT.601, rounded as Pillow rounds it, so that a page gives the same greys by either route.
 _LUMA = np.array([19595, 38470, 7471]) / 65536
@@ -22,46 +22,6 @@ _MIXES: dict[str, Callable[[Array], Array]] = {
     "max": lambda rgb: reduce(np.maximum, rgb),
 }
 GRAY_MODES = tuple(_MIXES)
-
-_STRIP_PIXELS = 1 << 17
-
-
-def strips(height: int, width: int) -> Iterator[slice]:
-    """Runs of rows small enough that working on one needs no memory to speak of."""
-    rows = rows_for(width, _STRIP_PIXELS)
-    return (slice(top, min(top + rows, height)) for top in range(0, height, rows))
-
-
-class Stack:
-    """Runs of rows one below the other, without holding them all first."""
-
-    whole: Array
-
-    def __init__(self, height: int) -> None:
-        self._height = height
-        self.filled = 0
-
-    def add(self, rows: Array) -> None:
-        if len(rows) == self._height:
-            self.whole = np.require(rows, requirements="W")
-        else:
-            if not self.filled:
-                self.whole = np.empty((self._height, *rows.shape[1:]), rows.dtype)
-            self.whole[self.filled : self.filled + len(rows)] = rows
-        self.filled += len(rows)
-
-
-def stacked(height: int, parts: Iterable[Array]) -> Array:
-    stack = Stack(height)
-    for part in parts:
-        stack.add(part)
-    return stack.whole
-
-
-def image_strips(image: Image.Image) -> Iterator[Image.Image]:
-    """An image strip by strip: `np.asarray` on all of it would make two copies."""
-    width, height = image.size
-    return (image.crop((0, rows.start, width, rows.stop)) for rows in strips(height, width))
 
 
 def shown_strips(image: Image.Image) -> Iterator[Image.Image]:

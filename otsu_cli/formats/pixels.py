@@ -8,15 +8,8 @@ from PIL import Image
 from otsu_cli.core.arrays import Array, ByteArray
 from otsu_cli.core.page import Page
 from otsu_cli.formats.document import ReadOptions
-from otsu_cli.formats.grey import (
-    Stack,
-    grey_of_samples,
-    grey_of_strip,
-    on_white,
-    shown_strips,
-    strips,
-    white_of,
-)
+from otsu_cli.formats.grey import grey_of_samples, grey_of_strip, on_white, shown_strips, white_of
+from otsu_cli.imaging.rows import RowBuffer, strips
 
 Part = Image.Image | Array
 """Whole rows of a page: an image, or samples of grey or RGB, with or without alpha."""
@@ -29,7 +22,7 @@ def gathered(
 
     A part that is the whole page may be kept as it is, not copied.
     """
-    grey, colour = Stack(height), Stack(height)
+    grey, colour = RowBuffer(height), RowBuffer(height)
     for part in parts:
         if isinstance(part, Image.Image):
             for strip in shown_strips(part):

@@ -24,7 +24,7 @@ LEAST_ENERGY = 0.1
 WINDOW = np.hanning(ROWS + 2)[1:-1].astype(np.float32)
 
 
-class Tiles(NamedTuple):
+class TileSlopes(NamedTuple):
     centres: FloatArray
     """(x, y) of the middle of each tile's marks."""
     slopes: FloatArray
@@ -33,7 +33,7 @@ class Tiles(NamedTuple):
     """Of the strips along that slope: 1 for a rule, about 0.4 for print and 0.1 by chance."""
 
 
-def measure_tiles(ink: FloatArray, steepest: float) -> Tiles:
+def measure_tiles(ink: FloatArray, steepest: float) -> TileSlopes:
     """Of the tiles that hold marks with a slope under `steepest`. Ink is from 0 to 1."""
     ink = np.pad(ink, ((ROWS // 2, ROWS), (WIDTH // 2, WIDTH - ink.shape[1] % STRIP)))
     edges = _strips(cv2.Sobel(ink, cv2.CV_32F, 0, 1, scale=1 / 8))
@@ -49,7 +49,7 @@ def measure_tiles(ink: FloatArray, steepest: float) -> Tiles:
     before, peak, after = np.take_along_axis(agreement, inner[:, None] + [-1, 0, 1], axis=1).T
     between = (after - before) / (4 * peak - 2 * before - 2 * after).clip(1e-6)
     found = centres, slopes[inner] + between * SLOPE_STEP, peak
-    return Tiles(*(each[best == inner] for each in found))
+    return TileSlopes(*(each[best == inner] for each in found))
 
 
 def _strips(plane: Array) -> Array:

@@ -64,7 +64,7 @@ def _settle(rivals: BoolArray, size: IntArray, mass: IntArray) -> IntArray:
     return best
 
 
-class Split(NamedTuple):
+class ClassStats(NamedTuple):
     """The statistics of one histogram cut at one threshold; an empty class has no mean."""
 
     shares: tuple[float, ...]
@@ -76,7 +76,7 @@ class Split(NamedTuple):
     """η, the share of the variance that the split explains."""
 
     @classmethod
-    def of(cls, levels: IntArray, counts: IntArray, dark: int) -> "Split":
+    def of(cls, levels: IntArray, counts: IntArray, dark: int) -> "ClassStats":
         """Cut a histogram of occupied `levels` so that the first `dark` of them are class 0."""
         weights = counts / counts.sum()
         mean = float(np.sum(weights * levels))
@@ -92,8 +92,8 @@ class Split(NamedTuple):
         separability = min(1.0, between / total) if total else 0.0
         return cls(tuple(shares), tuple(means), between, within, total, separability)
 
-    def in_greys(self, origin: float, step: float) -> "Split":
+    def in_greys(self, origin: float, step: float) -> "ClassStats":
         """The same where level n stands for the grey `origin + n * step`."""
         means = tuple(None if mean is None else origin + step * mean for mean in self.means)
         between, within, total = (step * step * v for v in (self.between, self.within, self.total))
-        return Split(self.shares, means, between, within, total, self.separability)
+        return ClassStats(self.shares, means, between, within, total, self.separability)

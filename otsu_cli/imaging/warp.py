@@ -8,6 +8,7 @@ from PIL import Image
 
 from otsu_cli.core.arrays import Array, BoolArray, FloatArray
 from otsu_cli.core.transform import Projection, Size, Transform, corners_of
+from otsu_cli.imaging.rows import image_strips, stacked
 from otsu_cli.imaging.strips import STRIP_PIXELS, map_strips, rows_for
 
 Interpolation = Literal["cubic", "linear", "nearest"]
@@ -31,7 +32,8 @@ def warp(page: Array, transform: Transform, how: Interpolation = "cubic") -> Arr
         stretch = np.diag([turned.shape[1] / width, len(turned) / height, 1])
         if how == "cubic" and np.allclose(matrix, stretch):
             image = Image.fromarray(np.ascontiguousarray(turned))
-            return np.array(image.resize(transform.size, Image.Resampling.BICUBIC))
+            image = image.resize(transform.size, Image.Resampling.BICUBIC)
+            return stacked(height, map(np.asarray, image_strips(image)))
     return _remapped(page, transform, getattr(cv2, f"INTER_{how.upper()}"))
 
 
@@ -56,8 +58,11 @@ def border_of(transform: Transform, outline: FloatArray | None, margin: float = 
 
 def padding_of(transform: Transform, border: FloatArray) -> BoolArray | None:
     """The result's pixels that lie outside a border in the input; None if there are none."""
+    points = transform.from_input(border)
+    if (np.abs(points / transform.size - 0.5).max(axis=1) > 0.5 - 1e-9).all():
+        return None  # The border runs along the result's own, or beyond it.
     padding = np.ones(transform.size[::-1], np.uint8)
-    points = np.rint((transform.from_input(border) - 0.5) * 16).astype(np.int32)
+    points = np.rint((points - 0.5) * 16).astype(np.int32)
     cv2.fillPoly(padding, [points], (0,), shift=4)
     return padding.view(bool) if padding.any() else None
 

@@ -8,7 +8,7 @@ import numpy as np
 from otsu_cli.core.arrays import Array, FloatArray, IntArray
 from otsu_cli.imaging.greys import Greys, GreyScale
 from otsu_cli.imaging.histogram import Classes
-from otsu_cli.imaging.variance import Split, otsu_levels, scaled_between_variance
+from otsu_cli.imaging.variance import ClassStats, otsu_levels, scaled_between_variance
 from otsu_cli.methods.base import Outcome
 
 
@@ -49,12 +49,14 @@ class Explanation:
         return self.scale.grey(int(self.levels[0] + otsu_levels(self._histogram())[0]))
 
     @cached_property
-    def split(self) -> Split | None:
+    def split(self) -> ClassStats | None:
         """The two classes at that threshold."""
         if self.threshold is None:
             return None
         dark = int(np.count_nonzero(self.greys <= self.threshold))
-        return Split.of(self.levels, self.counts, dark).in_greys(self.scale.origin, self.scale.step)
+        return ClassStats.of(self.levels, self.counts, dark).in_greys(
+            self.scale.origin, self.scale.step
+        )
 
     def between_variance(self) -> FloatArray:
         """σ_B² with the threshold at each occupied level."""

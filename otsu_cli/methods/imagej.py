@@ -7,7 +7,7 @@ from otsu_cli.methods.registry import register
 
 
 @register("imagej")
-class ImageJ(HistogramMethod):
+class ImageJDefault(HistogramMethod):
     """What ImageJ calls "Default"; a variant of ridler.
 
     Without pure black and white, and with a towering peak cut down, t rises from the darkest grey

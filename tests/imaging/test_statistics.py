@@ -10,7 +10,7 @@ from otsu_cli import binarize
 from otsu_cli.imaging.extremes import window_maxima, window_minima
 from otsu_cli.imaging.greys import Greys
 from otsu_cli.imaging.histogram import Classes, count_levels
-from otsu_cli.imaging.variance import Split, otsu_levels, scaled_between_variance
+from otsu_cli.imaging.variance import ClassStats, otsu_levels, scaled_between_variance
 from otsu_cli.imaging.window_otsu import otsu_splits
 from otsu_cli.imaging.windows import Windows
 from tests.methods import definitions
@@ -28,7 +28,7 @@ def test_the_variances_add_up_at_every_threshold(grey):
     levels, counts = np.unique(grey, return_counts=True)
     curve = scaled_between_variance(Classes(count_levels(grey)[None]))[0] / grey.size**2
     for dark in range(len(levels) + 1):
-        split = Split.of(levels, counts, dark)
+        split = ClassStats.of(levels, counts, dark)
         assert split.within + split.between == pytest.approx(grey.var())
         assert split.total == pytest.approx(grey.var())
         assert split.between == pytest.approx(curve[levels[dark - 1]], abs=1e-9)

@@ -7,6 +7,7 @@ from scipy import ndimage
 from skimage import data
 
 from otsu_cli import binarize
+from otsu_cli.imaging.regions import Labels
 from otsu_cli.methods.auto import pictures
 from otsu_cli.methods.auto.inputs import Inputs
 from otsu_cli.methods.auto.network import EVEN, PER_LOGIT, ScoreMaps
@@ -132,3 +133,10 @@ def test_a_tinted_sheet_is_no_picture_although_it_carries_one():
     )
     white = binarize(on_white, "auto").white[40:-40, 40:-40]
     assert text_is_crisp(white)
+
+
+@pytest.mark.parametrize(("grain", "is_picture"), [(0, False), (4, True)])
+def test_a_small_smooth_patch_is_the_end_of_a_shadow(grain, is_picture):
+    patch = box(60, 100, 100, 140)
+    grey = scan(np.where(patch, 90 + ROWS, PAPER), grain)
+    assert pictures._have_tones(Labels(patch > 0), grey)[1] == is_picture

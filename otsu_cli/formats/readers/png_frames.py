@@ -14,9 +14,9 @@ import numpy as np
 from PIL.PngImagePlugin import PngImageFile
 
 from otsu_cli.core.arrays import Array
-from otsu_cli.formats.grey import image_strips, stacked, strips
 from otsu_cli.formats.readers.png_chunks import SIGNATURE, Chunk, Header, checked_chunks, packed
 from otsu_cli.formats.readers.png_still import Still, is_deep, with_alpha
+from otsu_cli.imaging.rows import image_strips, stacked, strips
 
 _CLEAR, _RESTORE = 1, 2
 

@@ -8,9 +8,9 @@ from PIL import Image
 from PIL.PngImagePlugin import PngImageFile
 
 from otsu_cli.core.arrays import Array
-from otsu_cli.formats.grey import image_strips, stacked, strips
 from otsu_cli.formats.readers.pillow_private import unpacked_as
 from otsu_cli.formats.readers.png_chunks import Header, check_rows, checked_chunks
+from otsu_cli.imaging.rows import image_strips, stacked, strips
 
 _GREY = 0
 _STRETCH = {2: 85, 4: 17}

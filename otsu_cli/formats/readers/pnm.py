@@ -15,8 +15,9 @@ from otsu_cli.core.arrays import Array
 from otsu_cli.core.errors import InputError
 from otsu_cli.core.page import MAX_PAGES, Page
 from otsu_cli.formats.document import Document
-from otsu_cli.formats.grey import stretched, strips
+from otsu_cli.formats.grey import stretched
 from otsu_cli.formats.pixels import gathered
+from otsu_cli.imaging.rows import strips
 
 _HEADER_BYTES = 1 << 16
 _COMMENT = rb"#[^\r\n]*+"

@@ -14,7 +14,6 @@ from PIL import Image
 from PIL.TiffImagePlugin import TiffImageFile
 
 from otsu_cli.core.arrays import Array
-from otsu_cli.formats.grey import image_strips, stacked
 from otsu_cli.formats.guard import decoding_up_to
 from otsu_cli.formats.readers import libtiff
 from otsu_cli.formats.readers.tiff_fax import Fax
@@ -29,6 +28,7 @@ from otsu_cli.formats.readers.tiff_layout import (
     unsupported,
 )
 from otsu_cli.formats.tags import HEADER, LONG, Field, Tag, pack_directory
+from otsu_cli.imaging.rows import image_strips, stacked
 
 _CODEC_TAGS = (
     *(Tag.WIDTH, Tag.BITS, Tag.COMPRESSION, Tag.PHOTOMETRIC, Tag.SAMPLES, Tag.ROWS_PER_STRIP),

@@ -12,8 +12,8 @@ from otsu_cli.models.runner import run_network
 
 STRIDE = 16
 """Cells in one place of the network's coarsest level. Tiles start and end on multiples of it."""
-TILE = 21 * STRIDE
-"""The longest side of a tile. OpenCV takes about 650 bytes for each of its cells."""
+TILE = 14 * STRIDE
+"""The longest side of a tile. OpenCV takes about 900 bytes for each of its cells."""
 OVERLAP = STRIDE
 """Cells at a tile's inner edges that only give context."""
 

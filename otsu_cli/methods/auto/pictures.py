@@ -29,6 +29,8 @@ BLOT = 0.01
 """The share of the page that a blot or a seal can have."""
 LEAST_DEVIATION = 4
 """The σ of a picture's greys. What varies less is a panel or a tint."""
+LEAST_DETAIL = 0.6
+"""The mean difference of a cell from its neighbours. A small patch that is smoother is a shadow."""
 DESK = 0.75
 """What is darker than this share of the sheet, and bends round it, is the desk."""
 
@@ -159,7 +161,11 @@ def _have_tones(regions: Labels, grey: ByteArray) -> BoolArray:
     interiors = np.flatnonzero(filters.erode(regions.mask, 5))
     greys, area = grey.take(interiors).astype(float), regions.total(interiors).clip(1)
     mean, mean_square = (regions.total(interiors, each) / area for each in (greys, greys**2))
-    return np.asarray(mean_square - mean**2 >= LEAST_DEVIATION**2)
+    detail = np.abs(grey - filters.local_mean(grey, 3)).take(interiors)
+    is_shadow = (regions.total(interiors, detail) < LEAST_DETAIL * area) & (
+        area < BLOT * 3 * grey.size
+    )
+    return np.asarray((mean_square - mean**2 >= LEAST_DEVIATION**2) & ~is_shadow)
 
 
 def _completed(mask: BoolArray) -> BoolArray:

@@ -25,7 +25,7 @@ def contents_of(pdf: Pdf, page: Object) -> Contents:
     pdf.get_warnings()
     if not (data := data_of(page)) and page.get("/Contents") is None and pdf.get_warnings():
         raise InputError(BAD_CONTENT)
-    walk = _Walk(pdf, Contents(box))
+    walk = _Interpreter(pdf, Contents(box))
     walk.follow(data, Graphics(State(Matrix(), box), Resources.of(page)), ())
     if walk.has_nonsense and not walk.contents.drawn:
         raise InputError(BAD_CONTENT)
@@ -34,7 +34,7 @@ def contents_of(pdf: Pdf, page: Object) -> Contents:
     return walk.contents
 
 
-class _Walk:
+class _Interpreter:
     def __init__(self, pdf: Pdf, contents: Contents) -> None:
         self._pdf, self._layers = pdf, OptionalContent(pdf)
         self.contents = contents

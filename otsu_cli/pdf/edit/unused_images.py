@@ -19,14 +19,14 @@ _ESCAPE = re.compile(rb"#([0-9a-fA-F]{2})")
 
 
 def remove_unused_images(pdf: Pdf) -> None:
-    walk = _Walk(pdf)
+    walk = _UseFinder(pdf)
     for table in walk.tables:
         for name, thing in list(table.items()):
             if isinstance(thing, Stream) and thing.objgen not in walk.reached:
                 del table[name]
 
 
-class _Walk:
+class _UseFinder:
     """Goes through all of a PDF, but from a table only to what some content names."""
 
     def __init__(self, pdf: Pdf) -> None:

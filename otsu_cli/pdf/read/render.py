@@ -14,9 +14,9 @@ from otsu_cli.core.arrays import Array
 from otsu_cli.core.errors import InputError
 from otsu_cli.core.page import Page
 from otsu_cli.formats.document import ReadOptions
-from otsu_cli.formats.grey import stacked
 from otsu_cli.formats.pixels import gathered
 from otsu_cli.formats.source import Source
+from otsu_cli.imaging.rows import stacked
 from otsu_cli.imaging.strips import rows_for
 from otsu_cli.pdf import streams
 from otsu_cli.pdf.analyse import damage
