@@ -44,15 +44,16 @@ def light_letters(marks: BoolArray, factor: int) -> BoolArray:
 
 def panel_greys(
     channels: list[ByteArray], letters: BoolArray, inked: BoolArray, margins: bool
-) -> tuple[ByteArray, ByteArray]:
-    """The greys from which, and up to which, each place is a panel's background; 0 outside panels.
+) -> ByteArray:
+    """Three greys for each place, all 0 outside panels.
 
+    From the first it is the panel's background: surely up to the second, and else up to the third.
     `inked` is what the network took for ink. With `margins`, a margin can be a panel too.
     """
     grey = channels[0]
-    floors, cuts = np.zeros_like(grey), np.zeros_like(grey)
+    floors, levels, cuts = greys = np.zeros((3, *grey.shape), np.uint8)
     if not letters.any():
-        return floors, cuts
+        return greys
     words, inside = Labels(filters.dilate(letters, WORD_GAP)), np.flatnonzero(letters)
     fringe = filters.dilate(letters, 3)
     beside = np.flatnonzero(filters.dilate(letters, 5) & ~fringe & inked)
@@ -76,11 +77,12 @@ def panel_greys(
             if not margins:
                 keep &= ~surround_the_sheet(regions)
             panel = keep[regions.labels] & regions.mask
+            levels[panel] = min(colour[0] + 0.2 * tolerance, 255)
             cuts[filters.dilate(panel, 3)] = min(colour[0] + 1.25 * tolerance, 255)
             if colour[0] > LEAST_BACKGROUND:
                 floors[filters.erode(filters.close(panel, WORD_GAP), 5)] = DARK_WRITING * colour[0]
         beside = beside[~(done | own)]
-    return floors, cuts
+    return greys
 
 
 def _near(channel: ByteArray, value: int, tolerance: float) -> BoolArray:

@@ -29,7 +29,7 @@ def settle_wide_shapes(
     factor = 2 * step * strokes.reduction
     channels = [resize.shrink(each, step) for each in inputs.channels]
     letters, inked = light_letters(light >= SURE, 2 * step), ink[::factor, ::factor]
-    floors, cuts = panel_greys(channels, letters, inked, margins)
+    floors, levels, cuts = panel_greys(channels, letters, inked, margins)
     small, side = channels[0], filters.odd(max(3, strokes.widest / factor))
     reach, darkness = max(2, round(strokes.edge_width / factor)), strokes.ink_level / 255
     np.maximum(
@@ -51,10 +51,10 @@ def settle_wide_shapes(
         if bare[places].any():
             ink[rows] &= resize.repeat(~bare[places], factor, part.shape)
         if cuts[places].any():
-            floor, cut = (
-                resize.repeat(each[places], factor, part.shape) for each in (floors, cuts)
+            floor, level, cut = (
+                resize.repeat(each[places], factor, part.shape) for each in (floors, levels, cuts)
             )
-            ink[rows] |= (part < cut) & (light[rows] < EVEN)
+            ink[rows] |= (part < level) | (part < cut) & (light[rows] < EVEN)
             ink[rows] &= part >= floor
 
     map_strips(paint, len(cuts), rows_for(factor * grey.shape[1], STRIP_PIXELS))

@@ -6,6 +6,8 @@ from scipy import ndimage
 
 from otsu_cli import binarize
 from otsu_cli.methods.auto import strokes
+from otsu_cli.methods.auto.inputs import Inputs
+from otsu_cli.methods.auto.wide import settle_wide_shapes
 from tests.methods.auto.drawing import (
     BODY,
     COLUMNS,
@@ -185,3 +187,14 @@ def test_resume_does_a_result_of_an_earlier_auto_again(revision, here, monkeypat
     runs = [Run("page.png", "-m", "auto", "--resume", "--json") for _ in range(2)]
     assert [run.column("status") for run in runs] == [["ok"], ["skipped"]]
     assert agreement(~white_of("page.bw.png"), TEXT) > 95
+
+
+def test_a_patch_no_lighter_than_its_panel_is_no_letter():
+    panel, words = box(20, 160, 20, 500), letters("Booking 3456 confirmed", 40, 35)
+    grey, patch = scan(printed(panel & ~words | BODY, 110), 0), box(110, 130, 200, 240)
+    ink, light = ~patch & (grey < 170), (words | patch) * np.uint8(255)
+    settle_wide_shapes(
+        ink, grey, light, Inputs.of(grey, None, 41), strokes.measure_strokes(grey), margins=False
+    )
+    assert ink[patch].all()
+    assert not ink[words].any()
