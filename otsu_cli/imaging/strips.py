@@ -23,11 +23,6 @@ def using_threads(count: int) -> Iterator[None]:
         _threads.reset(token)
 
 
-def thread_count() -> int:
-    """How many threads `map_strips` may use now."""
-    return _threads.get()
-
-
 def rows_for(width: int, pixels: int) -> int:
     """How many rows of this width make about that many pixels."""
     return max(1, pixels // width)

@@ -32,7 +32,9 @@ def open_jpeg(stream: IO[bytes]) -> Image.Image:
         def _read_dpi_from_exif(self) -> None:
             """Left out: it imports the TIFF plugin, for a value that we do not use."""
 
-    return WithoutExif(stream)
+    image = WithoutExif(stream)
+    image.decodermaxblock = 1 << 20  # After each block, the decoder must wait for Python's lock.
+    return image
 
 
 def decoded_greys(image: Image.Image) -> ByteArray:
