@@ -11,7 +11,7 @@ from typing import Any
 import click
 import numpy as np
 import torch
-from torch import nn
+from torch import Tensor, nn
 
 from training.muon import muon_step
 
@@ -61,6 +61,12 @@ def plan_options(name: str, steps: int, suffix: str = ".onnx") -> Callable[[Any]
         return command
 
     return add
+
+
+def logits_of(network: Callable[[Tensor], Any], batch: Tensor) -> Any:
+    """Run a network in bfloat16 where the processor has it, which halves the time of a step."""
+    with torch.autocast("cpu", enabled=torch.cpu._is_avx512_bf16_supported()):
+        return network(batch)
 
 
 class Trainer:

@@ -32,7 +32,7 @@ def main() -> None:
 
 @main.command()
 @DATA
-@loop.plan_options("sheet", steps=8_000)
+@loop.plan_options("sheet", steps=22_000)
 def train(data: Path, **options: Any) -> None:
     """Train the network, and export its weights."""
     plan = loop.Plan(**options)
@@ -46,7 +46,7 @@ def train(data: Path, **options: Any) -> None:
             kept.extend(scene(dice, stock) for _ in range(NEW_SCENES))
             batch = zip(*(varied(dice, *dice.pick(kept)) for _ in range(BATCH)), strict=True)
             rgb, truth = (torch.from_numpy(np.stack(each)).permute(0, 3, 1, 2) for each in batch)
-            error = loss(network(rgb.float().div_(127.5).sub_(1)), truth / 255)
+            error = loss(loop.logits_of(network, rgb.float().div_(127.5).sub_(1)), truth / 255)
             torch.autograd.backward(error)
             return error.item()
 
@@ -57,7 +57,7 @@ def train(data: Path, **options: Any) -> None:
 
 def loss(logits: Tensor, truth: Tensor) -> Tensor:
     """Cross-entropy, in which the sheet's edge, fingers and the gutter count more."""
-    logits, truth = logits.contiguous(), truth.contiguous()
+    logits, truth = logits.contiguous().float(), truth.contiguous()
     around = functional.avg_pool2d(truth[:, :1], 5, 1, 2, count_include_pad=False)
     weights = 1 + 3 * truth
     weights[:, :1] = 1 + 12 * around * (1 - around)
