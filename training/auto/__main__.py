@@ -43,8 +43,7 @@ def train(data: Path, hold_out: tuple[str, ...], **options: Any) -> None:
         def one_pass() -> float:
             parts = zip(*islice(source, AT_ONCE), strict=True)
             planes, truth, care = (torch.from_numpy(np.stack(each)) for each in parts)
-            with torch.autocast("cpu", enabled=torch.cpu._is_avx512_bf16_supported()):
-                found = network.logits(planes)
+            found = loop.logits_of(network.logits, planes)
             slopes, error = slopes_of_loss(*found, truth, care)
             torch.autograd.backward(found, slopes)
             return error

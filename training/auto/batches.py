@@ -23,7 +23,7 @@ USES = 12
 """How many crops a page gives, on average."""
 POOL = 2500
 FIRST_POOL = 300
-REAL_SHARE = 0.42
+REAL_SHARE = 0.45
 FAR_SHARE = 0.1
 TURNS = {0: 79.0, 1: 7, 2: 7, 3: 7}
 """Quarter turns, and their odds."""

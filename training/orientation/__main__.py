@@ -21,7 +21,7 @@ BATCH = 96
 @click.command(context_settings={"show_default": True})
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--hold-out", multiple=True, metavar="SET", help="Leave out this set of pages.")
-@loop.plan_options("orientation", steps=14_500)
+@loop.plan_options("orientation", steps=17_000)
 def main(data: Path, hold_out: tuple[str, ...], **options: Any) -> None:
     """Make the weights of `--rotate auto` from DATA's pages/, paper/ and desks/, and drawn text."""
     cv2.setNumThreads(1)
@@ -33,7 +33,8 @@ def main(data: Path, hold_out: tuple[str, ...], **options: Any) -> None:
 
         def learn() -> float:
             patches, classes = map(torch.from_numpy, next(batches))
-            loss = torch.nn.functional.cross_entropy(network(patches), classes)
+            logits = loop.logits_of(network, patches).float()
+            loss = torch.nn.functional.cross_entropy(logits, classes)
             torch.autograd.backward(loss)
             return loss.item()
 

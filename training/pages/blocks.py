@@ -59,6 +59,26 @@ def two_inks(sheet: Canvas, style: Style) -> None:
     sheet.label(INK, outline_of(words))
 
 
+def out_of_focus(sheet: Canvas, style: Style) -> None:
+    """Book print so soft that the bar of an e, and the gap in an i, are only just there."""
+    dice, size = style.dice, float(np.clip(style.size, 16, 56))
+    words = writing(dice, style.materials, sheet.shape, size, {"serif": 3, "print": 1})
+    soft = blurred(words, size * dice.between(0.025, 0.06))
+    sheet.darken((soft * dice.between(1, 1.35)).clip(0, 1), style.contrasts)
+    sheet.label(INK, outline_of(words))
+
+
+def carbon_copy(sheet: Canvas, style: Style) -> None:
+    """Typewriting that spreads and clogs where the keys struck hard, and is grainy elsewhere."""
+    dice, size = style.dice, float(np.clip(style.size, 18, 52))
+    words = writing(dice, style.materials, sheet.shape, size, {"machine": 1})
+    force = np.exp(dice.noise(sheet.shape, size * dice.between(0.5, 1)) * dice.between(0.1, 0.4))
+    grain = 1 + dice.noise(sheet.shape, dice.scale(1, size / 12)) * dice.between(0.05, 0.3)
+    carbon = blurred(words, size * dice.between(0.015, 0.06)) * force * grain * dice.scale(1.2, 3.5)
+    sheet.darken(1 - np.exp(-carbon.clip(0)), style.contrasts)
+    sheet.label(INK, outline_of(words))
+
+
 def crowded(sheet: Canvas, style: Style) -> None:
     """So dense that it is much like a dot screen."""
     size = int(np.clip(style.size * 0.7, 11, 22))
@@ -119,7 +139,11 @@ def thermal(sheet: Canvas, style: Style) -> None:
     least = min(1, max(dice.between(0.15, 0.4), 0.13 / float(style.contrasts.max())))
     fade = step(dice.slope(sheet.shape), dice.scale(30, 400))
     streaks = dice.noise((1, sheet.shape[1]), dice.scale(1, 20)).clip(0, 2) * dice.between(0, 0.4)
-    sheet.darken(words * (fade * (1 - streaks)).clip(least, 1), style.contrasts)
+    cover = words * (fade * (1 - streaks)).clip(least, 1)
+    if dice.chance(0.5):  # Some of its dots fail, or all but fail.
+        worn = dice.noise(dice.pick([sheet.shape, (1, sheet.shape[1])]), dice.scale(1, size / 9))
+        cover *= 1 - step(worn - dice.between(0.6, 1.6), 0.8) * dice.between(0.6, 0.95)
+    sheet.darken(cover, style.contrasts)
     sheet.label(INK, outline_of(words))
 
 
@@ -292,14 +316,16 @@ def _inset(sheet: Canvas, margin: int) -> FloatArray:
 
 Block = Callable[[Canvas, Style], None]
 BLOCKS: dict[Block, float] = {
-    text: 44,
+    text: 38,
+    out_of_focus: 11,
+    carbon_copy: 10,
     crowded: 6,
     two_inks: 9,
     few_words: 5,
     pale_dots: 6,
     table: 13,
     leaders: 5,
-    thermal: 5,
+    thermal: 9,
     music: 3,
     line_art: 8,
     tinted: 9,

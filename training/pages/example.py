@@ -43,10 +43,11 @@ class Example:
         wide = cv2.morphologyEx(truth[INK], cv2.MORPH_OPEN, np.ones((window + 4,) * 2, np.uint8))
         care[INK] *= 1 - dilated(wide, 3)
 
-        for how, weight in (cv2.MORPH_TOPHAT, HAIRLINE), (cv2.MORPH_BLACKHAT, GAP):
-            thin = cv2.morphologyEx(truth[INK], how, np.ones((3, 3), np.uint8))
-            # The pixels beside a hairline count as much, or it would pay to draw it too bold.
-            care[INK] *= 1 + (dilated(thin, 3) if weight == HAIRLINE else thin) * (weight - 1)
+        hairlines = cv2.morphologyEx(truth[INK], cv2.MORPH_TOPHAT, np.ones((3, 3), np.uint8))
+        # The pixels beside a hairline count as much, or it would pay to draw it too bold.
+        care[INK] *= 1 + dilated(hairlines, 3) * (HAIRLINE - 1)
+        widest_gap = np.ones((5, 5) if size > 28 else (3, 3), np.uint8)
+        care[INK] *= 1 + cv2.morphologyEx(truth[INK], cv2.MORPH_BLACKHAT, widest_gap) * (GAP - 1)
         _, marks, measures, _ = cv2.connectedComponentsWithStats(truth[INK])
         care[INK][(measures[:, cv2.CC_STAT_AREA] < DOT_AREA * size**2)[marks]] *= HAIRLINE
 

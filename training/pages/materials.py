@@ -11,10 +11,15 @@ import skimage
 from PIL import Image
 
 from otsu_cli.core.arrays import ByteArray
+from otsu_cli.imaging.filters import dilate
+from otsu_cli.methods.auto.inputs import estimate_background
+from otsu_cli.methods.auto.strokes import LEAST_WINDOW
 
 FONTS = {
     "print": "DejaVu* Liberation* Nimbus* C059* P052* URW* Lato-* cmun[rbst][mxsit].ttf "
     "EBGaramond12-[RI]* NotoSans-* NotoSerif-*",
+    "serif": "LiberationSerif* NimbusRoman* C059* P052* URWBookman* cmun[rb][mx].ttf "
+    "EBGaramond12-R* NotoSerif-*",
     "machine": "LiberationMono* NimbusMono* DejaVuSansMono* GNUTypewriter* OCRB.otf DotGothic* "
     "cmuntt.ttf",
     "hand": "dkg* [Bb]reip* BecauseWe* Dancing* Ecolier* femke* Humor* Joscelyn* Kaushan* "
@@ -39,6 +44,8 @@ class RealPage(NamedTuple):
     rgb: ByteArray
     ink: ByteArray
     """255 where the truth has ink."""
+    odds: float
+    """Of being drawn from: more for a large page, and for one with much that looks like ink."""
 
 
 @dataclass(frozen=True)
@@ -84,4 +91,9 @@ def _rgb(path: Path, side: int | None = None) -> ByteArray:
 
 def _real_page(image: Path) -> RealPage:
     [truth] = (image.parent.parent / "truth").glob(f"{image.stem}.*")
-    return RealPage(_rgb(image), (_rgb(truth)[..., 1] < 128) * np.uint8(255))
+    rgb, ink = _rgb(image), _rgb(truth)[..., 1] < 128
+    background = estimate_background(grey := rgb[..., 1].copy(), LEAST_WINDOW)
+    contrast = background.astype(int) - grey
+    clutter = (contrast > 0.4 * np.median(contrast[ink])) & ~dilate(ink, 7)
+    hardness = min(clutter.sum() / ink.sum(), 1)
+    return RealPage(rgb, ink * np.uint8(255), ink.size**0.4 * (1 + 5 * hardness))

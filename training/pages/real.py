@@ -16,7 +16,7 @@ SIZE = 36
 
 def real_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
     """With `far`, it is as small as pictures are looked for on."""
-    odds = {number: each.ink.size**0.5 for number, each in enumerate(materials.pages)}
+    odds = {number: each.odds for number, each in enumerate(materials.pages)}
     page = materials.pages[dice.weighted(odds)]
     factor = dice.scale(0.15, 0.5) if far else dice.pick([1, dice.scale(0.45, 1.5)])
     sheet = _part_of(page, dice, factor)
@@ -59,7 +59,7 @@ def real_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
 def _part_of(page: RealPage, dice: Dice, factor: float) -> Canvas:
     side = int(SIDE / factor) + (2 if factor != 1 else 0)
     place = dice.whole(0, 1 << 30)
-    parts = (Dice(place).cut(each, (side, side), mirror=False) for each in page)
+    parts = (Dice(place).cut(each, (side, side), mirror=False) for each in page[:2])
     rgb, ink = (resized(each, factor)[:SIDE, :SIDE] for each in parts)
     sheet = Canvas.of(np.moveaxis(rgb, 2, 0).astype(np.float32, order="C") / 255)
     sheet.truth[INK] = ink / np.float32(255 if factor > 0.8 else 240)

@@ -65,7 +65,7 @@ def show_through(
         share = dice.scale(0.1, 0.65)
         blur = max(0.7, size * dice.between(0.015 + 0.06 * share, 0.1))
     elif kind == "sharp":
-        share, blur = dice.scale(0.08, 0.42), max(0.5, size * dice.between(0.01, 0.03))
+        share, blur = dice.between(0.1, 0.6), max(0.5, size * dice.between(0.01, 0.03))
     else:  # It is not mirrored, so only its paleness and blur tell it from writing.
         share, blur = dice.scale(0.04, 0.17), max(1, size * dice.between(0.035, 0.1))
     cover = cover if kind == "next leaf" else np.ascontiguousarray(cover[:, ::-1])
