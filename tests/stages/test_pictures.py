@@ -140,3 +140,21 @@ def test_a_small_smooth_patch_is_the_end_of_a_shadow(grain, is_picture):
     patch = box(60, 100, 100, 140)
     grey = scan(np.where(patch, 90 + ROWS, PAPER), grain)
     assert pictures._have_tones(Labels(patch > 0), grey)[1] == is_picture
+
+
+@pytest.mark.parametrize("lying", [False, True])
+@pytest.mark.parametrize(("width", "depth"), [(25, 0.5), (50, 0.3), (50, 0.65)])
+def test_the_shadow_of_a_gutter_is_no_picture(width, depth, lying):
+    words = np.pad(np.tile(TEXT, (4, 1)), [(60, 300), (200, 60)])
+    light = np.ones(words.shape)
+    light[:-50, 30:] -= depth * np.exp(-np.arange(words.shape[1] - 30) / width)
+    page = scan(printed(words) * light, 1)
+    white = binarize(page.T, "auto").white.T if lying else binarize(page, "auto").white
+    assert white[:, :180].mean() > 0.998
+
+
+def test_a_narrow_photograph_is_no_shadow():
+    strip = np.s_[60:320, 740:780]
+    found = np.zeros(GREY.shape, bool)
+    found[strip] = True
+    assert not pictures._gutter_shadows(found, GREY).any()

@@ -31,6 +31,9 @@ LEAST_DEVIATION = 4
 """The σ of a picture's greys. What varies less is a panel or a tint."""
 LEAST_DETAIL = 0.6
 """The mean difference of a cell from its neighbours. A small patch that is smoother is a shadow."""
+STRIP, ALONG_SHARE = 5, 0.3
+"""A gutter's shadow is so many times as long as wide, and its slope along it is under this share of
+its slope across."""
 DESK = 0.75
 """What is darker than this share of the sheet, and bends round it, is the desk."""
 
@@ -109,6 +112,7 @@ def find_pictures(
     written = regions.total(inside, _resized(sure, small).take(inside))
     whole = (written < MOST_WRITING * regions.total(inside))[regions.labels]
     found = filters.dilate(whole, 3) | _resized(filters.dilate(shapes, 3), small)
+    found &= ~_gutter_shadows(found, overview.grey)
     return _resized(found, shape) & ~_resized(writing, shape) if found.any() else None
 
 
@@ -138,6 +142,20 @@ def _blocks_around(shapes: BoolArray, grey: ByteArray) -> BoolArray:
     regions, inside = Labels(dark), np.flatnonzero(dark)
     largely = regions.total(inside, shapes.take(inside)) > SHARE * regions.total(inside)
     return np.asarray(largely[regions.labels])
+
+
+def _gutter_shadows(found: BoolArray, grey: ByteArray) -> BoolArray:
+    """The long strips among these regions whose greys change only across them."""
+    regions, shadows = Labels(found), np.zeros_like(found)
+    for number, box in enumerate(regions.boxes(), 1):
+        own = regions.labels[box] == number
+        interior = own & filters.erode(found, 9)[box]
+        if max(own.shape) > STRIP * min(own.shape) > STRIP and interior.any():
+            slopes = np.gradient(filters.soften(grey[box], 2).astype(np.float32))
+            down, right = (abs(slope[interior]).mean() for slope in slopes)
+            along, across = (down, right) if len(own) == max(own.shape) else (right, down)
+            shadows[box] |= own & (along < ALONG_SHARE * across)
+    return shadows
 
 
 def _writing(near: ScoreMaps, inputs: Inputs) -> BoolArray:
