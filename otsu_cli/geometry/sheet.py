@@ -26,6 +26,8 @@ OTHER_SHEETS = 0.25
 """With more paper than this share of the sheet's elsewhere, it is not clear which one is meant."""
 LEVELS, FAR_SHARPER = (127, 215), 0.15
 """The chances of paper, of 255, at which edges are looked for, and the lead the second needs."""
+ON_PAPER = 153
+"""With a lower chance of paper, a lone mark that is cut off is a screw or a knot in the desk."""
 RIM, FINGER_RIM = 0.003, 0.008
 """What is taken off inside the edge and around fingers, as shares of the picture's longer side."""
 CORNER = 0.06
@@ -78,7 +80,8 @@ def find_sheet(scene: Scene, part: ByteArray | None = None) -> FoundSheet | None
         sides[:, 2] += np.where(nearest < 2, MARGIN * max(size) - nearest, 0)
     outline = cv2.approxPolyDP(_largest_contour(region), 0.8, closed=True)[::-1, 0]
     outline = np.where(outline == np.subtract(size, 1), size, outline + 0.5 * (outline > 0))
-    return FoundSheet(corners_between(sides), outline.astype(float), lost.count() > 0)
+    cuts_writing = lost.count() >= STRAY_MARKS or lost.within(scene.paper > ON_PAPER).count() > 0
+    return FoundSheet(corners_between(sides), outline.astype(float), cuts_writing)
 
 
 def _best_trace(scene: Scene, part: ByteArray, writing: Array) -> Trace | None:

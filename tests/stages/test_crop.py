@@ -9,6 +9,7 @@ from otsu_cli.core.page import Page
 from otsu_cli.geometry.quadrilaterals import true_size
 from otsu_cli.geometry.scene import Scene
 from otsu_cli.geometry.sheet import find_sheet
+from otsu_cli.geometry.words import Words
 from tests.stages.scenes import (
     PHOTO,
     SHEET,
@@ -177,6 +178,20 @@ def test_given_corners_undo_the_perspective_and_overrule_crop():
     black = Image.fromarray(~result.white).convert("F").resize(SHEET[::-1], Image.Resampling.BOX)
     assert np.corrcoef(np.ravel(black), print_on(SHEET).ravel())[0, 1] > 0.8
     assert not result.warnings
+
+
+@pytest.mark.parametrize(
+    ("marks", "chance", "warns"), [(1, 125, False), (1, 200, True), (3, 125, True), (3, 20, False)]
+)
+def test_marks_left_on_the_desk_warn_if_they_may_be_on_paper(marks, chance, warns):
+    scene = Scene.of(photo(ASKEW))
+    places = np.array([(20 + 12 * mark, 20) for mark in range(marks)])
+    scene.paper[15:25, 15:50] = chance
+    words = Words(
+        np.vstack([scene.words.places, places]),
+        np.append(scene.words.numbers, scene.words.numbers.max() + 1 + np.arange(marks)),
+    )
+    assert find_sheet(scene._replace(words=words)).cuts_writing == warns
 
 
 def test_a_cut_through_writing_is_warned_of():
