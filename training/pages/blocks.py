@@ -79,6 +79,21 @@ def carbon_copy(sheet: Canvas, style: Style) -> None:
     sheet.label(INK, outline_of(words))
 
 
+def small_print(sheet: Canvas, style: Style) -> None:
+    """A few small lines among bold writing, which blur has left as pale as show-through."""
+    if style.size > 28:  # The camera's blur goes by the page's size, and would wipe it out.
+        text(sheet, style)
+        return
+    dice, size = style.dice, style.dice.between(10, 18)
+    place = _somewhere(sheet, dice, size * dice.between(1.6, 7), size * dice.scale(6, 40))
+    words = writing(dice, style.materials, place.shape, size, {"print": 3, "serif": 1})
+    share = min(1, max(dice.between(0.55, 1), 0.35 / float(style.contrasts.max())))
+    place.darken(blurred(words, size * dice.between(0.05, 0.09)) * share, style.contrasts)
+    place.label(INK, outline_of(words))
+    cover = writing(dice, style.materials, sheet.shape, size * dice.between(1.8, 4))
+    style.write(sheet, cover * (dilated(sheet.truth[INK], int(size) | 1) < 0.1))
+
+
 def crowded(sheet: Canvas, style: Style) -> None:
     """So dense that it is much like a dot screen."""
     size = int(np.clip(style.size * 0.7, 11, 22))
@@ -319,6 +334,7 @@ BLOCKS: dict[Block, float] = {
     text: 38,
     out_of_focus: 11,
     carbon_copy: 10,
+    small_print: 14,
     crowded: 6,
     two_inks: 9,
     few_words: 5,

@@ -67,7 +67,7 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         wear.stains(sheet, dice, palest)
     if not has_panel and size > 14 and dice.chance(0.08):
         wear.mould(sheet, dice, palest)
-    if not has_panel and dice.chance(0.12):
+    if not has_panel and dice.chance(0.3):
         wear.dust(sheet, dice, size, contrast)
     if dice.chance(0.1):
         wear.creases(sheet, dice, palest)

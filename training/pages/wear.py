@@ -132,6 +132,11 @@ def creases(sheet: Canvas, dice: Dice, contrast: float) -> None:
 def dust(sheet: Canvas, dice: Dice, size: float, contrast: float) -> None:
     """Specks that are paler than the writing, and too far from it to be its dots."""
     cover = step(dice.noise(SHAPE, dice.scale(2, 7)) - dice.between(2.4, 3.3), 0.4)
+    if dice.chance(0.5):  # Of a full stop's size, so that only their place tells.
+        places = dice.noise(SHAPE, 1) > dice.between(3.3, 4)
+        cover = dilated(
+            places.astype(np.float32), int(np.clip(size * dice.between(0.1, 0.2), 2, 8))
+        )
     cover *= dilated(sheet.truth[INK], int(2.5 * size) | 1) < 0.1
     sheet.darken(cover, np.full(3, contrast * dice.between(0.15, 0.6)))
     sheet.stress(cover, 2)
