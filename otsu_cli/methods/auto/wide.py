@@ -32,11 +32,9 @@ def settle_wide_shapes(
     floors, levels, cuts = panel_greys(channels, letters, inked, margins)
     small, side = channels[0], filters.odd(max(3, strokes.widest / factor))
     reach, darkness = max(2, round(strokes.edge_width / factor)), strokes.ink_level / 255
-    np.maximum(
-        cuts,
-        solid_cuts(small, estimate_background(small, side), darkness, reach, margins),
-        out=cuts,
-    )
+    # What is well within the network's window is left to it, or soft words would be filled in.
+    paper = estimate_background(small, max(side, filters.odd(strokes.window / (4 * step))))
+    np.maximum(cuts, solid_cuts(small, paper, darkness, reach, margins), out=cuts)
     if margins:
         bare = np.zeros(small.shape, bool)
     else:

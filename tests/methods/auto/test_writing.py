@@ -198,3 +198,15 @@ def test_a_patch_no_lighter_than_its_panel_is_no_letter():
     )
     assert ink[patch].all()
     assert not ink[words].any()
+
+
+def test_soft_words_on_a_halved_page_are_not_filled_in_as_a_bar_is():
+    words, bar = letters("maximum common man", 20, 40, 44), box(200, 300, 60, 460)
+    page = scan(
+        printed(bar, on=printed(words, ink=100, on=printed(words, ink=0, blur=6), blur=1.5))
+    )
+    measured = strokes.Strokes(width=4.6, edge_width=2.3, ink_level=204, reduction=2)
+    ink, inputs = words.copy(), Inputs.of(page[::2, ::2].copy(), None, measured.window)
+    settle_wide_shapes(ink, page, np.zeros_like(inputs.grey), inputs, measured, margins=False)
+    assert np.array_equal(ink[:150], words[:150])
+    assert ink[bar].all()
