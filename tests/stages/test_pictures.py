@@ -18,6 +18,7 @@ from tests.methods.auto.drawing import (
     agreement,
     blurred,
     box,
+    letters,
     printed,
     scan,
     shadow,
@@ -158,3 +159,11 @@ def test_a_narrow_photograph_is_no_shadow():
     found = np.zeros(GREY.shape, bool)
     found[strip] = True
     assert not pictures._gutter_shadows(found, GREY).any()
+
+
+@pytest.mark.parametrize(("slope", "is_picture"), [(0, False), (0.4, True)])
+def test_a_panel_is_no_picture_for_its_bare_part(slope, is_picture):
+    panel, words = box(20, 160, 20, 500), letters("Booking 3456", 40, 35)
+    overview = pictures.Overview(scan(printed(panel & ~words, 80 + slope * ROWS), 2), None)
+    overview.picture = np.where(box(20, 160, 300, 500), 255, 0).astype(np.uint8)[::2, ::2]
+    assert overview.rectangles.any() == is_picture

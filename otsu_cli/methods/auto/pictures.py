@@ -89,12 +89,13 @@ class Overview:
         return found.view(bool)
 
     def _is_picture(self, region: BoolArray) -> bool:
-        interior = filters.erode(region, 9)
-        return bool(
-            interior.any()
-            and self.grey[interior].std() >= LEAST_DEVIATION
-            and np.mean(self.picture[region[::2, ::2]] >= POSSIBLE) > RECTANGLE_SHARE
-        )
+        interior, grey = filters.erode(region, 9)[::2, ::2], self.grey[::2, ::2]
+        if not interior.any() or grey[interior].std() < LEAST_DEVIATION:
+            return False
+        marked = self.picture >= POSSIBLE
+        tones = grey[interior & marked]  # A panel's bare part can be marked, and its letters vary.
+        is_enough = marked[region[::2, ::2]].mean() > RECTANGLE_SHARE
+        return bool(is_enough and tones.size and tones.std() >= LEAST_DEVIATION)
 
 
 def find_pictures(
