@@ -10,6 +10,7 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import Array, ByteArray, FloatArray
+from otsu_cli.imaging.regions import Regions
 from otsu_cli.models.runner import run_network
 
 PIXELS = 2_000_000
@@ -24,37 +25,61 @@ LOOKED_AT_AGAIN, CLEAR_LEAD = 20, 8
 LEAST_VOTES = 3.0
 LEAD_OVER_UPRIGHT, LEAD_OVER_OTHERS = 3.5, 1.2
 """The winning turn must have so many times their votes. Only an upright page can be spoilt."""
+COMPARED, ALIKE, MOST_COPIES = 2, 0.75, 4
+"""If its surest patches all recur so often, as on an answer sheet, the votes repeat one guess."""
+
+Place = tuple[ByteArray, int, int]
+"""The view at some size, and the top and left of a patch in it."""
 
 
 def quarter_turns(view: ByteArray) -> int:
     """How often to turn a page clockwise for its writing to be upright; 0 in doubt."""
-    votes = count_votes(view)
-    second, best = np.sort(votes)[-2:]
-    needed = max(LEAST_VOTES, LEAD_OVER_UPRIGHT * votes[0], LEAD_OVER_OTHERS * second)
-    return int(votes.argmax()) if best >= needed else 0
+    if not (places := _places(view)):
+        return 0
+    odds = _odds([_patch(*place) for place in places])
+    votes = _all_votes(places, odds)
+    turns, (second, best) = int(votes.argmax()), np.sort(votes)[-2:]
+    if not turns or best < max(
+        LEAST_VOTES, LEAD_OVER_UPRIGHT * votes[0], LEAD_OVER_OTHERS * second
+    ):
+        return 0
+    surest = (places[n] for n in np.argsort(-odds[:, turns])[:COMPARED])
+    return 0 if all(_copies(*place) > MOST_COPIES for place in surest) else turns
 
 
-def count_votes(view: ByteArray) -> FloatArray:
-    """For each quarter turn, about how many patches are sure of it."""
-    places: list[tuple[ByteArray, int, int]] = []
+def _places(view: ByteArray) -> list[Place]:
+    places: list[Place] = []
     for grid in GRIDS:
         if min(view.shape) < CELL:
             break
         padded = np.pad(view, PATCH, mode="edge")
         places += [(padded, y, x) for y, x in _busiest(view, grid) + PATCH // 2]
         view = np.asarray(cv2.resize(view, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
-    if not places:
-        return np.zeros(4)
-    odds = _odds([level[y : y + PATCH, x : x + PATCH] for level, y, x in places])
+    return places
+
+
+def _patch(level: ByteArray, y: int, x: int) -> ByteArray:
+    return level[y : y + PATCH, x : x + PATCH]
+
+
+def _all_votes(places: list[Place], odds: FloatArray) -> FloatArray:
+    """For each quarter turn, about how many patches are sure of it."""
     surest = [places[n] for n in np.argsort(-odds.max(axis=1))[:LOOKED_AT_AGAIN]]
     votes = _votes(odds)
     if votes.max() > CLEAR_LEAD * (1 + np.sort(votes)[-2]):
         return votes
     for turn, (down, across) in enumerate([(-16, -8), (16, -8), (0, 16)], 1):
-        moved = [level[y + down :, x + across :][:PATCH, :PATCH] for level, y, x in surest]
-        again = _odds([np.rot90(patch, turn) for patch in moved])
+        again = _odds(
+            [np.rot90(_patch(level, y + down, x + across), turn) for level, y, x in surest]
+        )
         votes += np.roll(_votes(again), -turn)
     return np.asarray(votes)
+
+
+def _copies(level: ByteArray, y: int, x: int) -> int:
+    """How many places of the page look like this patch."""
+    likeness = cv2.matchTemplate(level, _patch(level, y, x), cv2.TM_CCOEFF_NORMED)
+    return len(Regions.of(likeness > ALIKE).areas)
 
 
 def standardized(patches: Array) -> FloatArray:

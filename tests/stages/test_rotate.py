@@ -68,3 +68,12 @@ def test_rules_and_rings_are_no_reason_to_turn(turns):
 def test_noise_of_any_shape_stays(shape):
     page = np.random.default_rng(0).integers(256, size=shape, dtype=np.uint8)
     assert binarize(page, rotate="auto").rotation == 0
+
+
+@pytest.mark.parametrize("turns", range(4))
+def test_a_page_that_repeats_one_word_is_too_little_to_go_by(turns):
+    def draw(pen):
+        for top in range(20, 480, 30):
+            pen.text((20, top), "apply " * 8, 255, font_size=20)
+
+    assert binarize(np.rot90(scanned(drawn(draw)), turns), rotate="auto").rotation == 0

@@ -5,9 +5,7 @@ from typing import Any
 
 import click
 import cv2
-import numpy as np
 import torch
-from PIL import Image
 
 from training import loop
 from training.orientation.model import Network
@@ -21,15 +19,14 @@ BATCH = 96
 @click.command(context_settings={"show_default": True})
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--hold-out", multiple=True, metavar="SET", help="Leave out this set of pages.")
-@loop.plan_options("orientation", steps=17_000)
+@loop.plan_options("orientation", steps=37_000)
 def main(data: Path, hold_out: tuple[str, ...], **options: Any) -> None:
     """Make the weights of `--rotate auto` from DATA's pages/, paper/ and desks/, and drawn text."""
     cv2.setNumThreads(1)
     plan, materials = loop.Plan(**options), Materials.load(data, hold_out)
-    desks = [np.asarray(Image.open(path).convert("L")) for path in sorted(data.glob("desks/*"))]
 
     def learner(network: Network, step: int) -> loop.Learn:
-        batches = Scenes(Dice(plan.seed, step), materials, desks).batches(BATCH)
+        batches = Scenes(Dice(plan.seed, step), materials).batches(BATCH)
 
         def learn() -> float:
             patches, classes = map(torch.from_numpy, next(batches))

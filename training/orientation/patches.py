@@ -30,10 +30,11 @@ class Scene(NamedTuple):
 
 
 class Scenes:
-    def __init__(self, dice: Dice, materials: Materials, desks: list[ByteArray]) -> None:
+    def __init__(self, dice: Dice, materials: Materials) -> None:
         self.dice, self.materials = dice, materials
         self.pages = [_at_font_size(page.rgb[..., 1], page.ink) for page in materials.pages]
-        self.pictures = [rgb[..., 1].copy() for rgb in materials.photos + materials.papers] + desks
+        pictures = materials.photos + materials.papers + materials.desks
+        self.pictures = [rgb[..., 1].copy() for rgb in pictures]
 
     def batches(self, size: int) -> Iterator[tuple[FloatArray, Array]]:
         """Patches and their classes. Each comes with its half turn, so that all else cancels."""
@@ -106,7 +107,9 @@ class Scenes:
             ink = np.maximum(*figures.music(dice, shape, dice.scale(6, 30)))
         elif kind == "rings":
             y, x = np.indices(shape) / dice.scale(8, 24) * [[[1]], [[dice.scale(0.7, 1.4)]]] % 1
-            ink = (1 - abs(np.hypot(y - 0.5, x - 0.5) - dice.between(0.2, 0.4)) * 12).clip(0)
+            radii = np.hypot(y - 0.5, x - 0.5) - dice.between(0.2, 0.4)
+            marked = (dice.noise(shape, 14) > dice.between(0, 2)) * (radii < 0)
+            ink = np.maximum(1 - abs(radii) * 12, marked * dice.between(0.4, 1))
         grey = 1 - 0.8 * (_rules(dice) if kind == "rules" else blurred(ink, 0.6))
         return Scene(grey, np.zeros_like(grey))
 

@@ -24,7 +24,8 @@ LANGUAGES = ALPHABETS | IDEOGRAPHS | {"ar": 4, "fa": 1.5, "he": 4, "hi": 3, "th"
 LANGUAGES |= dict.fromkeys(["ta", "te", "kn", "ml", "gu", "pa", "ka", "hy", "am"], 0.8)
 LANGUAGES |= dict.fromkeys(["or", "si", "km", "my"], 0.5)
 """The odds of each language."""
-STYLES = {"plain": 7.0, "capitals": 2, "figures": 1}
+STYLES = {"plain": 6.0, "jumbled": 3, "capitals": 2, "figures": 1.3}
+"""Jumbled words may have more descenders than ascenders, so only their letters' shapes tell."""
 ALIKE = dict.fromkeys(LATIN, "latin") | {"uk": "ru", "bg": "ru", "zh_TW": "zh_CN", "fa": "ar"}
 SCRIPTS = [
     *dict.fromkeys(ALIKE.get(language, language) for language in LANGUAGES),
@@ -47,17 +48,21 @@ def text_block(dice: Dice, materials: Materials, side: int) -> tuple[ByteArray, 
     if style in SCRIPTS or kind == "hand":
         script = style if style in SCRIPTS else kind
     count = round(
-        LINES_PER_ODDS * LANGUAGES[language] / len(fonts) / (3 if style == "plain" else 9)
+        LINES_PER_ODDS
+        * LANGUAGES[language]
+        / len(fonts)
+        / (3 if style in ("plain", "jumbled") else 9)
     )
     font, pitch = dice.pick(fonts), int(SIZE * dice.between(*dice.weighted(PITCHES)))
     block, ragged = np.zeros((side + 4 * SIZE, side), np.uint8), dice.pick([0, 0.2, 1])
     # Underlined letters are much like Devanagari upside down.
     underlined, drop = dice.weighted({0: 8, 0.4: 1, 1: 1}), BASELINE + dice.whole(0, 7)
+    repeated = [dice.whole(0, count)] if style == "jumbled" else None
     for top in range(dice.whole(0, SIZE), side + 2 * SIZE, pitch):
         length = dice.whole(SIZE, side) if dice.chance(ragged) else side
         left = dice.whole(0, side - length)
         place = block[top : top + 2 * SIZE, left : left + length]
-        line = _line(language, font, style, dice.whole(0, count))
+        line = _line(language, font, style, dice.pick(repeated or range(count + 1)))
         np.maximum(place, dice.cut(line, place.shape), out=place)
         if dice.chance(underlined):
             place[drop : drop + 2] = 255
@@ -70,6 +75,10 @@ def _line(language: str, font: str, style: str, number: int) -> ByteArray:
     dice, words = Dice(number, *f"{font}{style}".encode()), _words(language)
     start, figures = dice.whole(0, len(words) - 30), 0.7 if style == "figures" else 0.04
     line = words[start : start + 22]
+    if style == "jumbled":
+        letters = sorted(set(filter(str.islower, "".join(line))))
+        few = [dice.pick(letters) for _ in range(dice.whole(4, 9))]
+        line = ["".join(dice.pick(few) for _ in word) for word in line]
     if language in ALPHABETS | IDEOGRAPHS:  # The fonts of other scripts may lack figures.
         line = [_figure(dice) if dice.chance(figures) else word for word in line]
     text = ("" if language[:2] in ("zh", "ja") else " ").join(line)[:90]

@@ -38,6 +38,8 @@ SKIMAGE_PHOTOS = (
 )
 SKIMAGE_SHARE = 3
 """Those count so many times, as they alone show people and things."""
+EVEN_DESK = 0.13
+"""A desk whose parts differ by less than this share of their grey has nothing lying on it."""
 
 
 class RealPage(NamedTuple):
@@ -53,11 +55,14 @@ class Materials:
     pages: list[RealPage]
     papers: list[ByteArray]
     photos: list[ByteArray]
+    desks: list[ByteArray]
+    textures: list[ByteArray]
+    """The desks that are only wood, stone or cloth."""
     fonts: dict[str, list[str]]
 
     @classmethod
     def load(cls, data: Path, held_out: Collection[str]) -> Self:
-        """Read `pages/SET/{images,truth}/` but for some sets, and `paper/KIND/`."""
+        """Read `pages/SET/{images,truth}/` but for some sets, `paper/KIND/` and `desks/`."""
         images = sorted(data.glob("pages/*/images/*"))
         for unknown in sorted(set(held_out) - {path.parts[-3] for path in images}):
             raise FileNotFoundError(f"there is no set {data / 'pages' / unknown}")
@@ -65,10 +70,13 @@ class Materials:
         photos = [Path(name) for each in PHOTOS for name in sorted(glob(each, recursive=True))]
         photos += [samples / name for name in SKIMAGE_PHOTOS.split()] * SKIMAGE_SHARE
         fonts = {kind: _fonts(names) for kind, names in FONTS.items()}
+        desks = [_rgb(path) for path in sorted(data.glob("desks/*"))]
         materials = cls(
             [_real_page(path) for path in images if path.parts[-3] not in held_out],
             [_rgb(path) for path in sorted(data.glob("paper/*/*"))],
             [_rgb(path, 900) for path in photos],
+            desks,
+            list(filter(_is_even, desks)),
             fonts,
         )
         for name, found in (vars(materials) | fonts).items():
@@ -87,6 +95,11 @@ def _rgb(path: Path, side: int | None = None) -> ByteArray:
         if side:
             image.thumbnail((side, side))
         return np.asarray(image.convert("RGB"))
+
+
+def _is_even(rgb: ByteArray) -> bool:
+    parts = np.asarray(Image.fromarray(rgb).convert("L").resize((14, 14), Image.Resampling.BOX))
+    return bool(parts.std() < EVEN_DESK * parts.mean())
 
 
 def _real_page(image: Path) -> RealPage:

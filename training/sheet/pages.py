@@ -32,11 +32,9 @@ class Stock:
 
     @classmethod
     def load(cls, data: Path, dice: Dice) -> Self:
-        """Read `desks/` and `ocr/`, besides the materials of every drawn page."""
+        """Read `ocr/`, besides the materials of every drawn page."""
         materials, shape = Materials.load(data, ()), (400, 400)
-        desks = [_small(path) for path in sorted(data.glob("desks/*"))]
-        if not desks:
-            raise FileNotFoundError(f"found no pictures in {data / 'desks'}")
+        desks = [fitted(desk, 500) for desk in materials.desks]
         scans = [_small(path) for path in sorted(data.glob("ocr/*/*.jpg"))]
         scans += [fitted(page.rgb, 500) for page in materials.pages]
         texts = {
