@@ -6,6 +6,8 @@ from otsu_cli.core.arrays import BoolArray, ByteArray
 
 MANY_LINES, SOME_LINES = 13, 6
 """Ruling has so many lines; or the second number, if they are no ink and run off the sheet."""
+LEAST_REACH = 0.25
+"""Ruling runs along this share of the page. Shorter lines divide the columns of a table."""
 EVEN_AREA, TOLERANCE = 0.25, 0.25
 """Even lines cover this share of the page with gaps that differ by less than the second."""
 FINE_GRID = 18
@@ -25,7 +27,7 @@ def is_ruling(level: BoolArray, upright: BoolArray, background: ByteArray, ink: 
         return ink < MOSTLY_INK or not _has_margins(level, background)
     views = (level, upright.T, background), (upright.T, level, background.T)
     for pitch, (lines, crossing, paper) in zip(pitches, views, strict=True):
-        if (count := _count(lines, 80)) < SOME_LINES:
+        if (count := _count(lines, 80)) < SOME_LINES or lines.any(axis=0).mean() < LEAST_REACH:
             continue
         runs_off = not _has_margins(lines, paper)
         across = _count(crossing, 30)

@@ -8,6 +8,7 @@ from otsu_cli import binarize
 from otsu_cli.imaging import resize
 from otsu_cli.methods.auto.inputs import Inputs
 from otsu_cli.methods.auto.lines import settle_lines
+from otsu_cli.methods.auto.ruling import is_ruling
 from tests.methods.auto.drawing import COLUMNS, ROWS, box, letters, printed, scan
 
 PALE = 185
@@ -59,6 +60,12 @@ def test_ruling_goes_and_the_writing_on_it_stays(lines, taken):
     found = settled(lines, taken)
     assert found[lines & ~NEAR_WORDS].mean() < 0.01
     assert found[WORDS].all()
+
+
+def test_the_short_rules_under_a_tables_header_are_no_ruling():
+    columns = box(140, 200, 30, 490) & (COLUMNS % 64 < 2)
+    background = np.where(box(130, 170, 30, 490), 110, 225).astype(np.uint8)
+    assert not is_ruling(box(198, 200, 30, 490), columns, background, ink=0.2)
 
 
 def test_ruling_as_dark_as_the_writing_stays_whole():
