@@ -25,7 +25,7 @@ DATA = click.argument("data", type=click.Path(exists=True, file_okay=False, path
 
 @click.group(context_settings={"show_default": True})
 def main() -> None:
-    """Make the weights of `auto` from DATA's pages/ and paper/, and from drawn pages."""
+    """Make the weights of `auto` from DATA's pages/, paper/ and desks/, and from drawn pages."""
     cv2.setNumThreads(1)
 
 

@@ -162,6 +162,19 @@ def thermal(sheet: Canvas, style: Style) -> None:
     sheet.label(INK, outline_of(words))
 
 
+def dot_matrix(sheet: Canvas, style: Style) -> None:
+    """Print from needles, whose rows of dots are read as whole strokes."""
+    dice, size = style.dice, float(np.clip(style.size, 16, 48))
+    words = writing(dice, style.materials, sheet.shape, size, {"machine": 3, "print": 1})
+    pitch, (height, width) = max(2.6, size * dice.between(0.09, 0.14)), sheet.shape
+    rows, columns = (figures.stripes(n, pitch, pitch * 0.45, 0) for n in (height, width))
+    gaps = np.maximum(rows[:, None], columns * dice.pick([0, 0, 0.5, 1]))
+    ribbon = (0.85 + dice.noise(sheet.shape, pitch) * dice.between(0, 0.2)).clip(0.3, 1)
+    dots = blurred(words * ribbon * (1 - gaps * dice.between(0.7, 1)), dice.between(0.2, 0.7))
+    sheet.darken((dots * 1.3).clip(0, 1), np.maximum(style.contrasts, 0.2))
+    sheet.label(INK, outline_of(words))
+
+
 def music(sheet: Canvas, style: Style) -> None:
     staves, notes = figures.music(style.dice, sheet.shape, style.size)
     sheet.write(
@@ -332,9 +345,9 @@ def _inset(sheet: Canvas, margin: int) -> FloatArray:
 Block = Callable[[Canvas, Style], None]
 BLOCKS: dict[Block, float] = {
     text: 38,
-    out_of_focus: 11,
+    out_of_focus: 14,
     carbon_copy: 10,
-    small_print: 14,
+    small_print: 10,
     crowded: 6,
     two_inks: 9,
     few_words: 5,
@@ -342,6 +355,7 @@ BLOCKS: dict[Block, float] = {
     table: 13,
     leaders: 5,
     thermal: 9,
+    dot_matrix: 6,
     music: 3,
     line_art: 8,
     tinted: 9,

@@ -8,7 +8,7 @@ from training.pages.canvas import LUMA, SIDE, Canvas, ink_contrasts
 from training.pages.dice import Dice, blurred, step
 from training.pages.materials import Materials
 from training.pages.pictures import photograph
-from training.pages.wear import SHAPE
+from training.pages.wear import SHAPE, part_of
 
 
 def desk(sheet: Canvas, dice: Dice, materials: Materials) -> None:
@@ -27,7 +27,9 @@ def desk(sheet: Canvas, dice: Dice, materials: Materials) -> None:
     tone = dice.pick([dice.between(0.01, 0.15), dice.between(0.1, 0.7), dice.between(0.7, 1)])
     colour = tone * (1 - np.array([0, 0.3, 0.6]) * dice.pick([0, dice.between(0, 1.2)]))
     surface = colour[:, None, None] * (1 + _grain(dice, 0.3 if tone < 0.3 else 0.16)).clip(0.05)
-    if dice.chance(0.12):  # Things on the desk, out of focus.
+    if dice.chance(0.35):
+        surface = np.moveaxis(part_of(dice, materials.textures), 2, 0) * dice.between(0.4, 1)
+    elif dice.chance(0.18):  # Things on the desk, out of focus.
         things = np.tensordot(LUMA, photograph(dice, materials, SHAPE), 1)
         surface = surface * (0.6 + 0.6 * blurred(things, dice.between(2, 6)))
     if dice.chance(0.2):  # Light crumbs and dust.

@@ -31,7 +31,7 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         sheet = wear.plain_paper(dice, palest)
 
     # A bare part is of a page that has its writing elsewhere; a blank page has none.
-    kind = dice.weighted({"written": 85, "bare": 10 * (contrast > 0.3), "blank": 6})
+    kind = dice.weighted({"written": 85, "bare": 17 * (contrast > 0.3), "blank": 6})
     cuts = dice.pick([2, 3] if far else [0, 1, 1, 2, 2])
     parts = list(_parts(sheet, dice, cuts)) if kind == "written" else []
     smallest = size
@@ -67,6 +67,8 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         wear.stains(sheet, dice, palest)
     if not has_panel and size > 14 and dice.chance(0.08):
         wear.mould(sheet, dice, palest)
+    if not has_panel and size > 18 and dice.chance(0.07):
+        wear.coarse_surface(sheet, dice, materials, palest)
     if not has_panel and dice.chance(0.3):
         wear.dust(sheet, dice, size, contrast)
     if dice.chance(0.1):

@@ -10,10 +10,12 @@ from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
 from training.pages.canvas import DOT_AREA, INK, LIGHT, LUMA, Canvas
 from training.pages.dice import Dice, blurred, dilated, resized
 
-CARE = 100
+CARE = 50
 """How much an ordinary pixel counts."""
 HAIRLINE, GAP = 2.5, 2.0
 """These count so many times more: a letter is told by hairlines, dots and gaps, not its area."""
+UNBROKEN = 1.9
+"""A hairline counts so many times more than the paper beside it: bold reads better than broken."""
 LEAST_CONTRAST = 6
 """Greys. Ink that differs less from its background has been wiped out by the camera."""
 
@@ -44,12 +46,13 @@ class Example:
         care[INK] *= 1 - dilated(wide, 3)
 
         hairlines = cv2.morphologyEx(truth[INK], cv2.MORPH_TOPHAT, np.ones((3, 3), np.uint8))
-        # The pixels beside a hairline count as much, or it would pay to draw it too bold.
         care[INK] *= 1 + dilated(hairlines, 3) * (HAIRLINE - 1)
         widest_gap = np.ones((5, 5) if size > 28 else (3, 3), np.uint8)
         care[INK] *= 1 + cv2.morphologyEx(truth[INK], cv2.MORPH_BLACKHAT, widest_gap) * (GAP - 1)
         _, marks, measures, _ = cv2.connectedComponentsWithStats(truth[INK])
         care[INK][(measures[:, cv2.CC_STAT_AREA] < DOT_AREA * size**2)[marks]] *= HAIRLINE
+        np.minimum(care, HAIRLINE, out=care)
+        care[INK] *= 1 + _thin_strokes(hairlines) * (UNBROKEN - 1)
 
         contrast, mixed = _contrast(rgb, truth[INK])
         most = np.maximum(np.maximum(contrast[..., 0], contrast[..., 1]), contrast[..., 2])
@@ -64,6 +67,12 @@ class Example:
             bool(coloured),
             strongest,
         )
+
+
+def _thin_strokes(hairlines: Array) -> BoolArray:
+    """The hairlines, without the single pixels that a slanted outline has."""
+    _, marks, measures, _ = cv2.connectedComponentsWithStats(hairlines)
+    return np.asarray((measures[:, cv2.CC_STAT_AREA] > 3)[marks] & (marks > 0))
 
 
 def _contrast(rgb: ByteArray, ink: ByteArray) -> tuple[FloatArray, BoolArray]:

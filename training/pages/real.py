@@ -39,6 +39,10 @@ def real_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         wear.stains(sheet, dice, contrast)
     if dice.chance(0.12):
         wear.mould(sheet, dice, contrast)
+    if dice.chance(0.14):
+        wear.coarse_surface(sheet, dice, materials, contrast)
+    if not far and dice.chance(0.07):
+        wear.holes(sheet, dice, size)
     if dice.chance(0.1):
         wear.ruling(sheet, dice, size, contrast)
     if dice.chance(0.25):

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from otsu_cli.core.arrays import FloatArray
+from otsu_cli.core.arrays import ByteArray, FloatArray
 from training.pages import figures
 from training.pages.canvas import INK, LINE, SIDE, Canvas, ink_contrasts
 from training.pages.dice import Dice, blurred, dilated, resized, step
@@ -28,9 +28,7 @@ def plain_paper(dice: Dice, palest: float) -> Canvas:
 
 def real_paper(dice: Dice, materials: Materials, contrast: float) -> Canvas:
     """A photographed sheet, with its lines and stains held well under the writing's contrast."""
-    factor = dice.scale(0.7, 3)
-    part = dice.cut(dice.pick(materials.papers), (int(SIDE / factor) + 2,) * 2)
-    rgb = resized(part, factor)[:SIDE, :SIDE].astype(np.float32) / 255 + 0.02
+    rgb = part_of(dice, materials.papers)
     background = blurred(cv2.morphologyEx(rgb, cv2.MORPH_CLOSE, np.ones((31, 31), np.uint8)), 2)
     clutter = np.minimum(rgb / background, 1)
     darkest = 1 - float(np.percentile(clutter[::3, ::3], 0.5))
@@ -39,6 +37,40 @@ def real_paper(dice: Dice, materials: Materials, contrast: float) -> Canvas:
     sheet = Canvas.of(np.moveaxis(background * clutter, 2, 0).copy())
     sheet.care[LINE] = 0  # Its ruling has no truth.
     return sheet
+
+
+def part_of(dice: Dice, pictures: list[ByteArray]) -> FloatArray:
+    """A square of one of them, at another size: rows by columns by RGB, and nowhere 0."""
+    factor = dice.scale(0.7, 3)
+    part = dice.cut(dice.pick(pictures), (int(SIDE / factor) + 2,) * 2)
+    return resized(part, factor)[:SIDE, :SIDE].astype(np.float32) / 255 + np.float32(0.02)
+
+
+def coarse_surface(sheet: Canvas, dice: Dice, materials: Materials, contrast: float) -> None:
+    """The fibres of papyrus, a palm leaf, card or cloth, well under the ink's contrast."""
+    grey = np.log(np.rot90(part_of(dice, materials.textures)[..., 1], dice.whole(0, 1)))
+    grain = (grey - grey.mean()) / (grey.std() + 0.01)
+    for turn in range(dice.whole(0, 2)):
+        fibres = dice.noise(SHAPE, dice.scale(1.5, 9), dice.scale(4, 30)) * dice.between(0.3, 1.3)
+        grain = grain + np.rot90(fibres, turn) * (1 + 0.4 * dice.noise(SHAPE, 40))
+    grain *= contrast * dice.between(0.06, 0.21) / (grain.std() + 0.01)
+    sheet.darken((grain + 0.15).clip(-0.2, 0.55 * contrast + 0.15), _brown(dice, 0.75))
+    sheet.darken(np.ones(SHAPE, np.float32), _brown(dice, 0.5) * dice.between(0, 0.6))
+
+
+def holes(sheet: Canvas, dice: Dice, size: float) -> None:
+    """Tears and wormholes in a dark sheet, through which a light backing shows."""
+    field = dice.clouds(SHAPE, size * dice.scale(0.7, 6)) + dice.noise(SHAPE, 5) * 0.1
+    field += dice.slope(SHAPE) / dice.scale(60, 600) - dice.between(0.8, 2)
+    backing = dice.between(float(np.percentile(sheet.rgb, 80)), 1) * dice.colour(0.95, 1.05)
+    sheet.darken(np.ones(SHAPE, np.float32), _brown(dice, 0.5) * dice.between(0.15, 0.6))
+    sheet.darken(step(field + 0.1, dice.between(0.1, 0.4)), np.full(3, dice.between(0, 0.2)))
+    sheet.paint(blurred(step(field, 0.02), dice.between(0.4, 1.5)), backing)
+    sheet.truth[:, field > 0] = 0
+
+
+def _brown(dice: Dice, red: float) -> FloatArray:
+    return np.linspace(dice.between(red, 1), 1, 3, dtype=np.float32)
 
 
 def ruling(sheet: Canvas, dice: Dice, size: float, contrast: float) -> None:

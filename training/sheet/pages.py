@@ -34,7 +34,7 @@ class Stock:
     def load(cls, data: Path, dice: Dice) -> Self:
         """Read `ocr/`, besides the materials of every drawn page."""
         materials, shape = Materials.load(data, ()), (400, 400)
-        desks = [fitted(desk, 500) for desk in materials.desks]
+        desks = [fitted(desk, 600) for desk in materials.desks]
         scans = [_small(path) for path in sorted(data.glob("ocr/*/*.jpg"))]
         scans += [fitted(page.rgb, 500) for page in materials.pages]
         texts = {
