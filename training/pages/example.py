@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
+from otsu_cli.imaging.regions import small_regions
 from training.pages.canvas import DOT_AREA, INK, LIGHT, LUMA, Canvas
 from training.pages.dice import Dice, blurred, dilated, resized
 
@@ -71,8 +72,7 @@ class Example:
 
 def _thin_strokes(hairlines: Array) -> BoolArray:
     """The hairlines, without the single pixels that a slanted outline has."""
-    _, marks, measures, _ = cv2.connectedComponentsWithStats(hairlines)
-    return np.asarray((measures[:, cv2.CC_STAT_AREA] > 3)[marks] & (marks > 0))
+    return np.asarray((hairlines > 0) & ~small_regions(hairlines > 0, 3))
 
 
 def _contrast(rgb: ByteArray, ink: ByteArray) -> tuple[FloatArray, BoolArray]:

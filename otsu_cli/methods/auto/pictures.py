@@ -152,7 +152,7 @@ def _gutter_shadows(found: BoolArray, grey: ByteArray) -> BoolArray:
         own = regions.labels[box] == number
         interior = own & filters.erode(found, 9)[box]
         if max(own.shape) > STRIP * min(own.shape) > STRIP and interior.any():
-            slopes = np.gradient(filters.soften(grey[box], 2).astype(np.float32))
+            slopes = np.array(np.gradient(filters.soften(grey[box], 2).astype(np.float32)))
             down, right = (abs(slope[interior]).mean() for slope in slopes)
             along, across = (down, right) if len(own) == max(own.shape) else (right, down)
             shadows[box] |= own & (along < ALONG_SHARE * across)
