@@ -8,7 +8,7 @@ from otsu_cli.imaging.strips import STRIP_PIXELS, map_strips, rows_for
 from otsu_cli.methods.auto.inputs import EPSILON, Inputs
 from otsu_cli.methods.auto.network import EVEN, PER_LOGIT
 
-INK_FROM = EVEN - 1
+INK_FROM = EVEN - 4
 """A little under even: lost text is worse than a speck, and OCR prefers bold to broken."""
 EDGE_LOGITS = 4
 EDGE_CONTRAST = 0.4

@@ -26,7 +26,7 @@ DARKER, WRITING_SHARE = 1.6, 0.7
 """What has so many times the ruling's contrast, or this share of the writing's, was drawn on it."""
 RULING_LENGTH = 70
 """A shorter line may be a bracket or a fraction bar, and is never removed."""
-SOME_INK = 0.18
+SOME_INK = 0.25
 """A rule is kept if the network takes this share of it for ink..."""
 LEAST_CONTRAST = 0.04
 """...or if it has this contrast and closes a box within the page."""
