@@ -98,7 +98,9 @@ class Configurable:
 
     def __init_subclass__(cls) -> None:
         own = {name: each for name, each in vars(cls).items() if isinstance(each, Option)}
-        cls.options = cls.options | {name: each._replace(name=name) for name, each in own.items()}
+        bases = (base for base in reversed(cls.__bases__) if issubclass(base, Configurable))
+        inherited = {name: each for base in bases for name, each in base.options.items()}
+        cls.options = inherited | {name: each._replace(name=name) for name, each in own.items()}
 
     def __init__(self, **given: Any) -> None:
         for unknown in given.keys() - self.options.keys():

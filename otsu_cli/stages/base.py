@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, NamedTuple, Self
+from enum import IntEnum, auto
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from otsu_cli.core.arrays import BoolArray, ByteArray, FloatArray
 from otsu_cli.core.options import Configurable
@@ -13,6 +14,22 @@ from otsu_cli.formats.encoded import Layer, Word
 from otsu_cli.imaging.greys import Greys
 from otsu_cli.methods.base import Method, Outcome
 from otsu_cli.methods.explanation import Explanation
+
+if TYPE_CHECKING:
+    from otsu_cli.geometry.scene import Scene
+    from otsu_cli.methods.stack import Stack
+
+
+class Phase(IntEnum):
+    """The parts of a page's way, in order."""
+
+    PLACE = auto()
+    """Adds to the transform and leaves the pixels alone. It ends with the one resampling."""
+    CLEAN_GREYS = auto()
+    THRESHOLD = auto()
+    CLEAN_RESULT = auto()
+    FINISH = auto()
+    """Adds what the output holds beside the result, such as layers and words."""
 
 
 class Placement(NamedTuple):
@@ -45,16 +62,22 @@ class StagedPage(Page):
     greys: Greys
     """The pixels as a method sees them."""
     transform: Transform
+    cut: Transform | None = None
+    """The transform as the last crop or split left it. Only that may be replaced by another."""
+    corners: list[list[float]] | None = None
+    """Of that cut, in the input's pixels, clockwise from the result's top left."""
+    scale: float = 1
+    """How many times it was enlarged."""
     outline: FloatArray | None = None
     """The paper's edge, as a polygon in the input's pixels. All outside it comes out white."""
     part: int | None = None
     """Which half of its input page it is, from 1."""
     book_turns: int = 0
     """For a half, the quarter turns that put the whole book upright."""
-    scene: Any = None
-    """The `Scene` that `Split` looked at and its view's transform, for `Crop` to use again."""
+    scene: "tuple[Scene | None, Transform] | None" = None
+    """What `Split` looked at and its view's transform, for `Crop` to use again."""
     facts: dict[str, Any] = field(default_factory=dict)
-    """What was measured on it, by the record's keys."""
+    """For its record, by that one's keys. No stage reads them."""
     warnings: tuple[str, ...] = ()
     blank: bool = False
     padding: BoolArray | None = None
@@ -67,8 +90,8 @@ class StagedPage(Page):
     lines: tuple[tuple[Word, ...], ...] = ()
     """The words that OCR has read."""
     inverted: bool = False
-    stack: Any = None
-    """The `Stack` whose histogram the method is to use in place of the page's own."""
+    stack: "Stack | None" = None
+    """The pages whose histogram the method is to use in place of the page's own."""
     binarized: Binarized | None = None
     reductions: dict[tuple[int, bool], ByteArray] = field(default_factory=dict)
     """The small copies of the input that views have needed, by factor and colour."""
@@ -89,8 +112,12 @@ class StagedPage(Page):
 
 
 class Stage(Configurable, ABC):
-    """One step of a page. Its options' help, Python keywords and stamp follow from its fields."""
+    """One step of a page. Its options' help, Python keywords and stamp follow from its fields.
 
+    Stages share options through a `Configurable` that both inherit from.
+    """
+
+    phase: ClassVar[Phase]
     moves_pixels: ClassVar[bool] = False
     """Whether a result no longer lies on its input, as `--scans-only` and a truth need."""
     method: Method

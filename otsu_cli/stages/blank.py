@@ -6,15 +6,19 @@ import numpy as np
 
 from otsu_cli.checks.blank import is_blank
 from otsu_cli.core.arrays import Array
-from otsu_cli.core.options import choice, option
+from otsu_cli.core.options import Configurable, choice, option
 from otsu_cli.imaging.greys import Greys
-from otsu_cli.stages.base import Stage, StagedPage
+from otsu_cli.stages.base import Phase, Stage, StagedPage
 
 
-class FindBlank(Stage):
+class BlankOptions(Configurable):
+    blank: str = option("white", choice("white", "keep", "drop"), "What becomes of a blank page.")
+
+
+class FindBlank(BlankOptions, Stage):
     """Judges the page before resampling changes its noise."""
 
-    blank: str = option("white", choice("white", "keep", "drop"), "What becomes of a blank page.")
+    phase = Phase.PLACE
     is_used = True
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
@@ -26,8 +30,11 @@ class FindBlank(Stage):
         return [replace(page, blank=is_blank(greys))]
 
 
-class ClearBlank(FindBlank):
+class ClearBlank(BlankOptions, Stage):
     """Makes a blank page all white, or all black if it is dark. A stack's threshold says which."""
+
+    phase = Phase.CLEAN_RESULT
+    is_used = True
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
         (classes, white, *_), greys = page.result, page.greys
@@ -39,8 +46,11 @@ class ClearBlank(FindBlank):
         return [page]
 
 
-class DropBlank(FindBlank):
+class DropBlank(BlankOptions, Stage):
     """Comes after the method, so that a dropped page has a full record."""
+
+    phase = Phase.FINISH
+    is_used = True
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
         has_more = page.has_text or (page.scan and not page.scan.is_alone)

@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 from otsu_cli.checks.gather import warnings_for
-from otsu_cli.stages.base import Stage, StagedPage
+from otsu_cli.stages.base import Phase, Stage, StagedPage
 
 
 class Check(Stage):
     """Compares the despeckled result with the greys that the method saw. Dithering comes later."""
 
+    phase = Phase.CLEAN_RESULT
     is_used = True
 
     def apply(self, page: StagedPage) -> list[StagedPage]:

@@ -11,8 +11,8 @@ from otsu_cli.documents import encode
 from otsu_cli.formats.encoded import DEFAULT_DPI, Affine, Layer
 from otsu_cli.imaging.filters import dilate
 from otsu_cli.imaging.regions import Labels
-from otsu_cli.stages.base import StagedPage
-from otsu_cli.stages.pictures import FindPictures
+from otsu_cli.stages.base import Phase, Stage, StagedPage
+from otsu_cli.stages.pictures import PictureOptions
 
 PICTURE_DPI, PICTURE_QUALITY = 150, 70
 FEWEST_PIXELS, MOST_PIXELS = 1000, 2500
@@ -25,8 +25,10 @@ MOST_PICTURES = 12
 Box = tuple[slice, slice]
 
 
-class KeepColour(FindPictures):
+class KeepColour(PictureOptions, Stage):
     """From the bottom up: pictures and tints, coloured inks seen through a mask, and black ink."""
+
+    phase = Phase.FINISH
 
     @property
     def is_used(self) -> bool:

@@ -9,7 +9,7 @@ from otsu_cli.core.arrays import FloatArray
 from otsu_cli.core.errors import InputError
 from otsu_cli.core.options import SWITCH, Kind, number, option
 from otsu_cli.core.transform import Projection, Size, Transform, corners_of
-from otsu_cli.stages.base import Stage, StagedPage
+from otsu_cli.stages.base import Phase, Stage, StagedPage
 
 COORDINATE = number(-1e6, 1e6)
 SHORTEST_SIDE = 2
@@ -45,6 +45,7 @@ CORNERS = Kind("X1,Y1,...", "the x,y of four corners, clockwise from the top lef
 class CropToCorners(Stage):
     """Comes before `Split`, so that the corners can be those of an open book."""
 
+    phase = Phase.PLACE
     moves_pixels = True
 
     corners: Points | None = option(None, CORNERS, "Crop to these four, clockwise from top left.")
@@ -68,6 +69,7 @@ class CropToCorners(Stage):
 class Crop(Stage):
     """A page stays as it is if nothing is around it, and in doubt."""
 
+    phase = Phase.PLACE
     moves_pixels = needs_colour = True
 
     crop: bool = option(False, SWITCH, "Cut out the sheet, and undo the perspective.")
@@ -78,7 +80,7 @@ class Crop(Stage):
         from otsu_cli.geometry.sheet import find_sheet
         from otsu_cli.stages.view import view_of
 
-        if page.facts.get("corners") and not page.part:  # They were given.
+        if page.corners and not page.part:  # They were given.
             return [page]
         if page.scene:
             scene, to_view = page.scene
@@ -87,7 +89,7 @@ class Crop(Stage):
             scene = Scene.of(pixels)
         page, part = replace(page, scene=None), None
         if page.part:
-            half = page.facts["corners"] if page.outline is None else page.outline
+            half = page.corners if page.outline is None else page.outline
             part = filled(to_view.from_input(np.array(half)), to_view.size)
         if not (sheet := scene and find_sheet(scene, part)):
             return [page]
@@ -111,7 +113,9 @@ def cut_out(
     cuts_writing: bool,
 ) -> StagedPage:
     """The part of the input between these corners, as a page of this size."""
+    if page.transform.steps and page.transform is not page.cut:
+        raise RuntimeError("a cut would drop an earlier stage's transform; list that stage later")
     transform = Transform(page.transform.input_size).then(Projection.from_corners(size, corners))
     warnings = ("edge-cut",) if cuts_writing else page.warnings
-    page = replace(page, transform=transform, outline=outline, warnings=warnings)
-    return page.noting(corners=corners.round(1).tolist())
+    page = replace(page, transform=transform, cut=transform, outline=outline, warnings=warnings)
+    return replace(page, corners=corners.round(1).tolist())

@@ -7,7 +7,7 @@ import numpy as np
 from otsu_cli.core.arrays import Array, BoolArray
 from otsu_cli.core.options import number, option
 from otsu_cli.imaging.strips import map_strips, rows_for
-from otsu_cli.stages.base import Stage, StagedPage
+from otsu_cli.stages.base import Phase, Stage, StagedPage
 
 REACH = 4
 """In sigmas, where the kernel is cut off."""
@@ -15,6 +15,8 @@ REACH = 4
 
 class Denoise(Stage):
     """A Gaussian blur, which leaves missing pixels out and keeps the page's grey scale."""
+
+    phase = Phase.CLEAN_GREYS
 
     denoise: float = option(0.0, number(0, 100), "Blur first, with this Gaussian sigma.")
 

@@ -4,7 +4,7 @@ import math
 
 from otsu_cli.core.options import SWITCH, option
 from otsu_cli.core.transform import turn
-from otsu_cli.stages.base import Stage, StagedPage
+from otsu_cli.stages.base import Phase, Stage, StagedPage
 
 LEVEL = 0.1
 """In degrees: less is not worth a turn."""
@@ -13,6 +13,7 @@ LEVEL = 0.1
 class Deskew(Stage):
     """Measures and turns the page as it is on paper, whatever the shape of its pixels."""
 
+    phase = Phase.PLACE
     moves_pixels = True
 
     deskew: bool = option(False, SWITCH, "Turn the page until its lines are level.")
@@ -23,7 +24,7 @@ class Deskew(Stage):
 
         aspect = page.dpi[1] / page.dpi[0] if page.dpi else 1
         skew = 0.0 if page.blank else skew_of(view_of(page, PIXELS).pixels, aspect)
-        width = page.transform.size[0] / page.facts.get("scale", 1)
+        width = page.transform.size[0] / page.scale
         if abs(skew) >= LEVEL and abs(math.tan(math.radians(skew))) * width >= 1:
             page = page.moved(turn(page.transform.size, skew, aspect))
         return [page.noting(skew=skew)]

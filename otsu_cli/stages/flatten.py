@@ -4,7 +4,7 @@ import numpy as np
 
 from otsu_cli.core.options import SWITCH, option
 from otsu_cli.core.transform import Mesh, corners_of
-from otsu_cli.stages.base import Stage, StagedPage
+from otsu_cli.stages.base import Phase, Stage, StagedPage
 
 FRAME = 0.004
 """Of the input's side. An outline so near its border is where the picture ends, not the paper."""
@@ -13,6 +13,7 @@ FRAME = 0.004
 class Flatten(Stage):
     """The result holds all of the paper's outline, or of the page if it has none."""
 
+    phase = Phase.PLACE
     moves_pixels = True
 
     flatten: bool = option(False, SWITCH, "Straighten the lines of a curled or folded page.")

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from otsu_cli.stages.base import Stage, StagedPage
+from otsu_cli.stages.base import Phase, Stage, StagedPage
 
 
 class FillGaps(Stage):
     """+∞ becomes white, and NaN and −∞ black. Padding becomes paper, black on a negative."""
 
+    phase = Phase.CLEAN_RESULT
     is_used = True
 
     def apply(self, page: StagedPage) -> list[StagedPage]:

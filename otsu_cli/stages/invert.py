@@ -4,15 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from otsu_cli.core.options import SWITCH, option
-from otsu_cli.stages.base import Stage, StagedPage
+from otsu_cli.core.options import SWITCH, Configurable, option
+from otsu_cli.stages.base import Phase, Stage, StagedPage
 
 
-class Invert(Stage):
-    """With more than two classes, their order is reversed."""
-
+class InvertOptions(Configurable):
     invert: bool = option(False, SWITCH, "Swap black and white in the result.")
     dark_background: bool = option(False, SWITCH, "The objects are bright, as in fluorescence.")
+
+
+class Invert(InvertOptions, Stage):
+    """With more than two classes, their order is reversed."""
+
+    phase = Phase.CLEAN_RESULT
 
     @property
     def is_used(self) -> bool:
@@ -23,8 +27,10 @@ class Invert(Stage):
         return [replace(page, inverted=True)]
 
 
-class ToNegative(Invert):
+class ToNegative(InvertOptions, Stage):
     """Shows bright objects to the warnings and to despeckling as ink on paper."""
+
+    phase = Phase.CLEAN_RESULT
 
     @property
     def is_used(self) -> bool:
@@ -35,8 +41,14 @@ class ToNegative(Invert):
         return [_with_negative_greys(page)]
 
 
-class FromNegative(ToNegative):
+class FromNegative(InvertOptions, Stage):
     """Undoes that. With `--invert`, the result is to stay as it is now."""
+
+    phase = Phase.CLEAN_RESULT
+
+    @property
+    def is_used(self) -> bool:
+        return self.dark_background
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
         if not self.invert:

@@ -7,7 +7,7 @@ from typing import Any
 from otsu_cli.core.arrays import ByteArray
 from otsu_cli.core.options import Kind, option
 from otsu_cli.methods.base import Method
-from otsu_cli.stages.base import Stage, StagedPage
+from otsu_cli.stages.base import Phase, Stage, StagedPage
 
 
 def _parse_languages(value: object) -> str:
@@ -23,6 +23,8 @@ LANGUAGES = Kind(
 
 class Ocr(Stage):
     """Tesseract gets the greys, evenly lit: it reads those better than any method's result."""
+
+    phase = Phase.FINISH
 
     ocr: str | None = option(None, LANGUAGES, "Make a PDF searchable, such as eng or eng+fra.")
     formats = ("pdf",)

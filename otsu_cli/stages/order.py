@@ -1,4 +1,4 @@
-"""The stages, in the order in which a page passes them."""
+"""The stages. A page passes them phase by phase, and within a phase in the order listed."""
 
 from otsu_cli.stages.base import Stage
 from otsu_cli.stages.blank import ClearBlank, DropBlank, FindBlank
@@ -48,3 +48,8 @@ STAGES: list[type[Stage]] = [
     Ocr,
     Depth,
 ]
+
+
+def in_order() -> list[type[Stage]]:
+    """`Resample` ends its phase wherever it is listed, so that it applies every step."""
+    return sorted(STAGES, key=lambda stage: (stage.phase, stage is Resample))

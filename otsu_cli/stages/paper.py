@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from otsu_cli.core.options import Kind, number, option
-from otsu_cli.stages.base import Placement, Stage, StagedPage
+from otsu_cli.stages.base import Phase, Placement, Stage, StagedPage
 
 MM_PER_INCH, POINTS_PER_INCH = 25.4, 72
 NAMED = {"a4": (210, 297), "a5": (148, 210), "letter": (215.9, 279.4), "legal": (215.9, 355.6)}
@@ -65,6 +65,8 @@ PAPER = Kind(
 class FitPaper(Stage):
     """Settles the page's size on paper. Its pixels stay as they are."""
 
+    phase = Phase.CLEAN_GREYS
+
     paper: Paper | None = option(None, PAPER, "Fit a4, a5, letter, legal or WxHmm.")
     dpi: float | Resolutions | None = option(None, DPI, "Set the resolution; render PDFs at it.")
     is_used = True
@@ -88,5 +90,5 @@ class FitPaper(Stage):
 def _is_camera_photo(page: StagedPage) -> bool:
     """Whether the resolution that its input states is only a camera's habit."""
     too_long = max(page.transform.input_size) > CAMERA_INCHES * CAMERA_DPI
-    habit = CAMERA_DPI * page.facts.get("scale", 1)
+    habit = CAMERA_DPI * page.scale
     return page.is_jpeg and page.dpi == (habit, habit) and too_long

@@ -7,18 +7,21 @@ import numpy as np
 from PIL import Image
 
 from otsu_cli.core.arrays import BoolArray, ByteArray
-from otsu_cli.core.options import SWITCH, choice, option
+from otsu_cli.core.options import SWITCH, Configurable, choice, option
+from otsu_cli.formats.destination import FORMATS
 from otsu_cli.imaging.greys import Greys
+from otsu_cli.methods.base import Method
 from otsu_cli.methods.registry import find_method
-from otsu_cli.stages.base import Stage, StagedPage
+from otsu_cli.stages.base import Phase, Stage, StagedPage
 
 SAMPLES = 256
 """Along each side of the page, for the grey of its paper."""
 
 
-class FindPictures(Stage):
-    """Takes the pictures that the method found, or else asks `auto` for them."""
+class PictureOptions(Configurable):
+    """The options of the stages that find, show and keep pictures, and what follows from them."""
 
+    method: Method
     pictures: str | None = option(
         None, choice("dither", "keep", "white", "threshold"), "For photographs."
     )
@@ -32,12 +35,18 @@ class FindPictures(Stage):
 
     @property
     def formats(self) -> tuple[str, ...]:
-        return ("pdf",) if self.color or self.mode == "keep" else super().formats
+        return ("pdf",) if self.color or self.mode == "keep" else FORMATS
 
     def stamp(self) -> dict[str, Any]:
         if self.color:
             return {"color": True} | ({} if self.mode == "keep" else {"pictures": self.mode})
         return {} if self.mode == "threshold" else {"pictures": self.mode}
+
+
+class FindPictures(PictureOptions, Stage):
+    """Takes the pictures that the method found, or else asks `auto` for them."""
+
+    phase = Phase.CLEAN_RESULT
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
         if page.blank or self.mode == "threshold":
@@ -48,11 +57,13 @@ class FindPictures(Stage):
         return [replace(page, pictures=outcome.pictures)]
 
 
-class ShowPictures(FindPictures):
+class ShowPictures(PictureOptions, Stage):
     """Puts dots or paper in the pictures' place. It follows despeckling, which would take dots.
 
     Pictures that a PDF keeps get dots too, for the result's arrays and its preview.
     """
+
+    phase = Phase.CLEAN_RESULT
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
         if page.pictures is not None:

@@ -2,17 +2,15 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import takewhile
 from typing import TYPE_CHECKING
 
 from otsu_cli.core.errors import InputError
 from otsu_cli.core.page import Dpi, Page
 from otsu_cli.core.transform import Transform
 from otsu_cli.imaging.greys import Greys
-from otsu_cli.stages.base import Stage, StagedPage
+from otsu_cli.stages.base import Phase, Stage, StagedPage
 from otsu_cli.stages.result import Result, result_of
 from otsu_cli.stages.settings import Settings
-from otsu_cli.stages.threshold import Threshold
 
 if TYPE_CHECKING:
     from otsu_cli.methods.stack import Stack
@@ -29,7 +27,7 @@ def process(page: Page, settings: Settings, stack: "Stack | None" = None) -> Ite
 
 def prepare(page: Page, settings: Settings) -> list[StagedPage]:
     """The page, or its halves, as the method would get them."""
-    stages = list(takewhile(lambda stage: not isinstance(stage, Threshold), settings.stages))
+    stages = [stage for stage in settings.stages if stage.phase < Phase.THRESHOLD]
     return [each for each, _ in _through(stages, _staged(page, settings, None))]
 
 
@@ -57,7 +55,14 @@ def _through(stages: Sequence[Stage], page: StagedPage) -> Iterator[tuple[Staged
     waiting = [(page, 0)]
     while waiting:
         page, passed = waiting.pop()
-        if passed < len(stages) and (pages := stages[passed].apply(page)):
+        if passed < len(stages) and (pages := _applied(stages[passed], page)):
             waiting += [(each, passed + 1) for each in reversed(pages)]
         else:
             yield page, passed < len(stages)
+
+
+def _applied(stage: Stage, page: StagedPage) -> list[StagedPage]:
+    pages = stage.apply(page)
+    if stage.phase > Phase.PLACE and any(each.transform is not page.transform for each in pages):
+        raise RuntimeError(f"{type(stage).__name__} changes the transform after the resampling")
+    return pages

@@ -10,11 +10,13 @@ from otsu_cli.core.options import integer, option
 from otsu_cli.formats.document import MAX_PIXELS
 from otsu_cli.formats.guard import check_size, too_large
 from otsu_cli.imaging.greys import Greys
-from otsu_cli.stages.base import Stage, StagedPage
+from otsu_cli.stages.base import Phase, Stage, StagedPage
 
 
 class Resample(Stage):
     """The greys keep their type and range, and two levels stay two."""
+
+    phase = Phase.PLACE
 
     max_pixels: int = option(MAX_PIXELS, integer(1), "Refuse larger pages.")
     is_used = True
@@ -26,7 +28,7 @@ class Resample(Stage):
         if not page.transform.steps:
             return [page]
         width, height = page.transform.size
-        if page.facts.get("scale", 1) > 1 and width * height > self.max_pixels:
+        if page.scale > 1 and width * height > self.max_pixels:
             raise too_large(
                 f"the page, enlarged to {width:,} x {height:,} pixels,", self.max_pixels
             )

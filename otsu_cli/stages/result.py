@@ -142,6 +142,7 @@ def result_of(page: StagedPage, settings: Settings, *, dropped: bool) -> Result:
         separability=round(explanation.split.separability, 6) if explanation.split else None,
         warnings=list(page.warnings),
         dropped=dropped,
+        corners=page.corners,
         part=page.part,
         **page.facts,
         _classes=white + 1,

@@ -5,9 +5,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from otsu_cli.core.options import Kind, option
+from otsu_cli.core.options import Configurable, Kind, option
 from otsu_cli.core.transform import Projection, Size, corners_of
-from otsu_cli.stages.base import Stage, StagedPage
+from otsu_cli.stages.base import Phase, Stage, StagedPage
 
 DEGREES = {"auto": "auto", "0": 0, "90": 90, "180": 180, "270": 270}
 
@@ -16,16 +16,19 @@ def _degrees(value: Any) -> Any:
     return list(DEGREES.values())[list(DEGREES).index(str(value))]
 
 
-class Rotate(Stage):
-    """Each pixel keeps its value, unless another stage resamples the page."""
-
-    moves_pixels = True
-
+class RotateOptions(Configurable):
     rotate: int | Literal["auto"] | None = option(
         None,
         Kind("|".join(DEGREES), f"one of {', '.join(DEGREES)}", _degrees),
         "Turn upright, or clockwise.",
     )
+
+
+class Rotate(RotateOptions, Stage):
+    """Each pixel keeps its value, unless another stage resamples the page."""
+
+    phase = Phase.PLACE
+    moves_pixels = True
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
         turns = turns_for(page) if self.rotate == "auto" else (self.rotate or 0) // 90
@@ -33,8 +36,8 @@ class Rotate(Stage):
             page = page.moved(quarter_turn(page.transform.size, turns))
         if turns % 2 and page.dpi:
             page = replace(page, dpi=page.dpi[::-1])
-        if corners := page.facts.get("corners"):
-            page = page.noting(corners=corners[-turns:] + corners[:-turns])
+        if corners := page.corners:
+            page = replace(page, corners=corners[-turns:] + corners[:-turns])
         return [page.noting(rotation=90 * turns)]
 
 

@@ -4,11 +4,13 @@ from dataclasses import replace
 from typing import Literal
 
 from otsu_cli.core.options import number, option, or_word
-from otsu_cli.stages.base import Stage, StagedPage
+from otsu_cli.stages.base import Phase, Stage, StagedPage
 
 
 class Scale(Stage):
     """The page gets more pixels, and keeps its size on paper."""
+
+    phase = Phase.PLACE
 
     scale: float | Literal["auto"] | None = option(
         None, or_word(number(1, 4), "auto"), "Enlarge first, for small print."
@@ -19,7 +21,8 @@ class Scale(Stage):
         if factor > 1:
             width, height = (round(side * factor) for side in page.transform.size)
             dpi = page.dpi and (page.dpi[0] * factor, page.dpi[1] * factor)
-            page = replace(page, transform=page.transform.resized((width, height)), dpi=dpi)
+            transform = page.transform.resized((width, height))
+            page = replace(page, transform=transform, dpi=dpi, scale=factor)
         return [page.noting(scale=factor)]
 
 

@@ -11,7 +11,7 @@ from otsu_cli.formats.grey import GRAY_MODES
 from otsu_cli.methods.base import Method
 from otsu_cli.methods.registry import make_method
 from otsu_cli.stages.base import Stage
-from otsu_cli.stages.order import STAGES
+from otsu_cli.stages.order import STAGES, in_order
 
 _PHOTO = {"crop": True, "rotate": "auto", "flatten": True, "deskew": True, "scale": "auto"}
 PRESETS = {"photo": _PHOTO, "book": _PHOTO | {"split": True}}
@@ -50,7 +50,7 @@ class Settings(Configurable):
             chosen = make_method(method, {"ink": "light"} | given)
         stages = (
             stage(chosen, **{name: own[name] for name in stage.options if name in own})
-            for stage in STAGES
+            for stage in in_order()
         )
         vars(self)["method"], vars(self)["stages"] = chosen, [it for it in stages if it.is_used]
         vars(self)["colour"] = chosen.sees_colour and "gray" not in own

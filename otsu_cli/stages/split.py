@@ -10,15 +10,16 @@ from otsu_cli.core.errors import UsageError
 from otsu_cli.core.options import SWITCH, option
 from otsu_cli.core.transform import corners_of
 from otsu_cli.methods.base import Method
-from otsu_cli.stages.base import StagedPage
+from otsu_cli.stages.base import Phase, Stage, StagedPage
 from otsu_cli.stages.crop import cut_out, squared
-from otsu_cli.stages.rotate import Rotate, turns_for
+from otsu_cli.stages.rotate import RotateOptions, turns_for
 
 
-class Split(Rotate):
+class Split(RotateOptions, Stage):
     """Leaves the turning to `Rotate`, and has its option to know which page will be on the left."""
 
-    needs_colour = True
+    phase = Phase.PLACE
+    moves_pixels = needs_colour = True
 
     split: bool = option(False, SWITCH, "Cut an open book into its two pages.")
     right_to_left: bool = option(False, SWITCH, "With --split, put the right page first.")

@@ -9,11 +9,13 @@ from otsu_cli.core.errors import UsageError
 from otsu_cli.core.options import SWITCH, number, option
 from otsu_cli.methods.base import Method
 from otsu_cli.methods.explanation import Explanation
-from otsu_cli.stages.base import Binarized, Stage, StagedPage
+from otsu_cli.stages.base import Binarized, Phase, Stage, StagedPage
 
 
 class Threshold(Stage):
     """Runs the method, on the page's own histogram or on its stack's."""
+
+    phase = Phase.THRESHOLD
 
     offset: float = option(0.0, number(-255, 255), "Raise thresholds by N/255: bolder strokes.")
     stack: bool = option(False, SWITCH, "One threshold for all pages of an input.")
