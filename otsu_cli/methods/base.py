@@ -44,6 +44,8 @@ class Method(Configurable, ABC):
     """Roughly the most memory that a page takes, from its decoding on."""
     revision: ClassVar[int] = 1
     """Raised whenever the method's results change, so that `--resume` does them again."""
+    networks: ClassVar[tuple[str, ...]] = ()
+    """The files in `models/` that it runs."""
     sees_colour: ClassVar[bool] = False
     finds_pictures: ClassVar[bool] = False
     """Whether its outcome says where the page's photographs are."""

@@ -146,6 +146,11 @@ class Stage(Configurable, ABC):
         return bool(vars(self).get("split"))
 
     @property
+    def networks(self) -> tuple[str, ...]:
+        """The files in `models/` whose weights decide what it does."""
+        return ()
+
+    @property
     def needs_colour(self) -> bool:
         """Whether the page must be read with its colour, also for a method that sees none."""
         return False

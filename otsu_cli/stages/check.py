@@ -10,6 +10,7 @@ class Check(Stage):
     """Compares the despeckled result with the greys that the method saw. Dithering comes later."""
 
     phase = Phase.CLEAN_RESULT
+    networks = ("writing.npy",)
     is_used = True
 
     def apply(self, page: StagedPage) -> list[StagedPage]:

@@ -70,6 +70,7 @@ class Crop(Stage):
     """A page stays as it is if nothing is around it, and in doubt."""
 
     phase = Phase.PLACE
+    networks = ("sheet.onnx",)
     moves_pixels = needs_colour = True
 
     crop: bool = option(False, SWITCH, "Cut out the sheet, and undo the perspective.")

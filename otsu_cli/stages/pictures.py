@@ -48,6 +48,10 @@ class FindPictures(PictureOptions, Stage):
 
     phase = Phase.CLEAN_RESULT
 
+    @property
+    def networks(self) -> tuple[str, ...]:
+        return () if self.mode == "threshold" else find_method("auto").networks
+
     def apply(self, page: StagedPage) -> list[StagedPage]:
         if page.blank or self.mode == "threshold":
             return [page]

@@ -30,6 +30,10 @@ class Rotate(RotateOptions, Stage):
     phase = Phase.PLACE
     moves_pixels = True
 
+    @property
+    def networks(self) -> tuple[str, ...]:
+        return ("orientation.onnx",) if self.rotate == "auto" else ()
+
     def apply(self, page: StagedPage) -> list[StagedPage]:
         turns = turns_for(page) if self.rotate == "auto" else (self.rotate or 0) // 90
         if turns:

@@ -10,6 +10,7 @@ from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.grey import GRAY_MODES
 from otsu_cli.methods.base import Method
 from otsu_cli.methods.registry import make_method
+from otsu_cli.models import stamp_of
 from otsu_cli.stages.base import Stage
 from otsu_cli.stages.order import STAGES, in_order
 
@@ -112,6 +113,8 @@ class Settings(Configurable):
             stamp["preset"] = self.preset
         if method.revision > 1:
             stamp["revision"] = method.revision
+        if weights := stamp_of({file for it in self.stages for file in it.networks}):
+            stamp["weights"] = weights
         return stamp | ({"colour": True} if self.colour else {})
 
 

@@ -19,6 +19,7 @@ class Split(RotateOptions, Stage):
     """Leaves the turning to `Rotate`, and has its option to know which page will be on the left."""
 
     phase = Phase.PLACE
+    networks = "sheet.onnx", "orientation.onnx"
     moves_pixels = needs_colour = True
 
     split: bool = option(False, SWITCH, "Cut an open book into its two pages.")

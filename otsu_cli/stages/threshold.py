@@ -28,6 +28,10 @@ class Threshold(Stage):
             flag = "--stack-all" if self.stack_all else "--stack"
             raise UsageError(f"{flag} needs a method with one threshold for a page, such as otsu")
 
+    @property
+    def networks(self) -> tuple[str, ...]:
+        return self.method.networks
+
     def apply(self, page: StagedPage) -> list[StagedPage]:
         method = self.method.for_page(page.dpi)
         if page.stack:

@@ -21,6 +21,7 @@ class Auto(Method):
     kind = "auto"
     bytes_per_pixel = 14
     revision = 3
+    networks = ("auto.onnx",)
     sees_colour = finds_pictures = cleans_paper = True
 
     faint: str | None = option(
