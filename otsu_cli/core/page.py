@@ -36,8 +36,10 @@ class Page:
     """Rows by columns by 8-bit RGB, on white paper, if the page has colour and it was asked for."""
     parts: tuple[str, ...] = field(default=(), kw_only=True)
     """What else its PDF has that a picture cannot hold, such as "comments"."""
-    is_jpeg: bool = field(default=False, repr=False, kw_only=True)
+    may_be_photo: bool = field(default=False, repr=False, kw_only=True)
     """Whether it may come from a camera, whose stated resolution means nothing."""
+    focal_length: float | None = field(default=None, repr=False, kw_only=True)
+    """Of the camera's lens, in millimetres on 35 mm film, where the file states it."""
     scan: ScanFacts | None = field(default=None, repr=False, kw_only=True)
     _siblings: Any = field(default=None, repr=False, kw_only=True)
     """How the API finds its file's other pages, for `stack`."""

@@ -1,9 +1,10 @@
-"""A page's orientation and resolution, from what its file states."""
+"""A page's orientation, resolution and lens, from what its file states."""
 
 import io
 import struct
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,14 +19,28 @@ INCH, CENTIMETRE, METRE = 1.0, 2.54, 0.0254
 _SIDEWAYS = (5, 6, 7, 8)
 _TIFF_UNITS = {2: INCH, 3: CENTIMETRE}
 _HIGHEST_DPI = 50_000_000  # An electron microscope's, and about the most that PNG can state.
+_SHORTEST_LENS, _LONGEST_LENS = 8, 2000  # EXIF has 0 for an unknown one.
+_BROKEN_TAGS = EOFError, StopIteration, ValueError, OverflowError, struct.error
 
 
-def upright(stored: Page, dpi: Dpi | None, orientation: int) -> Page:
-    """The page as shown, given its rows as stored and its EXIF orientation."""
+class Stated(NamedTuple):
+    """What a file says of its picture. `Page` explains the fields."""
+
+    dpi: Dpi | None = None
+    orientation: int = 1
+    """As EXIF numbers it."""
+    may_be_photo: bool = False
+    focal_length: float | None = None
+
+
+def upright(stored: Page, stated: Stated) -> Page:
+    """The page as shown, given its rows as stored."""
+    dpi, orientation, may_be_photo, lens = stated
     if dpi and orientation in _SIDEWAYS:
         dpi = dpi[1], dpi[0]
     colour = None if stored.colour is None else _turned(stored.colour, orientation)
-    return Page(_turned(stored.grey, orientation), dpi, colour=colour)
+    grey = _turned(stored.grey, orientation)
+    return Page(grey, dpi, colour=colour, may_be_photo=may_be_photo, focal_length=lens)
 
 
 def _turned(pixels: Array, orientation: int) -> Array:
@@ -67,13 +82,25 @@ def tagged_density(tags: Directory) -> tuple[float, ...]:
     return across + (tags.numbers(Tag.Y_RESOLUTION)[:1] or across)
 
 
-def exif_geometry(exif: bytes) -> tuple[int, Dpi | None]:
-    """The orientation and resolution in an EXIF block. A broken block does not spoil a picture."""
-    orientation, dpi = 1, None
-    with suppress(EOFError, StopIteration, ValueError, OverflowError, struct.error):
+def stated_in_exif(exif: bytes) -> Stated:
+    """A broken block does not spoil a picture."""
+    stated = Stated()
+    with suppress(*_BROKEN_TAGS):
         while exif.startswith(b"Exif\0\0"):
             exif = exif[6:]
         tags = next(TaggedFile(io.BytesIO(exif)).directories())
-        orientation = tags.integer(Tag.ORIENTATION, 1)
+        stated = stated_in_tags(tags)
         dpi = tagged_dpi(tagged_density(tags), tags.integer(Tag.RESOLUTION_UNIT, 2))
-    return orientation, dpi
+        stated = stated._replace(dpi=dpi)
+    return stated
+
+
+def stated_in_tags(tags: Directory) -> Stated:
+    """All but the resolution, which a TIFF may state in a unit of its own."""
+    lens = None
+    with suppress(*_BROKEN_TAGS):
+        offset = tags.integer(Tag.EXIF_DIRECTORY)
+        for each in (tags, Directory(tags.file, offset)) if offset else (tags,):
+            if _SHORTEST_LENS <= (length := each.integer(Tag.FOCAL_LENGTH_35MM)) <= _LONGEST_LENS:
+                lens = float(length)
+    return Stated(None, tags.integer(Tag.ORIENTATION, 1), bool(lens) or Tag.MAKE in tags, lens)

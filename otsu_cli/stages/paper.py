@@ -91,4 +91,4 @@ def _is_camera_photo(page: StagedPage) -> bool:
     """Whether the resolution that its input states is only a camera's habit."""
     too_long = max(page.transform.input_size) > CAMERA_INCHES * CAMERA_DPI
     habit = CAMERA_DPI * page.scale
-    return page.is_jpeg and page.dpi == (habit, habit) and too_long
+    return page.may_be_photo and page.dpi == (habit, habit) and too_long

@@ -7,22 +7,22 @@ file to any that a host program has registered.
 import re
 from abc import abstractmethod
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
 from PIL import Image
 
 from otsu_cli.core.errors import InputError
-from otsu_cli.core.page import Dpi, Page
+from otsu_cli.core.page import Page
 from otsu_cli.formats.causes import CUT_OFF
 from otsu_cli.formats.document import Document, ReadOptions
-from otsu_cli.formats.geometry import CENTIMETRE, INCH, exif_geometry, stated_dpi, upright
+from otsu_cli.formats.geometry import CENTIMETRE, INCH, Stated, stated_dpi, stated_in_exif, upright
 from otsu_cli.formats.guard import check_size
 from otsu_cli.formats.pixels import gathered
 from otsu_cli.formats.readers.pillow_private import component_names, decoded_greys, open_jpeg
 
 _JFIF_UNITS = {1: INCH, 2: CENTIMETRE}
+_PHOTO_FORMATS = {"JPEG", "MPO", "HEIF", "AVIF", "WEBP"}
 _HEIF_BRANDS = {b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1"}
 # The header's length, the picture's size, one plane, and the bits of a pixel.
 _DIB_HEADER = re.compile(
@@ -33,25 +33,25 @@ _CODESTREAM = b"\xff\x4f\xff\x51"
 
 def page_of(image: Image.Image, options: ReadOptions) -> Page:
     """The current frame of an image."""
-    page = upright(gathered(image.height, [image], options), *geometry_of(image))
-    return replace(page, is_jpeg=image.format in ("JPEG", "MPO"))
+    return upright(gathered(image.height, [image], options), stated_in(image))
 
 
-def geometry_of(image: Image.Image) -> tuple[Dpi | None, int]:
-    """Resolution and orientation. Ask after decoding: a PNG may state them behind its pixels."""
+def stated_in(image: Image.Image) -> Stated:
+    """Ask after decoding: a PNG may state things behind its pixels."""
     info = image.info
     exif = info.get("exif") or b""
     if not exif and (profile := info.get("Raw profile type exif")):  # ImageMagick's, in a PNG
         with suppress(ValueError):
             exif = bytes.fromhex("".join(profile.split("\n")[3:]))
-    orientation, exif_dpi = exif_geometry(exif if isinstance(exif, bytes) else b"")
+    stated = stated_in_exif(exif if isinstance(exif, bytes) else b"")
     if unit := _JFIF_UNITS.get(info.get("jfif_unit", 0)):
         dpi = stated_dpi(info["jfif_density"], unit)
     elif exif and (image.format in ("JPEG", "MPO") or "jfif" in info):
         dpi = None  # Pillow's comes from EXIF's first value alone, or is made up.
     else:
         dpi = stated_dpi(info.get("dpi") or ())
-    return dpi or exif_dpi, orientation
+    may_be_photo = stated.may_be_photo or image.format in _PHOTO_FORMATS
+    return stated._replace(dpi=dpi or stated.dpi, may_be_photo=may_be_photo)
 
 
 class Picture(Document):
@@ -81,11 +81,11 @@ class Picture(Document):
             image = self._fresh()
         image.seek(index)
         check_size(*image.size, self._options.max_pixels)
-        stored, geometry = self._decode(image), geometry_of(image)
+        stored, stated = self._decode(image), stated_in(image)
         if index + 1 < self.page_count:
             self._image = image  # The next frame is drawn over this one.
         del image
-        return upright(stored, *geometry)
+        return upright(stored, stated)
 
     def _decode(self, image: Image.Image) -> Page:
         return gathered(image.height, [image], self._options)
@@ -96,9 +96,6 @@ class Picture(Document):
 
 
 class Jpeg(Picture):
-    def _read(self, index: int) -> Page:
-        return replace(super()._read(index), is_jpeg=True)
-
     def _decode(self, image: Image.Image) -> Page:
         return Page(decoded_greys(image)) if image.mode == "L" else super()._decode(image)
 

@@ -9,7 +9,7 @@ from PIL.PngImagePlugin import PngImageFile
 from otsu_cli.core.page import Page
 from otsu_cli.formats.geometry import upright
 from otsu_cli.formats.pixels import gathered
-from otsu_cli.formats.readers.pictures import Picture, geometry_of
+from otsu_cli.formats.readers.pictures import Picture, stated_in
 from otsu_cli.formats.readers.pillow_private import undecoded_file
 from otsu_cli.formats.readers.png_chunks import Header
 from otsu_cli.formats.readers.png_frames import Animation
@@ -41,9 +41,7 @@ class Png(Picture):
         if self.page_count == 1:
             return super()._read(index)
         samples = self._animation.samples(index)
-        return upright(
-            gathered(len(samples), [samples], self._options), *geometry_of(self._fresh())
-        )
+        return upright(gathered(len(samples), [samples], self._options), stated_in(self._fresh()))
 
     def _decode(self, image: Image.Image) -> Page:
         assert isinstance(image, PngImageFile)

@@ -12,7 +12,7 @@ from otsu_cli.core.errors import InputError
 from otsu_cli.core.page import MAX_PAGES, Dpi, Page
 from otsu_cli.formats.document import Document, ReadOptions
 from otsu_cli.formats.encoded import EncodedPage
-from otsu_cli.formats.geometry import tagged_density, tagged_dpi, upright
+from otsu_cli.formats.geometry import stated_in_tags, tagged_density, tagged_dpi, upright
 from otsu_cli.formats.grey import white_of
 from otsu_cli.formats.guard import check_size, too_large
 from otsu_cli.formats.imagej import ImageJ
@@ -105,7 +105,7 @@ def _read_page(layout: Layout, imagej: ImageJ, options: ReadOptions) -> Page:
         # Only the whole page tells what white is.
         np.subtract(white_of(page.grey), page.grey, out=page.grey)
     dpi = _dpi(tagged_density(layout.tags), layout.tags.integer(Tag.RESOLUTION_UNIT, 2), imagej)
-    return upright(page, dpi, layout.tags.integer(Tag.ORIENTATION, 1))
+    return upright(page, stated_in_tags(layout.tags)._replace(dpi=dpi))
 
 
 def _dpi(density: Sequence[float], unit: int, imagej: ImageJ) -> Dpi | None:
