@@ -7,15 +7,15 @@ from otsu_cli.core.arrays import Array
 from otsu_cli.core.transform import corners_of
 from otsu_cli.geometry.scene import VIEW
 from training.pages.dice import Dice, blurred, step
-from training.sheet import subjects
-from training.sheet.pages import Layout, Stock, any_colour, flat, paint, part_of
+from training.sheet import subjects, surroundings
+from training.sheet.pages import Stock, paint
 from training.sheet.subjects import BORDER, Subject, shaded
+from training.sheet.surroundings import SIZE
 
-SIZE = VIEW[0] * 3 // 2, VIEW[1] * 3 // 2
-"""Scenes are drawn larger than the view, so that their edges are smooth."""
-SHAPE = SIZE[::-1]
-SETTINGS = {"photo": 58.0, "scan": 16, "bare": 26}
-"""On a desk; on a scanner's glass; with nothing around it."""
+SETTINGS = {"photo": 54.0, "scan": 12, "stand": 9, "bare": 25}
+"""On a desk; on a scanner's glass; on a copy stand; with nothing around it."""
+WHITE_ON_WHITE = 0.25
+"""The share of the photos whose desk has the paper's colour."""
 STRIP, SPREAD = 0.45, 0.62
 """A page with less than this share of the facing page's area is a strip; with more, a half."""
 GRID = 8
@@ -24,10 +24,13 @@ GRID = 8
 
 def scene(dice: Dice, stock: Stock) -> tuple[Array, Array]:
     """A view in RGB, and at half its size the planes of the sheet, the fingers and the gutter."""
-    setting, is_book = dice.weighted(SETTINGS), dice.chance(0.36)
+    setting = dice.weighted(SETTINGS)
+    is_book = dice.chance(0.7 if setting == "stand" else 0.34)
     subject = (subjects.book if is_book else subjects.sheet)(dice, stock, setting == "bare")
     while True:
-        places = _camera(dice, subject, setting, one_page=is_book and dice.chance(0.36))
+        places = _camera(
+            dice, subject, setting, is_book and setting != "stand" and dice.chance(0.36)
+        )
         labels = cv2.remap(subject.labels, *places, cv2.INTER_LINEAR)
         solid, left, right, gutter = cv2.split(labels)
         less, more = sorted([left, right], key=cv2.countNonZero)
@@ -38,18 +41,30 @@ def scene(dice: Dice, stock: Stock) -> tuple[Array, Array]:
     rgb = cv2.remap(subject.rgb, *places, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
     fingers: Array = np.zeros_like(paper)
     if setting != "bare":
-        ground = _desk(dice, stock) if setting == "photo" else _lid(dice)
-        ground = _with_shadow_of(dice, solid, ground)
-        paint(ground, solid, cv2.convertScaleAbs(rgb, alpha=dice.pick([1, 1, 0.92, 0.8])))
+        is_pale = setting == "photo" and dice.chance(WHITE_ON_WHITE)
+        if is_pale:
+            ground = surroundings.cloth(dice, np.percentile(subject.rgb[::8, ::8], 75, axis=(0, 1)))
+        elif setting == "stand":
+            ground = surroundings.stand(dice, stock, solid, gutter)
+        else:
+            ground = (
+                surroundings.desk(dice, stock) if setting == "photo" else surroundings.lid(dice)
+            )
+        ground = surroundings.with_shadow_of(dice, solid, ground, 0.25 if is_pale else 0.65)
+        paint(
+            ground,
+            solid,
+            cv2.convertScaleAbs(rgb, alpha=dice.pick([1, 1, 0.92, 0.8 + is_pale / 5])),
+        )
         rgb = ground
         for _ in range(dice.pick([0, 0, 0, 0, 0, 1, 1, 2]) * (setting == "photo" or is_book)):
-            fingers |= _hand(dice, rgb, paper)
+            fingers |= dice.pick([surroundings.hand] * 2 + [surroundings.clip])(dice, rgb, paper)
         if setting == "photo" and dice.chance(0.2):
-            _pen(dice, rgb)
+            surroundings.pen(dice, rgb)
     elif shown > STRIP or not is_book:
         paper[:] = 255
     rgb = cv2.resize(rgb, VIEW, interpolation=cv2.INTER_AREA)
-    if dice.chance({"photo": 0.95, "scan": 0.25, "bare": 0.45}[setting]):
+    if dice.chance({"photo": 0.95, "scan": 0.25, "stand": 0.15, "bare": 0.45}[setting]):
         rgb = _lit(dice, rgb)
     truth = cv2.merge([paper, np.minimum(fingers, cv2.dilate(paper, np.ones((9, 9)))), gutter])
     return rgb, cv2.resize(truth, (VIEW[0] // 2, VIEW[1] // 2), interpolation=cv2.INTER_AREA)
@@ -74,11 +89,13 @@ def _camera(dice: Dice, subject: Subject, setting: str, one_page: bool) -> tuple
     low, extent = seen.min(axis=0), np.ptp(seen, axis=0)
     if setting == "bare":
         frame = extent * (dice.between(0.35, 0.95) if dice.chance(0.2) else 1)
+    elif setting == "stand":
+        frame = extent * dice.generator.uniform(1.08, 1.5, 2)
     elif not across and dice.chance(0.45 if is_photo else 0.7):  # It nearly fills the frame.
-        frame = extent * dice.generator.uniform(0.93, 1.2, 2)
+        frame = extent * dice.generator.uniform(*dice.pick([(0.93, 1.2)] * 2 + [(0.98, 1.04)]), 2)
     else:
         frame = np.array([dice.pick([0.75, 0.75, 0.75, 0.56, 0.67, 0.95]), 1])
-        frame *= (extent / frame).max() * (0.9 + dice.scale(0.1, 1.1))
+        frame *= (extent / frame).max() * (0.9 + dice.scale(0.1, 1.3))
     slack = dice.generator.normal(0.5, 0.22, 2).clip(0, 1)
     if setting == "scan" and dice.chance(0.5):
         slack = slack.round()
@@ -97,92 +114,6 @@ def _camera(dice: Dice, subject: Subject, setting: str, one_page: bool) -> tuple
     return fine[0][GRID:-GRID, GRID:-GRID], fine[1][GRID:-GRID, GRID:-GRID]
 
 
-def _surface(dice: Dice, stock: Stock) -> Array:
-    kind = dice.weighted({"desk": 66, "photo": 8, "plain": 14, "pattern": 12})
-    if kind in ("desk", "photo"):
-        image = dice.pick(stock.desks if kind == "desk" else stock.photos)
-        image = part_of(dice, cv2.transpose(image) if dice.chance(0.5) else image, SHAPE)
-        image = cv2.cvtColor(image, cv2.COLOR_RGB2BGR) if dice.chance(0.15) else image
-        return cv2.convertScaleAbs(image, alpha=dice.pick([1, 1, 1, 0.8, 0.55, 0.25]))
-    colour = dice.pick([any_colour(dice), dice.between(170, 245) + dice.colour(-10, 10)])
-    ground = flat(SHAPE, colour)
-    if kind == "pattern":  # Tiles, planks, stripes or checks.
-        pitch = dice.scale(8, 150)
-        width, other = pitch * dice.pick([0.03, 0.08, 0.5]), any_colour(dice)
-        for _ in range(dice.whole(1, 2)):
-            lines = dice.slope(SHAPE) % pitch < max(width, 1.5)
-            paint(ground, lines * np.uint8(dice.whole(80, 255)), other)
-    grain = dice.clouds(SHAPE, dice.scale(2, 80)) * dice.scale(0.005, 0.12)
-    return shaded(ground, 1 + grain)
-
-
-def _desk(dice: Dice, stock: Stock) -> Array:
-    """A surface, perhaps with its edge, a mat, or other papers on it."""
-    desk = _surface(dice, stock)
-    for _ in range(dice.pick([0, 0, 0, 1, 1, 2])):
-        cover, middle = np.zeros(SHAPE, np.uint8), dice.generator.uniform(0, 1, 2) * SIZE
-        size = dice.generator.uniform(60, 420, 2)
-        if dice.chance(0.3):
-            thing, size = Layout.pick(dice, stock).page(SHAPE), size.clip(0, 200)
-            axis = dice.whole(0, 1)
-            middle[axis] = dice.pick([-20, SIZE[axis] + 20])
-        else:
-            thing = _surface(dice, stock)
-        box = cv2.boxPoints(
-            (middle.tolist(), size.tolist(), dice.pick([8, 90]) * dice.between(-1, 1))
-        )
-        cv2.fillConvexPoly(cover, box.astype(np.int32), (255,), cv2.LINE_AA)
-        paint(desk, cover, thing)
-    return desk
-
-
-def _lid(dice: Dice) -> Array:
-    """A scanner's lid, black or pale, and the bars where it does not close."""
-    grey = dice.pick([dice.between(0, 45), dice.between(0, 200), dice.between(200, 255)])
-    lid = flat(SHAPE, grey + dice.colour(-4, 4))
-    for _ in range(dice.pick([0, 1, 2])):
-        np.rot90(lid, dice.whole(0, 3))[: int(dice.scale(2, 35))] = dice.whole(0, 50)
-    return shaded(lid, 1 + dice.clouds(SHAPE, dice.scale(3, 200)) * dice.pick([0, 0.01, 0.06]))
-
-
-def _with_shadow_of(dice: Dice, thing: Array, ground: Array) -> Array:
-    reach = dice.scale(1, 9)
-    move = np.column_stack([np.eye(2), dice.generator.normal(0, reach / 2, 2)])
-    moved = cv2.warpAffine(thing, move, SIZE, borderMode=cv2.BORDER_REPLICATE)
-    shadow = cv2.blur(moved, (2 * int(reach) + 1,) * 2)
-    return shaded(ground, 1 - shadow * np.float32(dice.between(0.08, 0.65) / 255))
-
-
-def _hand(dice: Dice, rgb: Array, paper: Array) -> Array:
-    """Draw a thumb or some fingers over the paper's edge, and give their mask."""
-    edge = np.vstack(cv2.findContours(paper // 128, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)[0])
-    place, mask = edge[dice.whole(0, len(edge) - 1), 0], np.zeros_like(paper)
-    out = place - edge[:, 0].mean(axis=0) + dice.generator.normal(0, 40, 2)
-    out /= np.hypot(*out)
-    width, side = dice.whole(11, 34), np.array([-out[1], out[0]])
-    for number in range(dice.pick([1, 1, 1, 2, 4])):
-        base = place + side * width * 1.1 * number
-        ends = base - out * width * dice.between(0, 1.4), base + out * width * 3
-        _stroke(mask, *ends, [255], width)
-    ends = place + (out * 3 + side) * width, place + out * 400
-    _stroke(mask, *ends, [255], 3 * width)
-    skin = np.array([1, dice.between(0.66, 0.82), dice.between(0.52, 0.68)]) * dice.between(90, 250)
-    round_off = cv2.blur(mask, (width, width)) * np.float32(0.6 / 255) + 0.4
-    rgb[:] = _with_shadow_of(dice, mask, rgb)
-    paint(rgb, mask, shaded(flat(SHAPE, skin), round_off + dice.noise(SHAPE, 9) * 0.04))
-    return mask
-
-
-def _pen(dice: Dice, rgb: Array) -> None:
-    start = dice.generator.uniform(0, 1, 2) * SIZE
-    end = start + dice.generator.normal(0, 70, 2)
-    _stroke(rgb, start, end, any_colour(dice).tolist(), dice.whole(3, 9))
-
-
-def _stroke(image: Array, start: Array, end: Array, colour: list[float], width: int) -> None:
-    cv2.polylines(image, [np.array([start, end], np.int32)], False, colour, width, cv2.LINE_AA)
-
-
 def _lit(dice: Dice, rgb: Array) -> Array:
     """Uneven light, the shadows of a hand or a phone, glare, and a soft lens."""
     shape = rgb.shape[:2]
@@ -195,6 +126,10 @@ def _lit(dice: Dice, rgb: Array) -> Array:
             distance = np.minimum(distance, dice.slope(shape))
         light *= 1 - step(distance, dice.scale(2, 60)) * dice.between(0.1, 0.65)
     rgb = shaded(rgb, light * dice.pick([1.1, 1, 0.9, 0.8, 0.7, dice.between(0.3, 0.7)]))
+    if dice.chance(0.2):  # Lamps of two colours.
+        mix = step(dice.slope(shape), dice.scale(30, 300))[..., None]
+        tints = mix * dice.colour(0.55, 1.15) + (1 - mix) * dice.colour(0.75, 1.1)
+        rgb = cv2.multiply(rgb, tints.astype(np.float32), dtype=cv2.CV_8U)
     if dice.chance(0.2):
         glare = (dice.noise(shape, dice.scale(30, 120)) - 0.8).clip(0, 1) * dice.between(40, 200)
         paint(rgb, glare, np.full(3, 255))
