@@ -10,8 +10,8 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
-from otsu_cli.imaging.background import inpainted, resized
 from otsu_cli.imaging.filters import close, dilate, erode
+from otsu_cli.imaging.light import inpainted, resized
 from otsu_cli.imaging.regions import reaching_edge, regions_touching, small_regions
 
 PAPER_CELL = 8

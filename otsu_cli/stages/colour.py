@@ -48,8 +48,8 @@ class KeepColour(PictureOptions, Stage):
 
 def _layers(page: StagedPage, pictures: BoolArray | None, has_inks: bool) -> tuple[Layer, ...]:
     """No layers if the page turns out to be black and white."""
-    from otsu_cli.imaging.background import resized
     from otsu_cli.imaging.colour import Separation
+    from otsu_cli.imaging.light import resized
 
     rgb = np.dstack([page.greys.to_uint8()] * 3) if page.colour is None else page.colour
     black = page.result.classes == 0

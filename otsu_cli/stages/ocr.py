@@ -49,7 +49,7 @@ class Ocr(Stage):
 
 
 def _evenly_lit(page: StagedPage) -> ByteArray:
-    from otsu_cli.imaging.background import on_white, without_texture
+    from otsu_cli.imaging.light import on_white, without_texture
     from otsu_cli.imaging.polarity import has_light_ink
 
     grey = page.greys.to_uint8()
