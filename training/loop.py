@@ -13,6 +13,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
+from training.export import load_onnx
 from training.muon import muon_step
 
 MUON_RATE, ADAM_RATE = 0.005, 0.001
@@ -26,6 +27,8 @@ SAVE_EVERY = 500
 
 Learn = Callable[[], float]
 """Adds the gradients of one batch to the network, and gives its error."""
+Score = Callable[[Any], float]
+"""How well a network does on examples that it does not learn from, in percent."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Plan:
     checkpoint: Path
     weights: Path
     start: Path | None
-    """Exported weights to begin with, where there is no checkpoint yet."""
+    """Exported weights to begin with. A run that goes on from a checkpoint needs them too."""
     minutes: float
     threads: int
     rate: float
@@ -43,7 +46,7 @@ class Plan:
 
 def plan_options(name: str, steps: int, suffix: str = ".onnx") -> Callable[[Any], Any]:
     """Give a command the options that make a `Plan` for the network of this name."""
-    file, weights = click.Path(dir_okay=False, path_type=Path), f"otsu_cli/models/{name}{suffix}"
+    file, weights = click.Path(dir_okay=False, path_type=Path), f"build/{name}{suffix}"
     options = [
         click.option("--steps", default=steps, help="Of the whole training, over all its runs."),
         click.option("--minutes", default=math.inf, help="Stop this run after so long."),
@@ -107,20 +110,35 @@ class Trainer:
         self.adam.load_state_dict(adam)
 
 
-def train(plan: Plan, make: Callable[[], Any], learner: Callable[[Any, int], Learn]) -> None:
+def train(
+    plan: Plan,
+    make: Callable[[], Any],
+    learner: Callable[[Any, int], Learn],
+    score: Score | None = None,
+) -> None:
     """Train until the last step, or until the time is up.
 
-    `make` gives a network that has `export(path)`, and `load(path)` if it can start from exported
-    weights. `learner` is given that network and the number of steps that it has had.
+    `make` gives a network that has `export(path)`, and `load(path)` if that is no ONNX file.
+    `learner` is given that network and the number of steps that it has had.
     """
     torch.manual_seed(plan.seed)
     torch.set_num_threads(plan.threads)
     torch.set_flush_denormal(True)
-    trainer, began = Trainer(make().to(memory_format=torch.channels_last)), time.monotonic()
+    network = make()
+    if plan.start and plan.start.suffix == ".onnx":
+        load_onnx(network, plan.start)
+    elif plan.start:
+        network.load(plan.start)
+    trainer, began = Trainer(network.to(memory_format=torch.channels_last)), time.monotonic()
     if plan.checkpoint.exists():
         trainer.restore(plan.checkpoint)
-    elif plan.start:
-        trainer.network.load(plan.start)
+
+    def report(*figures: str) -> None:
+        with torch.no_grad():
+            held_out = [f"held-out score {score(trainer.mean.eval()):.2f}"] if score else []
+        print(f"step {trainer.step}:", ", ".join([*held_out, *figures]), flush=True)
+
+    report()
     learn, errors = learner(trainer.network, trainer.step), []
     while trainer.step < plan.steps:
         left = 1 - trainer.step / plan.steps
@@ -129,10 +147,9 @@ def train(plan: Plan, make: Callable[[], Any], learner: Callable[[Any, int], Lea
         minutes = (time.monotonic() - began) / 60
         if trainer.step % SAVE_EVERY == 0 or trainer.step == plan.steps or minutes > plan.minutes:
             trainer.save(plan.checkpoint)
+            plan.weights.parent.mkdir(parents=True, exist_ok=True)
             trainer.mean.export(plan.weights)
-            print(
-                f"step {trainer.step}: error {np.mean(errors):.4f}, {minutes:.1f} min", flush=True
-            )
+            report(f"error {np.mean(errors):.4f}", f"{minutes:.1f} min")
             errors.clear()
         if minutes > plan.minutes:
             break

@@ -66,6 +66,11 @@ def close(page: Array, side: Sides) -> Array:
     return _extremes(page, side, np.maximum, np.minimum)
 
 
+def opening(page: Array, side: Sides) -> Array:
+    """Take away whatever is light, or true, and narrower than `side`."""
+    return _extremes(page, side, np.minimum, np.maximum)
+
+
 def local_range(page: Array, side: Sides) -> Array:
     """The greatest less the least value in the window around each pixel."""
     return np.asarray(dilate(page, side) - erode(page, side))

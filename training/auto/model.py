@@ -3,7 +3,6 @@
 from itertools import pairwise
 from pathlib import Path
 
-import onnx
 import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
@@ -59,8 +58,3 @@ class Network(nn.Module):
 
     def export(self, path: Path) -> None:
         export_onnx(self, path, (1, PLANES, 64, 64), free=[2, 3])
-
-    def load(self, path: Path) -> None:
-        """Take exported weights, to train on from them."""
-        stored = onnx.load(path).graph.initializer
-        self.load_state_dict({x.name: torch.tensor(onnx.numpy_helper.to_array(x)) for x in stored})

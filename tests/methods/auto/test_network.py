@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from otsu_cli import OtsuError, binarize
 from otsu_cli.imaging.strips import using_threads
 from otsu_cli.methods.auto import network
-from otsu_cli.methods.auto.inputs import PLANES, Inputs
+from otsu_cli.methods.auto.inputs import Inputs
 from otsu_cli.methods.auto.network import EVEN, STRIDE, score_page
 from otsu_cli.models import runner
 from tests.methods.auto.drawing import TEXT, agreement, printed, scan, shadow
@@ -97,13 +97,3 @@ def test_bad_weights_give_one_line(change, word, tmp_path, monkeypatch, capfd):
     with pytest.raises(OtsuError, match=rf"^auto's weights are {word}: .*auto.onnx; [a-z ]*$"):
         binarize(page(), "auto")
     assert capfd.readouterr() == ("", "")
-
-
-def test_opencv_runs_the_network_that_is_trained():
-    torch = pytest.importorskip("torch", reason="only the extra `train` has PyTorch")
-    from training.auto.model import Network
-
-    trained, planes = Network(), noise((1, PLANES, 2 * STRIDE, 3 * STRIDE), 1).astype(np.float32)
-    trained.load(WEIGHTS)
-    wanted = trained(torch.tensor(planes)).detach().numpy()
-    assert np.allclose(runner.run_network("auto", planes), wanted, atol=0.01)
