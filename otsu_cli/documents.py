@@ -130,17 +130,20 @@ def write_document(
     settings: dict[str, Any],
     count: int = 1,
     pdfs: Mapping[int, PdfInput] | None = None,
+    *,
+    has_layers: bool = False,
 ) -> None:
     """Stamp `count` pages and write them as they come, so that the stream may be a pipe.
 
     `pdfs` has the inputs that are PDFs, by `EncodedPage.input`. A PDF gets their links and
-    bookmarks, or if the settings have `scans_only`, all but their scans.
+    bookmarks, or if the settings have `scans_only`, all but their scans. `has_layers` must say if
+    a page after the first is not plain.
     """
 
     def stamped(page: EncodedPage) -> EncodedPage:
         # Why a page is kept is for the record alone: a resumed page is only skipped.
         facts = {key: value for key, value in page.facts.items() if key != "reason"}
-        stamp = Stamp(settings, page.digest, page.number, count, facts)
+        stamp = Stamp(page.settings or settings, page.digest, page.number, count, facts)
         line = stamp.line(b"".join(layer.data for layer in page.layers))
         is_whole_stack = "depth" in settings and page.imagej.get("images") == str(count)
         return replace(page, stamp=line, imagej=page.imagej if is_whole_stack else {})
@@ -149,7 +152,7 @@ def write_document(
     if (first := next(remaining, None)) is None:
         raise OutputError("there are no pages to write")
     may_have_layers = "ocr" in settings or "color" in settings or settings.get("pictures") == "keep"
-    if format == "pdf" and (pdfs or may_have_layers):
+    if format == "pdf" and (pdfs or has_layers or may_have_layers or not first.is_plain):
         from otsu_cli.pdf.assembly import assemble
 
         assemble(stream, chain([first], remaining), pdfs or {}, scans_only="scans_only" in settings)

@@ -110,7 +110,7 @@ class OutputWriter:
         return Failure.of(error, f"cannot write {file.path}: ")
 
     def _done(self, opened: Opened, page: EncodedPage) -> Record:
-        status: Status = "kept" if self._output.format and not (page.layers or page.lines) else "ok"
+        status: Status = "kept" if self._output.format and not (page.layers or page.text) else "ok"
         record = self._record(
             opened, page.number, "dropped" if page.dropped else status, page.facts
         )

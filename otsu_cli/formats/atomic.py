@@ -49,8 +49,12 @@ def _renaming(target: str, mode: int | None, check: Callable[[], object]) -> Ite
     os.makedirs(folder, exist_ok=True)
     # Not made from the target's name, which may already be as long as a name can be.
     temporary = os.path.join(folder, f".otsu-{os.urandom(8).hex()}.tmp")
+    stream = None
 
     def remove() -> None:
+        with suppress(OSError):
+            if stream:  # Windows removes no open file. The buffer may be in the midst of a write.
+                stream.raw.close()
         with suppress(OSError):
             os.unlink(temporary)
 

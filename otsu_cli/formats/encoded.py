@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from otsu_cli.core.layout import Layout
 from otsu_cli.core.page import Dpi
 from otsu_cli.core.transform import Size, Transform
 from otsu_cli.formats.source import Source
@@ -68,12 +69,17 @@ class EncodedPage:
     size: Size = (1, 1)
     layers: tuple[Layer, ...] = field(default=(), repr=False)
     """From the bottom up. Where there are several, the white of a 1-bit layer is transparent."""
-    lines: tuple[tuple[Word, ...], ...] = field(default=(), repr=False)
-    """Its words, in reading order."""
+    text: bytes = field(default=b"", repr=False)
+    """The PDF instructions for its words, in its pixels from the bottom left."""
     format: str = ""
     dpi: Dpi | None = None
     paper: Points | None = None
     """A PDF page's size, if it is not that of the content, which is then centred on it."""
+    offset: Points | None = None
+    """From the paper's left and bottom to the content's, if that is not centred. May be below 0."""
+    turns: int = 0
+    """The quarter turns clockwise with which a PDF page is shown."""
+    layout: Layout = field(default_factory=Layout)
     facts: dict[str, Any] = field(default_factory=dict)
     """What came of the page: its threshold, its warnings and so on."""
     input: int = 0
@@ -91,13 +97,15 @@ class EncodedPage:
     """What a plot shows of it, if one was asked for."""
     imagej: dict[str, str] = field(default_factory=dict)
     """What ImageJ says of the axes of its input's stack."""
+    settings: dict[str, Any] | None = None
+    """For its stamp, where they are not the document's."""
     stamp: bytes = b""
     """Set as it is written."""
 
     @property
     def is_plain(self) -> bool:
         """Whether it is one image that fills it, which a writer has compressed."""
-        return not self.lines and [each.codec == "copied" for each in self.layers] == [False]
+        return not self.text and [each.codec == "copied" for each in self.layers] == [False]
 
     @property
     def content_size(self) -> Points:
@@ -112,6 +120,8 @@ class EncodedPage:
     @property
     def margins(self) -> Points:
         """Beside and below the content."""
+        if self.offset is not None:
+            return self.offset
         (width, height), paper = self.content_size, self.paper_size
         return round((paper[0] - width) / 2, 4), round((paper[1] - height) / 2, 4)
 

@@ -31,7 +31,7 @@ def assemble(
     def noted(page: EncodedPage) -> EncodedPage:
         nonlocal is_plain
         is_plain &= page.is_plain
-        written.append(replace(page, layers=(), lines=(), facts={}, stamp=b""))
+        written.append(replace(page, layers=(), text=b"", facts={}, stamp=b""))
         return page
 
     with tempfile.TemporaryFile() as spool:

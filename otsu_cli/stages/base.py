@@ -6,6 +6,7 @@ from enum import IntEnum, auto
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from otsu_cli.core.arrays import BoolArray, ByteArray, FloatArray
+from otsu_cli.core.layout import Layout
 from otsu_cli.core.options import Configurable
 from otsu_cli.core.page import Dpi, Page
 from otsu_cli.core.transform import Mesh, Projection, Transform
@@ -83,6 +84,8 @@ class StagedPage(Page):
     padding: BoolArray | None = None
     """After resampling, the pixels that lie outside the outline or the input."""
     placement: Placement = field(default_factory=Placement)
+    layout: Layout = field(default_factory=Layout)
+    """What its document needs to compare and place it."""
     pictures: BoolArray | None = None
     """The pixels of its photographs."""
     layers: tuple[Layer, ...] = ()

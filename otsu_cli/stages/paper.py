@@ -4,7 +4,8 @@ import re
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from otsu_cli.core.options import Kind, number, option
+from otsu_cli.core.options import Configurable, Kind, number, option
+from otsu_cli.formats.encoded import DEFAULT_DPI
 from otsu_cli.stages.base import Phase, Placement, Stage, StagedPage
 
 MM_PER_INCH, POINTS_PER_INCH = 25.4, 72
@@ -62,13 +63,15 @@ PAPER = Kind(
 )
 
 
-class FitPaper(Stage):
+class PaperOptions(Configurable):
+    paper: Paper | None = option(None, PAPER, "Fit a4, a5, letter, legal or WxHmm.")
+    dpi: float | Resolutions | None = option(None, DPI, "Set the resolution; render PDFs at it.")
+
+
+class FitPaper(PaperOptions, Stage):
     """Settles the page's size on paper. Its pixels stay as they are."""
 
     phase = Phase.CLEAN_GREYS
-
-    paper: Paper | None = option(None, PAPER, "Fit a4, a5, letter, legal or WxHmm.")
-    dpi: float | Resolutions | None = option(None, DPI, "Set the resolution; render PDFs at it.")
     is_used = True
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
@@ -84,7 +87,8 @@ class FitPaper(Stage):
         if not self.dpi and _is_camera_photo(page):
             dots = max(width, height) * MM_PER_INCH / NAMED["a4"][1]
             return [replace(page, placement=Placement((dots, dots)))]
-        return [replace(page, placement=Placement(page.dpi))]
+        assumed = DEFAULT_DPI * page.scale
+        return [replace(page, placement=Placement(page.dpi or (assumed, assumed)))]
 
 
 def _is_camera_photo(page: StagedPage) -> bool:

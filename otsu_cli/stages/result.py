@@ -11,6 +11,7 @@ from PIL import Image
 
 from otsu_cli.core.arrays import BoolArray, ByteArray
 from otsu_cli.core.errors import UsageError, naming
+from otsu_cli.core.layout import Layout
 from otsu_cli.core.page import Dpi
 from otsu_cli.core.transform import Transform
 from otsu_cli.documents import check_replaceable, encode, write_document
@@ -77,6 +78,7 @@ class Result:
     _layers: tuple[Layer, ...] = field(repr=False)
     _lines: tuple[tuple[Word, ...], ...] = field(repr=False)
     _placement: Placement = field(repr=False)
+    _layout: Layout = field(repr=False)
     _origin: Provenance = field(repr=False)
     _transform: Transform = field(repr=False)
     _explanation: Explanation = field(repr=False)
@@ -150,6 +152,7 @@ def result_of(page: StagedPage, settings: Settings, *, dropped: bool) -> Result:
         _layers=page.layers,
         _lines=page.lines,
         _placement=page.placement,
+        _layout=page.layout,
         _origin=Provenance(settings.for_stamp(), page.number, file=page._file),
         _transform=page.transform,
         _explanation=explanation,
@@ -180,9 +183,13 @@ def encoded_as(result: Result, format: str) -> EncodedPage:
     else:
         pixels = result.levels if result._classes > 2 else result.white
         page = encode(pixels, format, dpi, result._classes, result._settings.depth)
+    if result._lines:
+        from otsu_cli.pdf.write.text import invisible_text
+
+        page = replace(page, text=invisible_text(result._lines, result.height))
     return replace(
         page,
-        lines=result._lines,
+        layout=result._layout,
         paper=points,
         facts=facts_of(result),
         digest=result._origin.digest,

@@ -15,6 +15,7 @@ from otsu_cli import binarize
 from otsu_cli.core.errors import UsageError
 from otsu_cli.documents import encode, write_document
 from otsu_cli.formats.encoded import Word
+from otsu_cli.pdf.write.text import invisible_text
 from otsu_cli.stages import tesseract
 from tests.formats.making import add_page, pdf_image
 from tests.pdf.documents import DRAW, OCR, SIZE, look, needs, otsu, output_of, scans, store, viewed
@@ -29,7 +30,7 @@ HOCR = """<html><span class="ocr_line" title="bbox 20 10 140 30; baseline 0 -4; 
 def written(*lines, size=(1500, 200)):
     blank = encode(np.ones(size[::-1], bool), "pdf", (144, 144))
     with open("out.pdf", "wb") as out:
-        write_document(out, "pdf", [replace(blank, lines=lines)], {"ocr": "eng"})
+        write_document(out, "pdf", [replace(blank, text=invisible_text(lines, size[1]))], {})
 
 
 def line_of(text, right_to_left=False):

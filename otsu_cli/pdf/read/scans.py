@@ -103,7 +103,7 @@ class ScanDocument(PdfDocument):
         pixels, layers = found.pixels, page.layers
         page = replace(page, facts=self._with_signature(page.facts), replaces=pixels.location)
         if reason := self._reason_to_keep(found, layers):
-            if not page.lines:
+            if not page.text:
                 raise self._kept(reason)
             return replace(page, layers=(), facts=page.facts | {"reason": reason})
         if pixels.is_turned and len(layers) == 1:

@@ -70,17 +70,17 @@ class _Objects:
             b"%b %d 0 R" % (_name(at), self._image(layer, is_layered))
             for at, layer in enumerate(page.layers)
         )
-        if page.lines:
+        if page.text:
             from otsu_cli.pdf.write import font, text
 
-            words = self._add(_deflated(text.invisible_text(page)))
+            words = self._add(_deflated(_words(page)))
             contents = b"[%b %d 0 R]" % (contents, words)
             own = font.add_font(lambda body: self._add(body, is_shared=True), _deflated)
             resources += b"/Font<<%b %d 0 R>>" % (text.FONT, own)
         stamp = re.sub(rb"[\\()]", rb"\\\g<0>", page.stamp)
         self._waiting[0] = (
-            b"<<%b(%b)\n/Type/Page/Parent %d 0 R/MediaBox[0 0 %b]/Contents %b/Resources<<%b>>>>"
-        ) % (STAMP_KEY.encode(), stamp, _PAGE_TREE, _reals(*page.paper_size), contents, resources)
+            b"<<%b(%b)\n/Type/Page/Parent %d 0 R%b/Contents %b/Resources<<%b>>>>"
+        ) % (STAMP_KEY.encode(), stamp, _PAGE_TREE, _paper(page), contents, resources)
         for at, body in enumerate(self._waiting, number):
             self._stream.write(whole := b"%d 0 obj\n%b\nendobj\n" % (at, body))
             self.offsets.append(self.offset)
@@ -114,6 +114,16 @@ class _Objects:
 
 def _name(index: int) -> bytes:
     return b"/Layer%d" % index if index else b"/Scan"
+
+
+def _paper(page: EncodedPage) -> bytes:
+    entries = b"/MediaBox[0 0 %b]" % _reals(*page.paper_size)
+    return entries + (b"/Rotate %d" % (90 * page.turns) if page.turns else b"")
+
+
+def _words(page: EncodedPage) -> bytes:
+    across, down = np.divide(page.content_size, page.size)
+    return b"q %b cm\n%b\nQ" % (_reals(across, 0, 0, down, *page.margins), page.text)
 
 
 def _drawing(page: EncodedPage) -> bytes:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from unicodedata import bidirectional
 
-from otsu_cli.formats.encoded import EncodedPage, Word
+from otsu_cli.formats.encoded import Word
 from otsu_cli.pdf.write.font import EM, WIDTH
 
 FONT = b"/Words"
@@ -21,18 +21,14 @@ _LEFT_TO_RIGHT = re.compile(r"(?:\d|[A-Za-z]|(?<=\d)[.,:/](?=\d))+")
 """Numbers and Latin letters keep their direction inside a right-to-left word."""
 
 
-def invisible_text(page: EncodedPage) -> bytes:
+def invisible_text(lines: Sequence[Sequence[Word]], height: int) -> bytes:
     """Each word is stretched over its place. Its text is in hexadecimal, so any is harmless."""
-    (width, height), (left, bottom) = page.content_size, page.margins
-    across, down = width / page.size[0], height / page.size[1]
-    steps = [b"q BT 3 Tr"]
-    for line in page.lines:
+    steps = [b"BT 3 Tr"]
+    for line in lines:
         for word, space in _as_placed(_levelled(line)):
-            (x, y), (x1, y1) = (
-                (left + u * across, bottom + height - v * down) for u, v in (word.start, word.end)
-            )
+            (x, y), (x1, y1) = ((u, height - v) for u, v in (word.start, word.end))
             angle, length = math.atan2(y1 - y, x1 - x), max(math.hypot(x1 - x, y1 - y), 0.1)
-            cos, sin, size = math.cos(angle), math.sin(angle), max(word.height * down, 0.1)
+            cos, sin, size = math.cos(angle), math.sin(angle), max(word.height, 0.1)
             codes = _visual_order(word.text).encode("utf-16-be", "replace")
             stretch = 100 * length / (size * WIDTH / EM * len(codes) / 2)
             shown = (codes + b"\0 " * space).hex().encode()
@@ -40,7 +36,7 @@ def invisible_text(page: EncodedPage) -> bytes:
                 b"%b %.2f Tf %.2f Tz %.4f %.4f %.4f %.4f %.2f %.2f Tm <%b> Tj"
                 % (FONT, size, stretch, cos, sin, -sin, cos, x, y, shown)
             )
-    return b"\n".join([*steps, b"ET Q"])
+    return b"\n".join([*steps, b"ET"])
 
 
 def _levelled(line: Sequence[Word]) -> Sequence[Word]:
