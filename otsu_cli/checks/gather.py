@@ -26,7 +26,8 @@ def warnings_for(
     """
     one_threshold = not blank and method.tones == 2 and method.kind == "global"
     shaded = one_threshold and blackens_shadow(greys, classes, padding)
-    keeps_writing = not blank and method.values().get("faint") != "drop"
+    is_thresholded = not blank and method.kind != "shades"
+    keeps_writing = is_thresholded and method.values().get("faint") != "drop"
     ignored, area, light = pictures, classes.size, int(np.count_nonzero(classes))
     if padding is not None:
         ignored, added = padding if pictures is None else padding | pictures, classes[padding]
@@ -35,7 +36,7 @@ def warnings_for(
         "blank": blank,
         "uneven-light": shaded,
         "noisy": one_threshold and speckles_paper(greys, classes, padding),
-        "mostly-black": not blank and 2 * light < area,
+        "mostly-black": is_thresholded and 2 * light < area,
         "faint-lost": keeps_writing and loses_writing(greys, classes, ignored, in_black=not shaded),
         "text-dropped": page.has_text,
         "parts-dropped": bool(page.parts),

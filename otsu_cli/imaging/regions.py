@@ -17,7 +17,7 @@ class Regions:
     lengths: IntArray
     numbers: IntArray
     """Each run's region, counted from 0."""
-    width: int
+    shape: tuple[int, ...]
 
     @classmethod
     def of(cls, mask: BoolArray, *, diagonal: bool = True) -> "Regions":
@@ -30,7 +30,12 @@ class Regions:
         below = np.searchsorted(starts, stops + pitch - inset, "right") - first_below
         upper, lower = np.repeat(np.arange(len(starts)), below), _ranges(first_below, below)
         numbers = _joined(len(starts), upper, lower)
-        return cls(starts - starts // pitch * 2, stops - starts, numbers, mask.shape[1])
+        return cls(starts - starts // pitch * 2, stops - starts, numbers, mask.shape)
+
+    @property
+    def count(self) -> int:
+        """How many regions there are."""
+        return len(self.areas)
 
     @cached_property
     def pixels(self) -> IntArray:
@@ -49,7 +54,7 @@ class Regions:
 
     def boxes(self) -> tuple[IntArray, IntArray, IntArray, IntArray]:
         """Each region's top, left, height and width."""
-        rows, columns = np.divmod(self.starts, self.width)
+        rows, columns = np.divmod(self.starts, self.shape[1])
         top, left, bottom, right = np.zeros((4, len(self.areas)), np.intp)
         top[self.numbers], left[self.numbers] = rows, columns
         np.minimum.at(top, self.numbers, rows)
@@ -57,6 +62,17 @@ class Regions:
         np.maximum.at(bottom, self.numbers, rows + 1)
         np.maximum.at(right, self.numbers, columns + self.lengths)
         return top, left, bottom - top, right - left
+
+    def slices(self) -> list[tuple[slice, slice]]:
+        """Each region's rows and columns."""
+        boxes = np.transpose(self.boxes()).tolist()
+        return [np.s_[top : top + tall, left : left + wide] for top, left, tall, wide in boxes]
+
+    def enclosed(self) -> BoolArray:
+        """Which regions stay clear of the page's edge."""
+        top, left, height, width = self.boxes()
+        is_inside = (top + height < self.shape[0]) & (left + width < self.shape[1])
+        return np.asarray(is_inside & (top > 0) & (left > 0))
 
     def at(self, page: Array, shift: int = 0) -> Array:
         """A page's values at `pixels`, or that much further along the flat page."""
@@ -66,13 +82,13 @@ class Regions:
         """Each region's mean of a value for each of `pixels`."""
         return np.asarray(np.bincount(self.owners, values) / self.areas)
 
-    def paint(self, values: Array, height: int) -> Array:
+    def paint(self, values: Array, height: int = 0) -> Array:
         """A page on which each region has its value, and all else is 0."""
         ends = np.column_stack([self.starts, self.starts + self.lengths]).ravel()
         runs = np.zeros(len(ends) + 1, values.dtype)
         runs[1::2] = values[self.numbers]
-        lengths = np.diff(ends, prepend=0, append=height * self.width)
-        return runs.repeat(lengths).reshape(height, self.width)
+        lengths = np.diff(ends, prepend=0, append=self.shape[0] * self.shape[1])
+        return runs.repeat(lengths).reshape(self.shape)
 
 
 class Labels:
@@ -92,8 +108,7 @@ class Labels:
 
     def boxes(self) -> list[tuple[slice, slice]]:
         """The rows and columns of each region, from label 1 on."""
-        boxes = np.transpose(self._regions.boxes()).tolist()
-        return [np.s_[top : top + tall, left : left + wide] for top, left, tall, wide in boxes]
+        return self._regions.slices()
 
     @cached_property
     def box_areas(self) -> IntArray:
@@ -111,7 +126,7 @@ class Labels:
 def small_regions(mask: BoolArray, most_pixels: int) -> BoolArray:
     """The regions of the mask that have at most so many pixels."""
     regions = Regions.of(mask)
-    return regions.paint(regions.areas <= most_pixels, len(mask))
+    return regions.paint(regions.areas <= most_pixels)
 
 
 def regions_touching(mask: BoolArray, seeds: BoolArray) -> BoolArray:
@@ -119,13 +134,13 @@ def regions_touching(mask: BoolArray, seeds: BoolArray) -> BoolArray:
     regions = Regions.of(mask)
     # From one run's start to the next one's, only that run is in the mask.
     seeded = np.logical_or.reduceat((mask & seeds).ravel(), regions.starts)
-    return regions.paint(np.bincount(regions.numbers, seeded) > 0, len(mask))
+    return regions.paint(np.bincount(regions.numbers, seeded) > 0)
 
 
 def reaching_edge(mask: BoolArray) -> BoolArray:
     """The 4-connected regions of the mask that touch its edge."""
-    regions = Labels(mask, diagonal=False)
-    return np.asarray(mask & ~regions.enclosed()[regions.labels])
+    regions = Regions.of(mask, diagonal=False)
+    return regions.paint(~regions.enclosed())
 
 
 def _joined(count: int, ones: IntArray, others: IntArray) -> IntArray:
