@@ -1,7 +1,9 @@
 """python -m training.sheet train|show DATA"""
 
 from collections import deque
+from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import click
@@ -12,6 +14,7 @@ from PIL import Image
 from torch import Tensor
 from torch.nn import functional
 
+from otsu_cli.core.arrays import Array
 from training import loop
 from training.pages.dice import Dice
 from training.sheet.model import Network
@@ -21,6 +24,8 @@ from training.sheet.scenes import scene, varied
 BATCH = 12
 NEW_SCENES, KEPT_SCENES = 2, 3000
 """Drawing costs as much as learning, so a step draws a few and takes the rest from before."""
+HELD_OUT_SCENES, HELD_OUT_DESKS, HELD_OUT_SEED = 300, 10, 1 << 30
+"""The score is from so many other scenes, on every tenth desk."""
 DATA = click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 
 
@@ -36,23 +41,36 @@ def main() -> None:
 def train(data: Path, **options: Any) -> None:
     """Train the network, and export its weights."""
     plan = loop.Plan(**options)
+    stock, other_dice = _stock(data, Dice(plan.seed)), Dice(HELD_OUT_SEED)
+    other_stock = replace(stock, desks=stock.desks[::HELD_OUT_DESKS])
+    held_out = [_tensors([scene(other_dice, other_stock)]) for _ in range(HELD_OUT_SCENES)]
+    del stock.desks[::HELD_OUT_DESKS]
 
     def learner(network: Network, step: int) -> loop.Learn:
         dice = Dice(plan.seed, step)
-        stock = _stock(data, dice)
         kept = deque((scene(dice, stock) for _ in range(KEPT_SCENES // 6)), KEPT_SCENES)
 
         def learn() -> float:
             kept.extend(scene(dice, stock) for _ in range(NEW_SCENES))
-            batch = zip(*(varied(dice, *dice.pick(kept)) for _ in range(BATCH)), strict=True)
-            rgb, truth = (torch.from_numpy(np.stack(each)).permute(0, 3, 1, 2) for each in batch)
-            error = loss(loop.logits_of(network, rgb.float().div_(127.5).sub_(1)), truth / 255)
+            planes, truth = _tensors([varied(dice, *dice.pick(kept)) for _ in range(BATCH)])
+            error = loss(loop.logits_of(network, planes), truth)
             torch.autograd.backward(error)
             return error.item()
 
         return learn
 
-    loop.train(plan, Network, learner)
+    def overlap(network: Network) -> float:
+        """The mean IoU of the paper."""
+        pairs = ((network(planes)[0, 0] > 0, truth[0, 0] > 0.5) for planes, truth in held_out)
+        return 100 * fmean(float((ours & true).sum() / (ours | true).sum()) for ours, true in pairs)
+
+    loop.train(plan, Network, learner, overlap)
+
+
+def _tensors(scenes: list[tuple[Array, Array]]) -> tuple[Tensor, Tensor]:
+    batch = zip(*scenes, strict=True)
+    rgb, truth = (torch.from_numpy(np.stack(each)).permute(0, 3, 1, 2) for each in batch)
+    return rgb.float().div_(127.5).sub_(1), truth / 255
 
 
 def loss(logits: Tensor, truth: Tensor) -> Tensor:
