@@ -12,7 +12,7 @@ import numpy as np
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray, IntArray
 from otsu_cli.core.transform import Mesh, Size, Transform, turn
 from otsu_cli.geometry.levelling import NO_SEGMENTS, NODES, Segments, level, trust_in
-from otsu_cli.geometry.margins import find_margins
+from otsu_cli.geometry.line_ends import find_margins
 from otsu_cli.geometry.marks import RULES, WRITING, Marks, find_marks
 from otsu_cli.geometry.slopes import WIDTH, measure_tiles
 from otsu_cli.imaging.polarity import has_light_ink

@@ -10,6 +10,7 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
+from otsu_cli.imaging.background import paper_grey
 from otsu_cli.imaging.filters import dilate, erode
 from otsu_cli.imaging.regions import Regions
 
@@ -43,7 +44,7 @@ class Marks(NamedTuple):
 def find_marks(view: ByteArray) -> Marks:
     """Of a page of under about a million pixels, whose writing is dark."""
     square = np.ones((STROKE, STROKE), np.uint8)
-    paper: Array = cv2.morphologyEx(view, cv2.MORPH_CLOSE, square)
+    paper = paper_grey(view, STROKE)
     contrast = cv2.divide(paper - view, np.maximum(paper, PALEST), scale=255)
     strongest = np.maximum(cv2.blur(cv2.dilate(contrast, square), square.shape), PALEST)
     ink = cv2.divide(np.maximum(contrast, GRAIN) - GRAIN, strongest, dtype=cv2.CV_32F)

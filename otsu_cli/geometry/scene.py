@@ -7,7 +7,7 @@ import numpy as np
 
 from otsu_cli.core.arrays import Array, ByteArray
 from otsu_cli.core.transform import Size
-from otsu_cli.geometry.words import Words
+from otsu_cli.geometry.word_ink import WordInk
 from otsu_cli.models.runner import run_network
 
 PIXELS = 800_000
@@ -25,7 +25,7 @@ class Scene(NamedTuple):
     paper: Array
     fingers: Array
     gutter: Array
-    words: Words
+    words: WordInk
 
     @classmethod
     def of(cls, pixels: ByteArray) -> Self | None:
@@ -36,7 +36,7 @@ class Scene(NamedTuple):
         rgb = pixels if pixels.ndim == 3 else cv2.cvtColor(pixels, cv2.COLOR_GRAY2RGB)
         paper, fingers, gutter = (cv2.resize(each, (width, height)) for each in _maps(rgb))
         grey = cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY)
-        return cls(rgb, paper, fingers, gutter, Words.find(grey, paper > 127))
+        return cls(rgb, paper, fingers, gutter, WordInk.find(grey, paper > 127))
 
     @property
     def size(self) -> Size:

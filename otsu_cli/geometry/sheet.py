@@ -9,7 +9,7 @@ from otsu_cli.core.arrays import Array, ByteArray, FloatArray
 from otsu_cli.geometry import quadrilaterals
 from otsu_cli.geometry.quadrilaterals import corners_between, filled
 from otsu_cli.geometry.scene import Scene
-from otsu_cli.geometry.sheet_edges import Edge, first_edge
+from otsu_cli.geometry.sheet_edges import SheetEdge, first_edge
 from otsu_cli.geometry.surround import (
     LIKELY,
     STRAY_MARKS,
@@ -18,7 +18,7 @@ from otsu_cli.geometry.surround import (
     is_end_of_paper,
     is_whole_sheet,
 )
-from otsu_cli.geometry.words import Words
+from otsu_cli.geometry.word_ink import WordInk
 
 SMALLEST = 0.03
 """The least share of the picture that a sheet has."""
@@ -40,7 +40,7 @@ class Trace(NamedTuple):
     """Rough corners, and the edges that were followed between them."""
 
     corners: FloatArray
-    edges: list[Edge | None]
+    edges: list[SheetEdge | None]
     sharpness: float
 
 
@@ -136,7 +136,7 @@ def _worn(scene: Scene, corners: FloatArray) -> ByteArray:
     return np.asarray((tips | (near & grown((scene.paper < LIKELY).view(np.uint8), RIM))) & bare)
 
 
-def _fingers(scene: Scene, words: Words, region: ByteArray) -> ByteArray:
+def _fingers(scene: Scene, words: WordInk, region: ByteArray) -> ByteArray:
     """Those that reach in over the edge, and have no writing on them."""
     found, size = np.zeros_like(region), region.shape[::-1]
     contours, _ = cv2.findContours(scene.fingers // 128, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)

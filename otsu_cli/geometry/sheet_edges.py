@@ -25,7 +25,7 @@ LEAST_SEEN = 0.2
 """An edge with a smaller share in the picture counts as out of it."""
 
 
-class Edge(NamedTuple):
+class SheetEdge(NamedTuple):
     beyond: FloatArray
     """A polygon around all that is on its outer side."""
     line: FloatArray
@@ -38,7 +38,7 @@ class Edge(NamedTuple):
     """How light it is just outside, over how light just inside."""
 
 
-def first_edge(rgb: Array, paper: Array, writing: Array, corners: Array) -> Edge | None:
+def first_edge(rgb: Array, paper: Array, writing: Array, corners: Array) -> SheetEdge | None:
     """The edge near the side from the first corner to the second, if it is in the picture.
 
     It follows a change of colour near the border of the mask `paper`, and avoids `writing`.
@@ -93,7 +93,7 @@ def first_edge(rgb: Array, paper: Array, writing: Array, corners: Array) -> Edge
     change *= written[around][-1] < 0.25  # The side of a block of text is no edge.
     measures = np.array([change, outer + 1])[:, seen] / (inner[seen] + 1)
     score = sharpness[path, columns][seen].mean() - BEND_COST * abs(np.diff(path, 2)).mean()
-    return Edge(beyond, line, score * (not jumps), *np.median(measures, axis=1))
+    return SheetEdge(beyond, line, score * (not jumps), *np.median(measures, axis=1))
 
 
 def _best_path(scores: FloatArray) -> Array:

@@ -5,8 +5,8 @@ import numpy as np
 
 from otsu_cli.core.arrays import Array, ByteArray
 from otsu_cli.geometry.scene import Scene
-from otsu_cli.geometry.sheet_edges import Edge
-from otsu_cli.geometry.words import Words
+from otsu_cli.geometry.sheet_edges import SheetEdge
+from otsu_cli.geometry.word_ink import WordInk
 
 SURE, LIKELY = 38, 102
 """Chances of paper, of 255, below which the network is sure of a surround, and inclined to one."""
@@ -24,7 +24,7 @@ PRINTED_SLANT, PRINTED_GRAIN = 0.02, 3
 """A printed panel is as upright and as even as this, in radians and in greys."""
 
 
-def is_whole_sheet(edges: list[Edge | None], scene: Scene, around: Array) -> bool:
+def is_whole_sheet(edges: list[SheetEdge | None], scene: Scene, around: Array) -> bool:
     """Whether four sharp edges bear each other out, with no likely paper or writing around them."""
     sharp = [edge for edge in edges if edge and edge.sharpness > SHARP]
     rules = sum(abs(edge.light - 1) < FAINTEST for edge in sharp)
@@ -34,7 +34,7 @@ def is_whole_sheet(edges: list[Edge | None], scene: Scene, around: Array) -> boo
     return cv2.mean(scene.paper, around)[0] < LIKELY and marks.count() <= STRAY_MARKS
 
 
-def is_end_of_paper(edge: Edge, scene: Scene, beyond: Array, *, is_whole: bool) -> bool:
+def is_end_of_paper(edge: SheetEdge, scene: Scene, beyond: Array, *, is_whole: bool) -> bool:
     """The less sure the network is, the more the pixels must agree with it."""
     if edge.contrast < FAINTEST or not beyond.any():
         return False
@@ -51,7 +51,7 @@ def is_end_of_paper(edge: Edge, scene: Scene, beyond: Array, *, is_whole: bool) 
     return not lost and bool(is_dark_rim or (chance < LIKELY and edge.sharpness > SOFT))
 
 
-def _is_printed(edge: Edge, scene: Scene, beyond: ByteArray) -> bool:
+def _is_printed(edge: SheetEdge, scene: Scene, beyond: ByteArray) -> bool:
     """Whether it is a header with writing on it, or the written margin of a panel or a picture."""
     if abs(edge.line[:2]).min() > PRINTED_SLANT or not beyond[::4, ::4].any():
         return False
@@ -59,7 +59,7 @@ def _is_printed(edge: Edge, scene: Scene, beyond: ByteArray) -> bool:
     ground = grey[::4, ::4][beyond[::4, ::4] > 0]
     if np.median(abs(ground - np.median(ground))) > PRINTED_GRAIN:
         return False
-    marks = Words.find(grey, beyond).within(beyond)
+    marks = WordInk.find(grey, beyond).within(beyond)
     return marks.count() > 1 and not marks.reach_edge(scene.size)
 
 

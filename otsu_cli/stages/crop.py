@@ -53,7 +53,7 @@ class CropToCorners(Stage):
     def apply(self, page: StagedPage) -> list[StagedPage]:
         from otsu_cli.geometry.quadrilaterals import filled, true_size
         from otsu_cli.geometry.scene import PIXELS
-        from otsu_cli.geometry.words import Words
+        from otsu_cli.geometry.word_ink import WordInk
         from otsu_cli.stages.view import view_of
 
         corners, size = np.reshape(self.corners or (), (4, 2)), page.transform.size
@@ -62,7 +62,7 @@ class CropToCorners(Stage):
         if not region.any() or abs(corners / size - 0.5).max() > 1.5:
             raise InputError(f"--corners lie outside the page of {size[0]} x {size[1]} pixels")
         # One mark across the edge is as likely to be the grain of a desk.
-        cuts_writing = Words.find(grey, region).cut_by(region) > 1
+        cuts_writing = WordInk.find(grey, region).cut_by(region) > 1
         return [cut_out(page, corners, true_size(corners, size), None, cuts_writing)]
 
 

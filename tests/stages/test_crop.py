@@ -9,7 +9,7 @@ from otsu_cli.core.page import Page
 from otsu_cli.geometry.quadrilaterals import true_size
 from otsu_cli.geometry.scene import Scene
 from otsu_cli.geometry.sheet import find_sheet
-from otsu_cli.geometry.words import Words
+from otsu_cli.geometry.word_ink import WordInk
 from tests.stages.scenes import (
     PHOTO,
     SHEET,
@@ -187,7 +187,7 @@ def test_marks_left_on_the_desk_warn_if_they_may_be_on_paper(marks, chance, warn
     scene = Scene.of(photo(ASKEW))
     places = np.array([(20 + 12 * mark, 20) for mark in range(marks)])
     scene.paper[15:25, 15:50] = chance
-    words = Words(
+    words = WordInk(
         np.vstack([scene.words.places, places]),
         np.append(scene.words.numbers, scene.words.numbers.max() + 1 + np.arange(marks)),
     )

@@ -54,7 +54,9 @@ def cloth(dice: Dice, paper: Array) -> Array:
     if dice.chance(0.7):
         facets, reach = np.zeros(SHAPE, np.uint8), dice.scale(15, 90)
         for _ in range(int(4000 / reach)):
-            corners = dice.generator.uniform(0, 1, 2) * SIZE + dice.generator.normal(0, reach, (3, 2))
+            corners = dice.generator.uniform(0, 1, 2) * SIZE + dice.generator.normal(
+                0, reach, (3, 2)
+            )
             cv2.fillConvexPoly(facets, corners.astype(np.int32), (dice.whole(0, 255),))
         light *= 1 - blurred(facets, dice.scale(0.5, 4)) * np.float32(dice.between(0.03, 0.2) / 255)
     for _ in range(dice.whole(0, 4)):

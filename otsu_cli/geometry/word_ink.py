@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import Array
+from otsu_cli.imaging.background import paper_grey
 from otsu_cli.imaging.polarity import has_light_ink
 
 STROKE = 1 / 110
@@ -21,7 +22,7 @@ DARKEST_PAPER = 0.45
 
 
 @dataclass(frozen=True)
-class Words:
+class WordInk:
     """Every pixel of a word."""
 
     places: Array
@@ -39,8 +40,7 @@ class Words:
     @classmethod
     def find_dark(cls, grey: Array) -> Self:
         side = max(grey.shape)
-        stroke = np.ones((max(int(side * STROKE) | 1, 5),) * 2, np.uint8)
-        paper = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, stroke)
+        paper = paper_grey(grey, stroke := max(int(side * STROKE) | 1, 5))
         ink = grey < cv2.convertScaleAbs(paper, alpha=1 - CONTRAST)
         ink &= paper > DARKEST_PAPER * np.percentile(paper[::8, ::8], 90)
         joined = cv2.morphologyEx(ink.view(np.uint8), cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8))
@@ -49,7 +49,7 @@ class Words:
         is_word = (short >= 4) & (short <= TALLEST * side) & (long <= LONGEST * side)
         is_word &= boxes[:, 4] >= 2 * long  # A slanted rule or shadow has a word's box too.
         rows, columns = np.divmod(np.flatnonzero(ink), ink.shape[1])
-        found, wide = numbers[rows, columns], np.ones((2 * len(stroke) + 1,) * 2, np.uint8)
+        found, wide = numbers[rows, columns], np.ones((2 * stroke + 1,) * 2, np.uint8)
         darkest, lightest = (each(paper, wide)[rows, columns] for each in (cv2.erode, cv2.dilate))
         is_word &= np.bincount(found, darkest / lightest - EVEN, len(boxes)) > 0
         kept = is_word[found]
