@@ -8,10 +8,11 @@ from typing import Any, BinaryIO, cast
 
 from otsu_cli.batch.inputs import STANDARD_STREAM
 from otsu_cli.batch.record import Record, Status
+from otsu_cli.batch.resume import Gaps
 from otsu_cli.batch.spool import Spool
 from otsu_cli.batch.survey import Opened, Output, OutputFile, is_stream
 from otsu_cli.batch.tasks import Failure, PageResult
-from otsu_cli.core.errors import OutputError
+from otsu_cli.core.errors import OutputError, writing_to_pipe
 from otsu_cli.documents import write_document
 from otsu_cli.formats.atomic import replacing
 from otsu_cli.formats.causes import plain_cause
@@ -24,6 +25,8 @@ class OutputWriter:
 
     def __init__(self, output: Output, settings: Settings) -> None:
         self._output, self._settings = output, settings
+        self._gaps = Gaps()
+        self._written: set[str | None] = set()
 
     def without_work(self) -> list[Record]:
         """The records of an output that is refused, skipped or only planned."""
@@ -58,8 +61,9 @@ class OutputWriter:
                     continue
                 for page in pages:
                     records.append(self._done(opened, page))
+                    self._gaps.add(page)
                     try:
-                        if is_whole and output.format:
+                        if is_whole and output.format and not page.dropped:
                             spool.add(replace(page, input=places[opened], details=None))
                     except OutputError as error:
                         is_whole, failure = False, self._refusal(error, output.files[0])
@@ -71,6 +75,8 @@ class OutputWriter:
         """The output's one file, or one for each half. Without pages, not even a folder is made."""
         output = self._output
         pages = spool.pages(same_size=self._settings.preset == "book" and output.format == "pdf")
+        noted = zip(pages, self._gaps.facts(), strict=True)
+        pages = (replace(page, facts=page.facts | more) for page, more in noted)
         files: list[tuple[OutputFile, Iterable[EncodedPage], int]]
         if len(output.files) > 1:
             files = [(output.file_for(page.facts), [page], 1) for page in pages]
@@ -85,6 +91,7 @@ class OutputWriter:
                     self._write(stream, own, count)
             except OutputError as error:
                 return self._refusal(error, file)
+            self._written.add(file.path)
         return None
 
     def _write(self, stream: BinaryIO, pages: Iterable[EncodedPage], count: int) -> None:
@@ -136,11 +143,12 @@ class OutputWriter:
             )
         assert failure
         told: set[tuple[str, str | None]] = set()
+        is_told = bool(first_error)
         for index, record in enumerate(records):
             if record.error:
                 records[index] = replace(record, told=(record.input, record.error) in told)
                 told.add((record.input, record.error))
-            else:
+            elif record.output not in self._written:
                 records[index] = replace(
                     record,
                     output=None,
@@ -148,8 +156,9 @@ class OutputWriter:
                     error=failure.cause,
                     trace=failure.trace,
                     one_of_many=False,
-                    told=bool(first_error or index),
+                    told=is_told,
                 )
+                is_told = True
         return records
 
     def _failed(self, opened: Opened, number: int | None, failure: Failure) -> Record:
@@ -194,9 +203,10 @@ def _opened(path: str, final_check: Callable[[], object]) -> Iterator[BinaryIO]:
             yield cast(BinaryIO, spool)
             spool.seek(0)
             with (
+                writing_to_pipe(),
                 nullcontext(sys.stdout.buffer)
                 if path == STANDARD_STREAM
-                else replacing(path, final_check) as out
+                else replacing(path, final_check) as out,
             ):
                 shutil.copyfileobj(spool, out)
                 out.flush()

@@ -9,7 +9,10 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from contextlib import ExitStack, suppress
+from io import BufferedWriter
+from typing import cast
 
 from otsu_cli.batch.pool import Threads
 from otsu_cli.batch.tasks import Failure, Results, Task, failed
@@ -17,6 +20,7 @@ from otsu_cli.core.stopping import SIGNALS, if_stopped
 
 TRIES = 2
 """A worker can die through no fault of its task."""
+LEAVING_SECONDS = 0.4
 
 _SERVE = "import sys; sys.path[:] = sys.argv[1:]; import otsu_cli.batch.worker as w; w.serve()"
 _IGNORES_CTRL_C = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)  # On Windows.
@@ -50,7 +54,7 @@ class Processes(Threads):
                 return failed(task, Failure.of(error, "no worker could be started: "))
             if worker is None:
                 break
-            with suppress(OSError, EOFError, pickle.UnpicklingError):
+            with suppress(OSError, ValueError, EOFError, pickle.UnpicklingError):
                 return _ask(worker, task)
             with self._lock:
                 _stop(self._of_thread.pop(threading.get_ident()))
@@ -73,9 +77,15 @@ class Processes(Threads):
             return self._of_thread[thread]
 
     def _kill_all(self) -> None:
+        """Each is first left without tasks, so that it can end its Tesseract and leave."""
         with self._lock:
-            self._closed = True
+            self._closed, deadline = True, time.monotonic() + LEAVING_SECONDS
             for worker in self._of_thread.values():
+                # Not through the buffer, which a thread may be in the middle of writing.
+                cast(BufferedWriter, worker.stdin).raw.close()
+            for worker in self._of_thread.values():
+                with suppress(subprocess.TimeoutExpired):
+                    worker.wait(deadline - time.monotonic())
                 worker.kill()
             with suppress(subprocess.TimeoutExpired):
                 for worker in self._of_thread.values():

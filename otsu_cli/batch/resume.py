@@ -1,9 +1,12 @@
 """`--resume`: whether the stamps of an earlier run account for every page that is wanted."""
 
 import json
+from collections import defaultdict
+from collections.abc import Iterator
 from hashlib import sha256
 from typing import Any
 
+from otsu_cli.formats.encoded import EncodedPage
 from otsu_cli.formats.stamp import Stamp
 
 AMONG = "among"
@@ -25,9 +28,40 @@ def summary(values: list[Any]) -> str:
     return sha256(json.dumps(values).encode()).hexdigest()[:32]
 
 
+def is_final(facts: dict[str, Any]) -> bool:
+    """Whether another try would give the same page. Tesseract may not fail again."""
+    return "no-text" not in str(facts.get("warnings"))
+
+
+class Gaps:
+    """The account of an output's dropped pages, which the stamps of the others keep."""
+
+    def __init__(self) -> None:
+        self._judged: list[PageKey] = []
+        self._kept = 0
+        self._notes: defaultdict[int, list[Any]] = defaultdict(list)
+        """By the number of kept pages before them."""
+
+    def add(self, page: EncodedPage) -> None:
+        """Take note of the next page or half."""
+        if page.facts.get("part") != 2:
+            self._judged.append((page.digest, page.number))
+        if page.dropped:
+            facts = {key: page.facts[key] for key in REPEATED if key in page.facts}
+            self._notes[self._kept].append([len(self._judged) - 1, facts])
+        self._kept += not page.dropped
+
+    def facts(self) -> Iterator[dict[str, Any]]:
+        """What the stamp of each kept page gets."""
+        among = {AMONG: summary(self._judged)} if self._notes else {}
+        self._notes[self._kept - 1] += self._notes.pop(self._kept, [])
+        for index in range(self._kept):
+            yield among | ({DROPPED: self._notes[index]} if self._notes.get(index) else {})
+
+
 def earlier_results(stamps: list[Stamp], wanted: list[PageKey]) -> list[Earlier] | None:
     """What became of each wanted page; None if the stamps are of other pages, or lack a half."""
-    if not stamps:
+    if not stamps or not all(is_final(stamp.facts) for stamp in stamps):
         return None
     firsts = [(stamp.digest, stamp.page) for stamp in stamps if stamp.facts.get("part") != 2]
     has_gaps = AMONG in stamps[0].facts

@@ -199,3 +199,7 @@ def _tell(output: Output, records: list[Record], listener: Listener) -> None:
     for file in output.files:
         if file.notice and any(record.output == file.path for record in records):
             listener.notice(file.notice)
+    has_names = len(output.files) > 1 or output.halves
+    if has_names and records[0].status != "planned":
+        for path in output.stale({record.output for record in records}):
+            listener.notice(f"{path} is left from an earlier run, and is no part of this result")

@@ -2,7 +2,7 @@
 
 import os
 import stat
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
@@ -15,7 +15,7 @@ from otsu_cli.batch.resume import Earlier, earlier_results, summary
 from otsu_cli.batch.tasks import Failure
 from otsu_cli.core.errors import OtsuError, OutputError
 from otsu_cli.core.page_ranges import PageRanges
-from otsu_cli.documents import check_replaceable, open_document
+from otsu_cli.documents import check_replaceable, open_document, read_stamps
 from otsu_cli.formats.causes import ENCRYPTED
 from otsu_cli.formats.destination import file_id, folded
 from otsu_cli.formats.document import Document
@@ -80,6 +80,8 @@ class Output:
     """As its stamps have them."""
     resumed: list[Earlier] | None = None
     """What became of each page, where the file is there already and `--resume` leaves it be."""
+    halves: tuple[str, ...] = ()
+    """Where a run that splits pages would have put this one."""
 
     @property
     def path(self) -> str | None:
@@ -89,6 +91,16 @@ class Output:
     def file_for(self, facts: dict[str, Any]) -> OutputFile:
         """Where the page or half with these facts goes."""
         return self.files[facts.get("part") or 0] if len(self.files) > 1 else self.files[0]
+
+    def stale(self, written: Container[str | None]) -> list[str]:
+        """Earlier results of its page that are still there, though it now has other files."""
+        whole, *halves = (*(file.path for file in self.files), *self.halves)
+        found = [(path, read_stamps(path)) for path in (whole, *halves) if path not in written]
+        return [
+            path
+            for path, old in found
+            if old and old.stamps and (path == whole or old.stamps[0].facts.get("part"))
+        ]
 
     @property
     def refusal(self) -> Failure | None:
@@ -199,17 +211,17 @@ class Surveyor:
         for name in (each.input.name for each in added if each.is_encrypted):
             whole.files[0].refusal = Failure(f"cannot write {job.path}: {name}: {ENCRYPTED}")
         may_split = self._settings.may_split
-        if (
-            job.format in DOCUMENT_FORMATS
-            or (first.page_count <= 1 and not may_split)
-            or first.failure
-        ):
+        if job.format in DOCUMENT_FORMATS or first.failure:
+            return [whole]
+        if first.page_count <= 1 and not may_split:
+            whole.halves = job.page_path(None, "a"), job.page_path(None, "b")
             return [whole]
         is_numbered = first.page_count > 1 and (job.long_stem is not None or len(first.numbers) > 1)
         if job.long_stem is None and is_stream(job.path):
-            if job.format == "png" and is_numbered:
+            if job.format in ("png", "jpeg") and is_numbered:
                 count, hint = len(first.numbers), "use --pages, or --format tiff or pdf"
-                whole.files[0].refusal = Failure(f"its {count} pages do not fit in one PNG; {hint}")
+                cause = f"its {count} pages do not fit in one {job.format.upper()}; {hint}"
+                whole.files[0].refusal = Failure(cause)
             return [whole]
 
         def paths(job: Job, number: int) -> list[str]:
@@ -226,6 +238,8 @@ class Surveyor:
             )
             for number in first.numbers
         ]
+        for output, number in zip(outputs, first.numbers, strict=True) if not may_split else ():
+            output.halves = tuple(named.page_path(number * is_numbered, half) for half in "ab")
         for file in outputs[0].files[:2] if named != job else ():
             file.notice = f"{first.input.name} keeps its suffix: a page's name is taken"
         return outputs

@@ -8,6 +8,7 @@ from queue import SimpleQueue
 from typing import Any, BinaryIO
 
 from otsu_cli.batch.machine import reuse_freed_memory
+from otsu_cli.core.stopping import undo_all
 
 
 def serve() -> None:
@@ -37,4 +38,5 @@ def _listen(questions: BinaryIO, tasks: SimpleQueue[Any]) -> None:
         while True:
             tasks.put(pickle.load(questions))
     finally:
+        undo_all()
         os._exit(1)

@@ -35,9 +35,11 @@ CHOOSING = [
 ]
 _SPLITTING = "split", "right_to_left"
 WHOLE_PAGE = [each for each in options.FINDING_THE_PAGE if each.name not in _SPLITTING]
+_OF_SHADES_OR_DOCUMENTS = "tones", "quality", "pdfa", "title"
+TUNING = [each for each in options.TUNING if each.name not in _OF_SHADES_OR_DOCUMENTS]
 GROUPS = {
     "Options": CHOOSING,
-    "For every method": [*WHOLE_PAGE, *options.TUNING, *options.READING],
+    "For every method": [*WHOLE_PAGE, *TUNING, *options.READING],
     "For the methods that take them": options.METHOD_OPTIONS,
 }
 

@@ -19,6 +19,7 @@ FIRST_METHODS = {
     "sauvola": "The classic for uneven light. `otsu methods` has many more.",
 }
 LESS_COMMON = [
+    *("quality", "max_side", "pdfa", "title"),
     *("corners", "right_to_left", "format", "depth", "denoise", "stack", "stack_all", "dpi"),
     *(
         "dark_background",

@@ -19,6 +19,14 @@ from otsu_cli.formats.causes import plain_cause
 CLOSED_PIPE = 141
 LAST_SECONDS = 1.5
 """From a signal to the end, at most."""
+OTHER_WORDS = {
+    **dict.fromkeys(("pagesize", "papersize", "size"), "--paper"),
+    **dict.fromkeys(("lang", "language"), "--ocr"),
+    **dict.fromkeys(("grayscale", "greyscale"), "--tones gray"),
+    "dewarp": "--flatten",
+    "resolution": "--dpi",
+}
+"""Other programs' names for our options, where the nearest spelling is another option."""
 
 
 def run(arguments: list[str]) -> int:
@@ -34,6 +42,7 @@ def run(arguments: list[str]) -> int:
         code = CLOSED_PIPE
     on_signals(signal.SIG_DFL)
     if code == CLOSED_PIPE and threading.active_count() > 1:
+        undo_all()
         os._exit(code)  # Python would wait for threads whose pages nobody wants any more.
     if code:
         # All our writes are flushed at once. What is still buffered could not be written, and
@@ -65,6 +74,8 @@ def _misuse(error: click.ClickException) -> str:
     name = error.option_name.lstrip("-").lower() if isinstance(error, click.NoSuchOption) else ""
     if name in METHOD_NAMES:
         return f"there is no option --{name}; a method goes after -m: -m {name}"
+    if (meant := OTHER_WORDS.get(name.replace("-", "").replace("_", ""))) is not None:
+        return f"there is no option --{name}; did you mean {meant}?"
     return error.format_message()
 
 

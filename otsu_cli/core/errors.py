@@ -1,5 +1,6 @@
 """The errors that we raise. Each message is one line, fit to show to a user."""
 
+import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -34,3 +35,14 @@ def naming(name: str) -> Iterator[None]:
         yield
     except (InputError, OutputError) as error:
         raise type(error)(f"{name}: {error}") from error
+
+
+@contextmanager
+def writing_to_pipe() -> Iterator[None]:
+    """Windows calls a write to a closed pipe an invalid argument. Give it its usual name."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno != errno.EINVAL:
+            raise
+        raise BrokenPipeError(errno.EPIPE, "Broken pipe") from error

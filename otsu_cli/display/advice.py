@@ -14,7 +14,7 @@ def message_for(code: str, settings: Settings, facts: dict[str, Any] | None = No
     message, facts = WARNINGS.get(code, "see the manual"), facts or {}
     if code == "parts-dropped":
         return _dropped_parts(facts)
-    if code == "blank" and settings.blank != "keep":
+    if code == "blank" and settings.blank != "keep" and settings.method.kind != "shades":
         return f"{message}; --blank keep shows any faint marks"
     is_dark = not settings.invert and (facts.get("black_fraction") or 0) > NO_DOCUMENT
     is_document = not (is_dark or settings.dark_background or settings.stack or settings.stack_all)

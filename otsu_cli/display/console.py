@@ -5,7 +5,7 @@ from typing import TextIO
 
 from rich.console import Console, RenderableType
 
-from otsu_cli.display.text import in_ascii
+from otsu_cli.display.text import in_ascii, write
 
 
 class _Console(Console):
@@ -26,8 +26,7 @@ def show(renderable: RenderableType, stream: TextIO | None = None) -> None:
     # Written by us, since Rich would turn a closed pipe into an exit code of its own.
     with console.capture() as drawn:
         console.print(renderable)
-    stream.write("".join(f"{line.rstrip(' ')}\n" for line in drawn.get().splitlines()))
-    stream.flush()
+    write("".join(f"{line.rstrip(' ')}\n" for line in drawn.get().splitlines()), stream)
 
 
 def legible(formula: str) -> str:

@@ -41,14 +41,16 @@ class Plot:
     name: str
     record: Record
     details: Details
+    has_charts: bool = True
+    has_key: bool = True
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         page, width = self.details.explanation, options.max_width
         yield from self._title()
         if self.details.previews:
             yield Text()
-            yield preview(self.details, console, options)
-        if len(page.levels):
+            yield preview(self.details, console, options, 2 if self.record.facts.get("part") else 1)
+        if len(page.levels) and self.has_charts:
             glyphs = ASCII if options.ascii_only else Glyphs()
             canvas = _canvas(page, max(8, width - MARGIN - 1), glyphs)
             yield from _histogram(page, canvas)
@@ -57,7 +59,7 @@ class Plot:
                 yield from _statistics(page, page.split, width)
         notes = [Text.assemble((f"{k} ", "dim"), legible(v)) for k, v in page.notes.items()]
         yield Columns(notes, padding=(0, 3))
-        if page.split:
+        if page.split and self.has_charts and self.has_key:
             yield Text()
             yield _key()
         if not page.split:

@@ -9,15 +9,20 @@ from otsu_cli.batch.record import Details
 from otsu_cli.core.arrays import ByteArray
 
 MOST_COLUMNS, MOST_ROWS, GAP = 48, 11, 2
+FEWEST_ROWS, ROWS_AROUND = 4, 7
 OUTLINE = -1
 """Among a preview's greys, marks the edge of the sheet that was found."""
 
 
-def preview(details: Details, console: Console, options: ConsoleOptions) -> Text:
-    """Two pixels a character where the terminal has greys, and else one, by its shade."""
+def preview(details: Details, console: Console, options: ConsoleOptions, sharing: int) -> Text:
+    """Two pixels a character where the terminal has greys, and else one, by its shade.
+
+    So many previews are `sharing` the screen.
+    """
     assert details.previews
     most_columns = min(MOST_COLUMNS, (options.max_width - GAP) // 2)
-    most_rows = MOST_ROWS * (2 if details.corners else 1)
+    room = max(FEWEST_ROWS, (console.height - 2) // sharing - ROWS_AROUND)
+    most_rows = min(room, MOST_ROWS * (2 if details.corners else 1))
     page, result = (_reduced(each, most_columns, most_rows) for each in details.previews)
     if details.corners:
         corners = np.multiply(details.corners, page.size).clip(0, np.subtract(page.size, 1))

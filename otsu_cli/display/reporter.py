@@ -39,6 +39,7 @@ class Reporter:
         self._shown_on = sys.stderr if json else sys.stdout
         self._statuses, self._warnings = Counter[str](), Counter[str]()
         self._started = time.monotonic()
+        self._needs_key = True
         self._bar: Bar | None = None
         self._said_once: set[tuple[str, str]] = set()
         is_live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
@@ -89,7 +90,9 @@ class Reporter:
                 from otsu_cli.display.console import show
                 from otsu_cli.display.plot import Plot
 
-                show(Plot(name, record, record.details), self._shown_on)
+                plot = Plot(name, record, record.details, self._has_charts(record), self._needs_key)
+                show(plot, self._shown_on)
+                self._needs_key &= not record.details.explanation.split
             for line in lines:
                 say(line)
 
@@ -108,6 +111,11 @@ class Reporter:
 
     def _as_json(self, record: Record) -> dict[str, Any]:
         return record.as_json()
+
+    def _has_charts(self, record: Record) -> bool:
+        """With a preset, the screen goes to the previews, unless one threshold explains them."""
+        has_previews = record.details and record.details.previews and self._settings.preset
+        return self._verbose or not has_previews or record.facts["threshold"] is not None
 
     def _lines(self, record: Record, name: str) -> list[str]:
         """What standard error gets for a page."""

@@ -6,7 +6,10 @@ import json
 import locale
 import os
 import sys
+from contextlib import suppress
 from typing import Any, TextIO
+
+from otsu_cli.core.errors import writing_to_pipe
 
 _IN_ASCII = {
     "σ": "sigma", "ω": "w", "μ": "mu", "η": "eta", "λ": "lambda", "κ": "kappa",
@@ -45,18 +48,27 @@ def in_ascii(text: str) -> str:
 
 
 def say(line: str, stream: TextIO | None = None) -> None:
-    """Print one line, by default to standard error."""
-    _write(printable(line), stream or sys.stderr)
+    """Print one line, by default to standard error. On a terminal it is broken between words."""
+    line, stream = printable(line), stream or sys.stderr
+    with suppress(OSError, ValueError):  # It is no terminal.
+        if 0 < (columns := os.get_terminal_size(stream.fileno()).columns) < len(line):
+            from textwrap import fill
+
+            whole_words: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
+            line = fill(line, columns, subsequent_indent="  ", **whole_words)
+    write(line + "\n", stream)
 
 
 def print_json(value: dict[str, Any]) -> None:
     """Print one object on one line of ASCII."""
-    _write(json.dumps(value), sys.stdout)
+    write(json.dumps(value) + "\n", sys.stdout)
 
 
-def _write(line: str, stream: TextIO) -> None:
-    stream.write(line + "\n")  # In one piece, which a signal does not part from its end.
-    stream.flush()
+def write(lines: str, stream: TextIO) -> None:
+    """In one piece, so that a signal does not part a line from its end."""
+    with writing_to_pipe():
+        stream.write(lines)
+        stream.flush()
 
 
 def counted(count: int, noun: str) -> str:

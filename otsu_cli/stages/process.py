@@ -63,6 +63,7 @@ def _through(stages: Sequence[Stage], page: StagedPage) -> Iterator[tuple[Staged
 
 def _applied(stage: Stage, page: StagedPage) -> list[StagedPage]:
     pages = stage.apply(page)
-    if stage.phase > Phase.PLACE and any(each.transform is not page.transform for each in pages):
+    moved = (each for each in pages if each.transform is not page.transform)
+    if stage.phase > Phase.PLACE and any(it.transform.size != it.grey.shape[::-1] for it in moved):
         raise RuntimeError(f"{type(stage).__name__} changes the transform after the resampling")
     return pages

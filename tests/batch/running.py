@@ -9,8 +9,10 @@ from otsu_cli.stages.settings import Settings
 class Heard(list):
     record = list.append
 
+    notices = ()
+
     def notice(self, text):
-        pass
+        self.notices = (*self.notices, text)
 
     def expect(self, progress):
         self.progress = progress

@@ -11,7 +11,7 @@ from otsu_cli import OtsuError, binarize, binarize_pages
 from otsu_cli.batch import spool
 from otsu_cli.core.transform import Projection, corners_of
 from otsu_cli.documents import read_stamps
-from otsu_cli.stages.base import Stage
+from otsu_cli.stages.base import Phase, Stage
 from otsu_cli.stages.settings import Settings
 from tests.batch.running import run
 from tests.support import files_below, noise, page, save, save_pages, to_bytes, white_of
@@ -23,6 +23,7 @@ PAPER = to_bytes(228 + noise((60, 160), 2))
 class Halve(Stage):
     """Cuts a wide page in its middle, so that these tests do not depend on finding a gutter."""
 
+    phase = Phase.PLACE
     splits = True
 
     def apply(self, page):

@@ -15,6 +15,7 @@ from otsu_cli.display.plot import Plot
 from otsu_cli.display.progress import time_left
 from otsu_cli.formats.source import Source
 from otsu_cli.stages.settings import Settings
+from tests.stages.scenes import on_glass, spread
 from tests.support import COMMAND, Run, environment, noise, page, sample, save, save_pages, to_bytes
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -28,9 +29,10 @@ def plot(grey, width=80, method="otsu"):
     return console.file.getvalue(), done.facts
 
 
-def on_a_terminal(*arguments, **env):
+def on_a_terminal(*arguments, size=(0, 0), **env):
     pty = pytest.importorskip("pty")
     ours, theirs = pty.openpty()
+    pytest.importorskip("termios").tcsetwinsize(theirs, size)
     command = [*COMMAND, *arguments]
     process = subprocess.Popen(command, stdout=theirs, stderr=theirs, env=environment(**env))
     os.close(theirs)
@@ -142,3 +144,24 @@ def test_the_bar_counts_pages_and_never_hides_the_cursor():
 def test_no_image_is_written_to_a_terminal():
     code, shown = on_a_terminal(str(save("a.png")), "-o", "-")
     assert (code, "PNG" in shown) == (2, False)
+
+
+def test_a_terminal_gets_a_long_warning_broken_between_words():
+    save("a.png", sample("shadow"))
+    shown = on_a_terminal("a.png", size=(24, 40))[1]
+    assert "warning" in shown and max(map(len, shown.splitlines())) <= 40
+    assert shown.split() == Run("a.png").err.split()
+
+
+def test_both_halves_of_a_book_fit_one_screen_and_the_charts_come_with_verbose():
+    save("a.png", on_glass(spread()))
+    line = "inspect", "a.png", "--preset", "book", "--no-flatten", "--no-scale"
+    shown = on_a_terminal(*line, size=(40, 100), LINES="")[1]
+    assert "half 2" in shown and len(shown.splitlines()) < 40
+    shown = on_a_terminal(*line, "-v")[1]
+    assert (shown.count("Histogram"), shown.count("total variance")) == (2, 1)
+
+
+@pytest.mark.parametrize("flag", ["--pagesize", "--page-size", "--papersize"])
+def test_another_programs_word_for_an_option_leads_to_ours(flag):
+    assert "did you mean --paper?" in Run("a.png", flag, "a4").err
