@@ -69,7 +69,8 @@ def results() -> Iterator[bytes]:
             pages = saved(GREY, "PPM") * (2 if format in ("tiff", "pdf") else 1)
             (source := Path(folder, "page.pgm")).write_bytes(pages)
             output = source.with_suffix(f".{format}")
-            subprocess.run([sys.executable, "-m", "otsu_cli", source, "-qo", output], check=True)
+            options = ["-qo", str(output), "--tones", "gray" if format == "jpeg" else "bw"]
+            subprocess.run([sys.executable, "-m", "otsu_cli", source, *options], check=True)
             yield output.read_bytes()
 
 

@@ -3,7 +3,7 @@
 import os
 import stat
 from collections.abc import Container, Iterable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from importlib import import_module
 from itertools import chain
@@ -88,7 +88,7 @@ class Writer(Protocol):
     """How all our files of this format begin."""
 
     def compress(self, pixels: Array, /) -> Layer:
-        """From booleans (True is white) or from 8-bit greys."""
+        """From booleans (True is white), from 8-bit greys or from RGB."""
 
     def write(self, stream: BinaryIO, pages: Iterable[EncodedPage]) -> None:
         """Write one stamped page or more, without seeking."""
@@ -112,15 +112,35 @@ def encode(
     has_greys = classes > 2 or depth == 8
     if has_greys and format not in ("png", "tiff"):
         raise UsageError(f"{format} holds only black and white; {classes} classes need png or tiff")
-    try:
+    with _compressing():
         if has_greys:
             pixels = (
                 np.linspace(0, 255, classes).round().astype(np.uint8)[np.asarray(pixels, np.uint8)]
             )
         layer = writer.compress(np.ascontiguousarray(pixels, np.uint8 if has_greys else bool))
+    return EncodedPage(layer.size, (layer,), format=format, dpi=dpi, **fields)
+
+
+def encode_shades(pixels: Array, format: str, dpi: Dpi | None, quality: int | None) -> EncodedPage:
+    """Compress a page of 8-bit greys or RGB. A PDF gets JPEG, unless one bit holds the page."""
+    from otsu_cli.formats.writers import jpeg
+
+    with _compressing():
+        if format == "pdf" and pixels.ndim == 2 and not ((pixels > 0) & (pixels < 255)).any():
+            return encode(pixels > 0, format, dpi)
+        if format == "jpeg" or (format == "pdf" and max(pixels.shape) <= jpeg.LONGEST_SIDE):
+            layer = jpeg.compress(pixels, quality)
+        else:
+            layer = writer_for(format).compress(pixels)
+    return EncodedPage(layer.size, (layer,), format=format, dpi=dpi)
+
+
+@contextmanager
+def _compressing() -> Iterator[None]:
+    try:
+        yield
     except MemoryError as error:
         raise OutputError("there is not enough memory to compress the page") from error
-    return EncodedPage(layer.size, (layer,), format=format, dpi=dpi, **fields)
 
 
 def write_document(
@@ -152,10 +172,13 @@ def write_document(
     if (first := next(remaining, None)) is None:
         raise OutputError("there are no pages to write")
     may_have_layers = "ocr" in settings or "color" in settings or settings.get("pictures") == "keep"
-    if format == "pdf" and (pdfs or has_layers or may_have_layers or not first.is_plain):
+    is_described = "pdfa" in settings or "title" in settings
+    if format == "pdf" and (
+        pdfs or has_layers or may_have_layers or is_described or not first.is_plain
+    ):
         from otsu_cli.pdf.assembly import assemble
 
-        assemble(stream, chain([first], remaining), pdfs or {}, scans_only="scans_only" in settings)
+        assemble(stream, chain([first], remaining), pdfs or {}, settings)
     else:
         writer_for(format).write(stream, chain([first], remaining))
 
@@ -170,8 +193,8 @@ def read_stamps(path: str | os.PathLike[str]) -> Stamped | None:
         for format in FORMATS:
             if head.startswith((writer := writer_for(format)).SIGNATURE):
                 # Other image data is someone's work in a PNG, whose own checksums have passed by
-                # then, and in a PBM, where any bytes are a picture.
-                other_data = Foreign if format in ("png", "pbm") else Damaged
+                # then, in a JPEG that has its end, and in a PBM, where any bytes are a picture.
+                other_data = Damaged if format in ("tiff", "pdf") else Foreign
                 return collect_stamps(writer.stamp_lines(stream), other_data)
     return None
 

@@ -128,9 +128,6 @@ def _check_first_word(inputs: tuple[str, ...]) -> None:
 def _check_formats(jobs: list[Job], settings: Settings) -> None:
     for format in {job.format for job in jobs if job.format}:
         settings.check_format(format)
-    tones = settings.method.tones
-    if tones > 2 and any(job.format in ("pbm", "pdf") for job in jobs):
-        raise UsageError(f"pbm and pdf hold two tones; {tones} classes need --format png or tiff")
 
 
 def _check_standard_output(*, json: bool, dry_run: bool) -> None:

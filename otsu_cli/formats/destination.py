@@ -5,9 +5,10 @@ from typing import Any
 
 from otsu_cli.core.errors import UsageError
 
-SUFFIX_OF = {"png": ".png", "tiff": ".tif", "pbm": ".pbm", "pdf": ".pdf"}
+SUFFIX_OF = {"png": ".png", "tiff": ".tif", "pbm": ".pbm", "pdf": ".pdf", "jpeg": ".jpg"}
 FORMATS = tuple(SUFFIX_OF)
 _FORMAT_OF = {suffix[1:]: format for format, suffix in SUFFIX_OF.items()} | {"tiff": "tiff"}
+_FORMAT_OF |= dict.fromkeys(("jpeg", "jpe", "jfif"), "jpeg")
 
 FileId = tuple[int, int]
 
@@ -23,11 +24,9 @@ def path_of(given: Any) -> str:
 def known_format(word: str) -> str:
     """The format that a suffix or a `--format` stands for."""
     word = str(word).lower().removeprefix(".")
-    if word in ("jpg", "jpeg", "jpe", "jfif"):
-        raise UsageError("JPEG cannot hold a clean two-level image; use png, tiff, pbm or pdf")
     if word not in _FORMAT_OF:
         raise UsageError(
-            f"cannot write {word!r} files; use png, tiff, pbm or pdf, or end a folder in /"
+            f"cannot write {word!r} files; use png, tiff, pbm, pdf or jpeg, or end a folder in /"
         )
     return _FORMAT_OF[word]
 

@@ -9,24 +9,30 @@ import tempfile
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import groupby
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from otsu_cli.core.errors import InputError, OutputError
 from otsu_cli.formats.encoded import EncodedPage, PdfInput
 from otsu_cli.pdf.edit.replace_scans import replace_scans
 from otsu_cli.pdf.inputs import Section
 from otsu_cli.pdf.navigation.copy import copy_navigation
+from otsu_cli.pdf.navigation.description import write_title
 from otsu_cli.pdf.objects import open_pdf
 from otsu_cli.pdf.write.checksum import save_with_checksum
 from otsu_cli.pdf.write.pages import write
+from otsu_cli.pdf.write.pdfa import make_pdfa
 
 
 def assemble(
-    stream: BinaryIO, pages: Iterable[EncodedPage], pdfs: Mapping[int, PdfInput], scans_only: bool
+    stream: BinaryIO,
+    pages: Iterable[EncodedPage],
+    pdfs: Mapping[int, PdfInput],
+    settings: Mapping[str, Any],
 ) -> None:
     """Write without seeking. Nothing is written before the last page has come."""
     written: list[EncodedPage] = []
-    is_plain = True
+    title, is_pdfa = settings.get("title"), "pdfa" in settings
+    is_plain = not (title or is_pdfa)
 
     def noted(page: EncodedPage) -> EncodedPage:
         nonlocal is_plain
@@ -42,11 +48,15 @@ def assemble(
                 pairs = zip(written, [page.obj for page in new.pages], strict=True)
                 runs = groupby(pairs, key=lambda pair: pair[0].input)
                 sections = [Section(pdfs.get(input), list(run)) for input, run in runs]
-                if scans_only:
+                if "scans_only" in settings:
                     used = {page.input for page in written}
                     emptied = [input for at, input in pdfs.items() if at not in used]
-                    replace_scans(sections, emptied, new, stream)
+                    replace_scans(sections, emptied, new, stream, title)
                 elif copy_navigation(sections, new) or not is_plain:
+                    if title:
+                        write_title(new, title)
+                    if is_pdfa:
+                        make_pdfa(new)
                     save_with_checksum(new, stream)
                 else:
                     spool.seek(0)

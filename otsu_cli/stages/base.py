@@ -98,6 +98,8 @@ class StagedPage(Page):
     binarized: Binarized | None = None
     reductions: dict[tuple[int, bool], ByteArray] = field(default_factory=dict)
     """The small copies of the input that views have needed, by factor and colour."""
+    polarities: dict[int | None, bool] = field(default_factory=dict)
+    """Whether the writing is light, for each `part`, once `stages.polarity` has been asked."""
 
     @property
     def result(self) -> Binarized:

@@ -10,7 +10,7 @@ from otsu_cli.core.arrays import Array, BoolArray
 from otsu_cli.documents import encode
 from otsu_cli.formats.encoded import DEFAULT_DPI, Affine, Layer
 from otsu_cli.imaging.filters import dilate
-from otsu_cli.imaging.regions import Labels
+from otsu_cli.imaging.regions import Regions
 from otsu_cli.stages.base import Phase, Stage, StagedPage
 from otsu_cli.stages.pictures import PictureOptions
 
@@ -88,7 +88,7 @@ def _shape_for(page: StagedPage) -> tuple[int, int]:
 
 def _boxes(mask: BoolArray) -> list[Box]:
     """Around the mask's regions, which are joined where they lie close."""
-    boxes = Labels(dilate(mask, 17)).boxes()
+    boxes = Regions.of(dilate(mask, 17)).slices()
     whole = _around(mask)
     is_smaller = sum(mask[box].size for box in boxes) < mask[whole].size
     return boxes if is_smaller and len(boxes) <= MOST_PICTURES else [whole]

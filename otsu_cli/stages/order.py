@@ -1,5 +1,6 @@
 """The stages. A page passes them phase by phase, and within a phase in the order listed."""
 
+from otsu_cli.stages.archive import Describe
 from otsu_cli.stages.base import Stage
 from otsu_cli.stages.blank import ClearBlank, DropBlank, FindBlank
 from otsu_cli.stages.check import Check
@@ -15,11 +16,13 @@ from otsu_cli.stages.invert import FromNegative, Invert, ToNegative
 from otsu_cli.stages.ocr import Ocr
 from otsu_cli.stages.paper import FitPaper
 from otsu_cli.stages.pictures import FindPictures, ShowPictures
+from otsu_cli.stages.reduce import Reduce
 from otsu_cli.stages.resample import Resample
 from otsu_cli.stages.rotate import Rotate
 from otsu_cli.stages.scale import Scale
 from otsu_cli.stages.split import Split
 from otsu_cli.stages.threshold import Threshold
+from otsu_cli.stages.tones import KeepShades
 
 STAGES: list[type[Stage]] = [
     CropToCorners,
@@ -30,9 +33,11 @@ STAGES: list[type[Stage]] = [
     Flatten,
     Scale,
     Deskew,
+    Reduce,
     Resample,
     Denoise,
     FitPaper,
+    KeepShades,
     Threshold,
     FindPictures,
     ClearBlank,
@@ -47,9 +52,13 @@ STAGES: list[type[Stage]] = [
     KeepColour,
     Ocr,
     Depth,
+    Describe,
 ]
+NEED_A_THRESHOLD = {Threshold, FindPictures, ShowPictures, KeepColour, Despeckle, Depth}
+NEED_A_THRESHOLD |= {ClearBlank, FillGaps, ToNegative, Invert, FromNegative}
+"""`KeepShades` runs in the place of these."""
 
 
 def in_order() -> list[type[Stage]]:
-    """`Resample` ends its phase wherever it is listed, so that it applies every step."""
-    return sorted(STAGES, key=lambda stage: (stage.phase, stage is Resample))
+    """`Reduce` and `Resample` end their phase wherever they are listed, to cover every step."""
+    return sorted(STAGES, key=lambda stage: (stage.phase, stage is Resample, stage is Reduce))

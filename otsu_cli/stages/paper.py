@@ -1,5 +1,6 @@
 """`--paper` and `--dpi`: how large a page is on paper."""
 
+import math
 import re
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -94,5 +95,5 @@ class FitPaper(PaperOptions, Stage):
 def _is_camera_photo(page: StagedPage) -> bool:
     """Whether the resolution that its input states is only a camera's habit."""
     too_long = max(page.transform.input_size) > CAMERA_INCHES * CAMERA_DPI
-    habit = CAMERA_DPI * page.scale
-    return page.may_be_photo and page.dpi == (habit, habit) and too_long
+    is_habit = all(math.isclose(dots, CAMERA_DPI * page.scale) for dots in page.dpi or [0])
+    return page.may_be_photo and is_habit and too_long

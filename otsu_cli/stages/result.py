@@ -14,7 +14,7 @@ from otsu_cli.core.errors import UsageError, naming
 from otsu_cli.core.layout import Layout
 from otsu_cli.core.page import Dpi
 from otsu_cli.core.transform import Transform
-from otsu_cli.documents import check_replaceable, encode, write_document
+from otsu_cli.documents import check_replaceable, encode, encode_shades, write_document
 from otsu_cli.formats.atomic import replacing
 from otsu_cli.formats.destination import format_of, path_of
 from otsu_cli.formats.encoded import EncodedPage, Layer, Word
@@ -55,9 +55,9 @@ class Result:
     """A binarized page. The attributes after the arrays are those of the JSON record."""
 
     white: BoolArray = field(repr=False)
-    """True where the result is white."""
+    """True where the result is white, or with `tones`, lighter than middle grey."""
     levels: ByteArray = field(repr=False)
-    """Each pixel's class, from 0 for black; only `multi-otsu` has more than two."""
+    """Each pixel's class, from 0; only `multi-otsu` has more than two. With `tones`, its grey."""
     method: str
     params: dict[str, Any]
     threshold: Threshold
@@ -74,6 +74,7 @@ class Result:
     dropped: bool
     """Whether `blank="drop"` leaves the page out, so that `save` writes nothing."""
     _classes: int = field(repr=False)
+    _shades: ByteArray | None = field(repr=False)
     _settings: Settings = field(repr=False)
     _layers: tuple[Layer, ...] = field(repr=False)
     _lines: tuple[tuple[Word, ...], ...] = field(repr=False)
@@ -99,8 +100,9 @@ class Result:
         return int(self.white.shape[0])
 
     def to_pil(self) -> Image.Image:
-        """A new image of mode 1, or L for more than two classes, with any `dpi` in its `info`."""
-        image = Image.fromarray(greys_of(self) if self._classes > 2 else self.white)
+        """A new image of mode 1, L for greys or RGB for colour, with any `dpi` in its `info`."""
+        pixels = greys_of(self) if self._classes > 2 else self.white
+        image = Image.fromarray(pixels if self._shades is None else self._shades.copy())
         if self.dpi:
             image.info["dpi"] = self.dpi
         return image
@@ -134,13 +136,20 @@ class Result:
 def result_of(page: StagedPage, settings: Settings, *, dropped: bool) -> Result:
     """What is kept of a page that has passed the stages."""
     classes, white, outcome, explanation = page.result
+    is_white, shades = classes.view(bool) if white == 1 else classes == white, None
+    if settings.tones != "bw":
+        shades = classes if page.colour is None else page.colour
+        if page.padding is not None:
+            shades[page.padding] = classes[page.padding] = white
+        is_white = classes > white // 2
+    light = np.count_nonzero(classes if shades is None else is_white)
     return Result(
-        white=classes.view(bool) if white == 1 else classes == white,
+        white=is_white,
         levels=classes,
         method=settings.method.name,
         threshold=outcome.threshold,
         dpi=page.dpi,
-        black_fraction=round(1 - int(np.count_nonzero(classes)) / classes.size, 6),
+        black_fraction=round(1 - int(light) / classes.size, 6),
         separability=round(explanation.split.separability, 6) if explanation.split else None,
         warnings=list(page.warnings),
         dropped=dropped,
@@ -148,6 +157,7 @@ def result_of(page: StagedPage, settings: Settings, *, dropped: bool) -> Result:
         part=page.part,
         **page.facts,
         _classes=white + 1,
+        _shades=shades,
         _settings=settings,
         _layers=page.layers,
         _lines=page.lines,
@@ -180,6 +190,8 @@ def encoded_as(result: Result, format: str) -> EncodedPage:
     dpi, points = result._placement if format == "pdf" else (result.dpi, None)
     if result._layers:
         page = EncodedPage((result.width, result.height), result._layers, format=format, dpi=dpi)
+    elif result._shades is not None:
+        page = encode_shades(result._shades, format, dpi, result._settings.quality)
     else:
         pixels = result.levels if result._classes > 2 else result.white
         page = encode(pixels, format, dpi, result._classes, result._settings.depth)

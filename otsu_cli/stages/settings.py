@@ -8,16 +8,29 @@ from otsu_cli.core.errors import UsageError
 from otsu_cli.core.options import Configurable, choice, flag_of, option
 from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.grey import GRAY_MODES
+from otsu_cli.methods import catalogue
 from otsu_cli.methods.base import Method
-from otsu_cli.methods.registry import make_method
+from otsu_cli.methods.registry import find_method, make_method
 from otsu_cli.models import stamp_of
 from otsu_cli.stages.base import Stage
-from otsu_cli.stages.order import STAGES, in_order
+from otsu_cli.stages.order import NEED_A_THRESHOLD, STAGES, in_order
+from otsu_cli.stages.tones import Shades
 
 _PHOTO = {"crop": True, "rotate": "auto", "flatten": True, "deskew": True, "scale": "auto"}
 PRESETS = {"photo": _PHOTO, "book": _PHOTO | {"split": True}}
 ALWAYS_STAMPED = "offset", "invert", "gray", "denoise", "blank", "despeckle", "dpi"
 """Every stamp since the first release has these, also at their defaults."""
+_COLOURED = "color", "original"
+_NEEDS = {"quality": "the shades of --tones gray, color or original", "gray": "a grey result"}
+_OF_A_THRESHOLD = {name for stage in NEED_A_THRESHOLD for name in stage.options}
+_OF_A_THRESHOLD = {"method", *catalogue.OPTIONS, *_OF_A_THRESHOLD} - {"blank", "invert"}
+
+
+def suits_tones(name: str, tones: str) -> bool:
+    """Whether an option means anything with these tones."""
+    if tones == "bw":
+        return name != "quality"
+    return name not in _OF_A_THRESHOLD and (name != "gray" or tones not in _COLOURED)
 
 
 class Settings(Configurable):
@@ -44,17 +57,35 @@ class Settings(Configurable):
                 given.pop(name, None)
         own = {name: given.pop(name) for name in self.options if name in given}
         super().__init__(**own)
-        if method is None:
-            method = "fixed" if "threshold" in given else "auto" if self.preset else "otsu"
-        chosen = make_method(method, given)
-        if self.dark_background and "ink" in chosen.options:
-            chosen = make_method(method, {"ink": "light"} | given)
+        changed = [name for name in own if getattr(self, name) != self.options[name].default]
+        self._check_tones(method, [*changed, *given])
+        chosen = self._method_for(method, given) if self.tones == "bw" else Shades(self.tones)
         stages = (
             stage(chosen, **{name: own[name] for name in stage.options if name in own})
             for stage in in_order()
+            if self.tones == "bw" or stage not in NEED_A_THRESHOLD
         )
         vars(self)["method"], vars(self)["stages"] = chosen, [it for it in stages if it.is_used]
-        vars(self)["colour"] = chosen.sees_colour and "gray" not in own
+        vars(self)["colour"] = chosen.sees_colour and ("gray" not in own or self.tones in _COLOURED)
+
+    def _method_for(self, name: str | None, options: dict[str, Any]) -> Method:
+        if name is None:
+            name = "fixed" if "threshold" in options else "auto" if self.preset else "otsu"
+        method = make_method(name, options)
+        if self.dark_background and "ink" in method.options:
+            return make_method(name, {"ink": "light"} | options)
+        return method
+
+    def _check_tones(self, method: str | None, names: list[str]) -> None:
+        """`auto` is let through, as it is what a preset stands for."""
+        if self.tones != "bw" and method is not None and find_method(method).name != "auto":
+            names = ["method", *names]
+        for name in names:
+            if not suits_tones(name, self.tones):
+                reason = _NEEDS.get(name, "a threshold")
+                raise UsageError(f"{flag_of(name)} needs {reason}, and --tones is {self.tones}")
+            if self.tones != "bw" and name not in self.options:
+                raise UsageError(f"there is no option {name!r}")
 
     if TYPE_CHECKING:
 
@@ -65,7 +96,7 @@ class Settings(Configurable):
         """The part that says how files are read."""
         colour = self.colour or any(stage.needs_colour for stage in self.stages)
         options = ReadOptions(self.gray, self.dpi, self.max_pixels, colour, self.scans_only)
-        if self.despeckle or self.invert or self.denoise or self.scale or self.dpi:
+        if self.despeckle or self.invert or self.denoise or self.scale or self.dpi or self.max_side:
             return replace(options, bilevel_scans="replace")
         return replace(
             options, bilevel_scans="inspect" if self.blank == "drop" or self.ocr else "skip"
@@ -73,6 +104,8 @@ class Settings(Configurable):
 
     def for_scans_only(self) -> "Settings":
         """The same, for `--scans-only`."""
+        if self.pdfa:
+            raise UsageError("--pdfa cannot vouch for all that --scans-only keeps of a PDF")
         vars(settings := copy(self))["scans_only"] = True
         return settings
 
@@ -83,14 +116,22 @@ class Settings(Configurable):
 
     def check_format(self, format: str) -> None:
         """Refuse an output format that cannot hold the results."""
+        if format == "jpeg" and self.tones == "bw":
+            raise UsageError(
+                "JPEG cannot hold a clean two-level image; use png, tiff, pbm or pdf, "
+                "or keep the shades with --tones gray or color"
+            )
         for stage in self.stages:
             if format not in stage.formats:
                 name, value = next(iter(stage.stamp().items()))
                 given = flag_of(name) + ("" if value is True else f" {value}")
                 needed = " or ".join(map(str.upper, stage.formats))
-                raise UsageError(
-                    f"{given} needs {needed} output, not {format.upper()}; see --format"
-                )
+                hint = "see --format" + ", or use --tones color" * (name in ("color", "pictures"))
+                raise UsageError(f"{given} needs {needed} output, not {format.upper()}; {hint}")
+        if self.tones == "bw" and (classes := self.method.tones) > 2 and format in ("pbm", "pdf"):
+            raise UsageError(
+                f"pbm and pdf hold two tones; {classes} classes need --format png or tiff"
+            )
 
     def moving_options(self) -> list[str]:
         """The given options after which a result no longer lies on its input."""

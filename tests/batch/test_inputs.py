@@ -108,8 +108,7 @@ def test_inputs_that_would_share_an_output_keep_their_suffixes(here):
 @pytest.mark.parametrize(
     ("output", "format", "said"),
     [
-        ("x.jpg", None, "JPEG cannot hold"),
-        ("o/", "jpeg", "JPEG cannot hold"),
+        ("x.jpg", None, "2 inputs do not fit"),
         ("x.xyz", None, "cannot write 'xyz'"),
         ("x.pdf", "tiff", "contradicts"),
         ("x.png", None, "2 inputs do not fit"),

@@ -13,7 +13,7 @@ from numpy.testing import assert_array_equal
 from PIL import Image, PngImagePlugin
 
 from otsu_cli.core.errors import OutputError, UsageError
-from otsu_cli.documents import encode, read_stamps, write_document
+from otsu_cli.documents import encode, encode_shades, read_stamps, write_document
 from otsu_cli.formats.destination import FORMATS
 from otsu_cli.formats.stamp import Stamp, Stamped, parse_stamp
 from tests.formats.making import GREY, noise, read, read_all, saved
@@ -38,7 +38,12 @@ def stamps_for(count):
 
 
 def written(format, pages=(PAGE,), dpis=(None, None), classes=2):
-    encoded = [encode(page, format, dpi, classes) for page, dpi in zip(pages, dpis, strict=False)]
+    encoded = [
+        encode_shades(page * np.uint8(200), format, dpi, None)
+        if format == "jpeg"
+        else encode(page, format, dpi, classes)
+        for page, dpi in zip(pages, dpis, strict=False)
+    ]
     stamps = stamps_for(len(pages))
     stamped = (
         replace(page, digest=stamp.digest, number=stamp.page, facts=stamp.facts)
@@ -49,7 +54,7 @@ def written(format, pages=(PAGE,), dpis=(None, None), classes=2):
 
 
 def document(format):
-    return written(format, [PAGE[:6]] if format == "png" else [PAGE[:6], PAGE[:3]])
+    return written(format, [PAGE[:6]] if format in ("png", "jpeg") else [PAGE[:6], PAGE[:3]])
 
 
 @pytest.fixture(scope="module")
@@ -140,7 +145,9 @@ def test_what_a_format_cannot_hold():
 
 @pytest.mark.parametrize("format", FORMATS)
 def test_stamps_come_back_and_bytes_repeat(format, stamps_of):
-    assert stamps_of(document(format)) == Stamped(stamps_for(1 if format == "png" else 2), True)
+    assert stamps_of(document(format)) == Stamped(
+        stamps_for(1 if format in ("png", "jpeg") else 2), True
+    )
     assert document(format) == document(format)
 
 

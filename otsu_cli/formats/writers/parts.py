@@ -1,10 +1,14 @@
 """What the writers share."""
 
 import zlib
+from collections.abc import Iterable
+from itertools import islice
 from typing import BinaryIO
 
 from otsu_cli.core.arrays import Array
+from otsu_cli.core.errors import OutputError
 from otsu_cli.core.transform import Size
+from otsu_cli.formats.encoded import EncodedPage
 from otsu_cli.formats.stamp import Damaged
 
 LONGEST_LINE = 1 << 20
@@ -12,6 +16,18 @@ LONGEST_LINE = 1 << 20
 
 def size_of(pixels: Array) -> Size:
     return pixels.shape[1], pixels.shape[0]
+
+
+def bits_of(pixels: Array) -> int:
+    """For each pixel: of booleans, of greys or of RGB."""
+    return 1 if pixels.dtype == bool else 8 if pixels.ndim == 2 else 24
+
+
+def only_page(pages: Iterable[EncodedPage], format: str) -> EncodedPage:
+    page, *others = islice(pages, 2)
+    if others:
+        raise OutputError(f"a {format} holds only one page")
+    return page
 
 
 def deflate(rows: Array) -> bytes:

@@ -1,28 +1,33 @@
-"""PNG: one page of 1-bit or 8-bit greys, with the stamp in a tEXt chunk."""
+"""PNG: one page of 1-bit or 8-bit greys or of RGB, with the stamp in a tEXt chunk."""
 
 import struct
 import zlib
 from collections.abc import Iterable
-from itertools import islice
 from typing import BinaryIO
 
 import numpy as np
 
 from otsu_cli.core.arrays import Array
-from otsu_cli.core.errors import OutputError
 from otsu_cli.formats.encoded import EncodedPage, Layer
 from otsu_cli.formats.geometry import METRE
 from otsu_cli.formats.stamp import TOOL, Damaged, Foreign, StampLines
-from otsu_cli.formats.writers.parts import LONGEST_LINE, deflate, read_exactly, size_of
+from otsu_cli.formats.writers.parts import (
+    LONGEST_LINE,
+    bits_of,
+    deflate,
+    only_page,
+    read_exactly,
+    size_of,
+)
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _KEYWORD = TOOL.encode() + b"\0"
-_UP_FILTER = 2
+_UP_FILTER, _RGB = 2, 2
 _SAMPLING = 29
 
 
 def compress(pixels: Array) -> Layer:
-    rows = np.packbits(pixels, axis=1) if pixels.dtype == bool else pixels
+    rows = np.packbits(pixels, axis=1) if pixels.dtype == bool else pixels.reshape(len(pixels), -1)
     # Each row starts with its filter's number. Print shrinks best as the difference from the row
     # above, and dither as it is, so a sample of the rows decides.
     plain = np.zeros((len(rows), 1 + rows.shape[1]), np.uint8)
@@ -31,15 +36,13 @@ def compress(pixels: Array) -> Layer:
     differences[1:] -= plain[:-1]
     differences[:, 0] = _UP_FILTER
     data = deflate(min(differences, plain, key=lambda each: len(deflate(each[::_SAMPLING]))))
-    return Layer("png", size_of(pixels), data, 1 if pixels.dtype == bool else 8)
+    return Layer("png", size_of(pixels), data, bits_of(pixels))
 
 
 def write(stream: BinaryIO, pages: Iterable[EncodedPage]) -> None:
-    page, *others = islice(pages, 2)
-    if others:
-        raise OutputError("a PNG holds only one page")
+    page = only_page(pages, "PNG")
     [layer] = page.layers
-    header = struct.pack(">IIB4x", *page.size, layer.bits)
+    header = struct.pack(">IIBB3x", *page.size, min(layer.bits, 8), _RGB * (layer.bits == 24))
     stream.write(SIGNATURE + _chunk(b"IHDR", header) + _chunk(b"tEXt", _KEYWORD + page.stamp))
     if page.dpi:
         across, down = (min(max(1, round(dpi / METRE)), 2**31 - 1) for dpi in page.dpi)

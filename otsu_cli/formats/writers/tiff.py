@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from itertools import chain, pairwise
 from typing import BinaryIO
 
+import numpy as np
+
 from otsu_cli.core.arrays import Array
 from otsu_cli.core.errors import OutputError
 from otsu_cli.formats.encoded import EncodedPage, Layer
@@ -30,6 +32,8 @@ _LARGEST = 2**32 - 1
 
 
 def compress(pixels: Array) -> Layer:
+    if pixels.ndim == 3:  # Each pixel less its left neighbour halves a photograph.
+        return Layer("flate", size_of(pixels), deflate(np.diff(pixels, 1, 1, np.uint8(0))), 24)
     if pixels.dtype != bool:
         return Layer("flate", size_of(pixels), deflate(pixels), 8)
     from otsu_cli.formats.writers import group4
@@ -68,6 +72,9 @@ def _fields(page: EncodedPage) -> dict[int, Field]:
         Tag.STRIP_BYTES: Field(LONG, [len(layer.data)]),
         Tag.SOFTWARE: Field(ASCII, TOOL.encode() + b"\0"),
     }
+    if layer.bits == 24:
+        rgb = {Tag.BITS: [8] * 3, Tag.SAMPLES: [3], Tag.PHOTOMETRIC: [2], Tag.PREDICTOR: [2]}
+        fields |= {tag: Field(SHORT, values) for tag, values in rgb.items()}
     if page.dpi:
         # ImageJ takes the resolution to be in the unit that its description names.
         units = per_inch(page.imagej.get("unit", ""))
@@ -95,7 +102,7 @@ def _rational(value: float) -> Field:
 
 def stamp_lines(stream: BinaryIO) -> StampLines:
     file, end = TaggedFile(stream), len(HEADER)
-    our_tags = set(_fields(EncodedPage(layers=(Layer("flate", (1, 1), b""),), dpi=(1, 1))))
+    our_tags = set(_fields(EncodedPage(layers=(Layer("flate", (1, 1), b"", 24),), dpi=(1, 1))))
     for tags in file.directories():
         if tags.offset != end + end % 2:
             raise Foreign

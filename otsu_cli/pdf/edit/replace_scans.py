@@ -13,6 +13,7 @@ from otsu_cli.pdf.edit.replace_image import ImageReplacer
 from otsu_cli.pdf.edit.unused_images import remove_unused_images
 from otsu_cli.pdf.geometry import operands
 from otsu_cli.pdf.inputs import Section, blaming, opened
+from otsu_cli.pdf.navigation.description import write_title
 from otsu_cli.pdf.navigation.labels import Label, read_labels, write_labels
 from otsu_cli.pdf.objects import listed
 from otsu_cli.pdf.write import STAMP_KEY
@@ -20,7 +21,11 @@ from otsu_cli.pdf.write.checksum import save_with_checksum
 
 
 def replace_scans(
-    sections: Sequence[Section], emptied: Sequence[PdfInput], spool: Pdf, stream: BinaryIO
+    sections: Sequence[Section],
+    emptied: Sequence[PdfInput],
+    spool: Pdf,
+    stream: BinaryIO,
+    title: str | None,
 ) -> None:
     """The first PDF among the inputs is the document, and the others' pages are put around its.
 
@@ -34,6 +39,8 @@ def replace_scans(
         for input in emptied:
             with opened(input) as pdf, blaming(input):
                 merger.add_attachments(pdf)
+        if title:
+            write_title(result, title)
         save_with_checksum(result, stream, merger.version)
 
 
@@ -81,7 +88,7 @@ def _edit(pdf: Pdf, section: Section, is_merge: bool, spool: Pdf) -> list[Label 
 
 
 def _drawings(spool: Pdf, page: EncodedPage, new: Object) -> tuple[Object | None, Object | None]:
-    """A new page's image, or a form of its layers; and a form of its text. Either may be absent."""
+    """A new page's 1-bit image, or else a form of its layers; and a form of its text, if any."""
     assert page.replaces
     (width, height), resources = page.paper_size, new.Resources
     matrix = Matrix().scaled(1 / width, 1 / height) @ Matrix(*page.replaces.turn)
@@ -94,5 +101,6 @@ def _drawings(spool: Pdf, page: EncodedPage, new: Object) -> tuple[Object | None
 
     layers, *text = listed(new.Contents)
     images = list(resources.XObject.values())
-    image = form(layers, "/XObject") if len(images) > 1 else next(iter(images), None)
+    is_as_shown = len(images) > 1 or any(each.BitsPerComponent > 1 for each in images)
+    image = form(layers, "/XObject") if is_as_shown else next(iter(images), None)
     return image, form(text[0], "/Font") if text else None

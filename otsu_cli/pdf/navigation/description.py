@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from pikepdf import Pdf, String
+from pikepdf import Dictionary, Pdf, String
 
 from otsu_cli.pdf.objects import entry, text_of
 
@@ -40,3 +40,17 @@ def _joined(key: str, value: object) -> str:
 def write_description(pdf: Pdf, description: dict[str, str]) -> None:
     for key, text in description.items():
         (pdf.Root if key == _LANGUAGE else pdf.docinfo)[key] = String(text)
+
+
+def write_title(pdf: Pdf, title: str) -> None:
+    """Also in any XMP, which viewers prefer. They are asked to show it for the file's name."""
+    pdf.docinfo.Title = String(title)
+    if not isinstance(pdf.Root.get("/ViewerPreferences"), Dictionary):
+        pdf.Root.ViewerPreferences = Dictionary()
+    pdf.Root.ViewerPreferences.DisplayDocTitle = True
+    if "/Metadata" in pdf.Root:
+        with (
+            suppress(Exception),  # Broken XMP is common, and viewers then take the other title.
+            pdf.open_metadata(set_pikepdf_as_editor=False, update_docinfo=False) as xmp,
+        ):
+            xmp["dc:title"] = title

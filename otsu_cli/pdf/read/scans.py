@@ -106,9 +106,11 @@ class ScanDocument(PdfDocument):
             if not page.text:
                 raise self._kept(reason)
             return replace(page, layers=(), facts=page.facts | {"reason": reason})
-        if pixels.is_turned and len(layers) == 1:
+        if pixels.is_turned and _is_bilevel(layers):
             layers = (compress(np.ascontiguousarray(pixels.as_stored(_decoded(layers[0])))),)
-        elif len(layers) > 1:  # They are stored as they are shown, which may differ by page.
+        elif not _is_bilevel(
+            layers
+        ):  # They are stored as shown, which may differ by page.
             location = pixels.location._replace(key=pixels.identity)
             page = replace(page, replaces=location)
         return replace(page, layers=layers)
@@ -119,7 +121,8 @@ class ScanDocument(PdfDocument):
         if found.facts.is_bilevel and is_same:
             return BILEVEL
         size = sum(len(each.data) + len(each.mask.data if each.mask else b"") for each in layers)
-        if self._options.bilevel_scans != "replace" and size > pixels.stored_bytes + SLACK:
+        is_for_size = self._options.bilevel_scans != "replace" and layers[-1].bits == 1
+        if is_for_size and size > pixels.stored_bytes + SLACK:
             return LARGER
         with decoding(self._options.max_pixels):
             is_safe = keeps_its_look(self._pdf, found.page, found.contents, pixels)
@@ -133,6 +136,10 @@ class ScanDocument(PdfDocument):
         if not self._is_signed:
             return facts
         return facts | {"warnings": [*facts["warnings"], "parts-dropped"], "was_signed": True}
+
+
+def _is_bilevel(layers: tuple[Layer, ...]) -> bool:
+    return [layer.bits for layer in layers] == [1]
 
 
 def _decoded(layer: Layer) -> BoolArray:

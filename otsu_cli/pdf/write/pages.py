@@ -15,7 +15,7 @@ from otsu_cli.core.arrays import Array
 from otsu_cli.core.errors import OutputError
 from otsu_cli.formats.encoded import EncodedPage, Layer
 from otsu_cli.formats.stamp import TOOL, Damaged, Foreign, StampLines
-from otsu_cli.formats.writers.parts import LONGEST_LINE, read_exactly, size_of
+from otsu_cli.formats.writers.parts import LONGEST_LINE, bits_of, read_exactly, size_of
 from otsu_cli.pdf.write import EDITED_MARK, STAMP_KEY
 
 SIGNATURE = b"%PDF-"
@@ -35,14 +35,15 @@ _FILTERS = {
 }
 
 
-def compress(white: Array) -> Layer:
-    if max(white.shape) > _LONGEST:
+def compress(pixels: Array) -> Layer:
+    if max(pixels.shape) > _LONGEST:
         raise OutputError(f"a PDF page cannot be over {_LONGEST:,} pixels long; try TIFF or PNG")
-    if max(white.shape) > _LONGEST_FAX:
-        return Layer("flate", size_of(white), zlib.compress(np.packbits(white, axis=1).tobytes()))
+    if max(pixels.shape) > _LONGEST_FAX or pixels.dtype != bool:
+        rows = np.packbits(pixels, axis=1) if pixels.dtype == bool else pixels
+        return Layer("flate", size_of(pixels), zlib.compress(rows.tobytes()), bits_of(pixels))
     from otsu_cli.formats.writers import group4
 
-    return group4.compress(white)
+    return group4.compress(pixels)
 
 
 def write(stream: BinaryIO, pages: Iterable[EncodedPage]) -> None:
