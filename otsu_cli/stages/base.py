@@ -92,6 +92,8 @@ class StagedPage(Page):
     """What a PDF shows in the place of the plain result, if the page has colour or pictures."""
     lines: tuple[tuple[Word, ...], ...] = ()
     """The words that OCR has read."""
+    specks: BoolArray | None = None
+    """What despeckling took out that cannot have been writing."""
     inverted: bool = False
     stack: "Stack | None" = None
     """The pages whose histogram the method is to use in place of the page's own."""

@@ -35,7 +35,7 @@ class KeepShades(InvertOptions, Stage):
 
     phase = Phase.THRESHOLD
 
-    tones: str = option("bw", choice("bw", "gray", "color", "original"), "Keep the page's shades.")
+    tones: str = option("bw", choice("bw", "gray", "color", "original"), "Shades to keep.")
     quality: int | None = option(None, integer(1, 100), "Of JPEG, for shades. [85]")
 
     @property
