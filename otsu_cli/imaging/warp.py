@@ -20,8 +20,13 @@ NODE_GAP = 16
 BORDER_SAMPLES = 96
 
 
-def warp(page: Array, transform: Transform, how: Interpolation = "cubic") -> Array:
-    """Move greys of 8 or 16 bits, or RGB. Beyond the input, its edge is repeated."""
+def warp(
+    page: Array, transform: Transform, how: Interpolation = "cubic", scale: float = 1
+) -> Array:
+    """Move greys of 8 or 16 bits, or RGB. Beyond the input, its edge is repeated.
+
+    `scale` says if the transform reduces the page, so that no thin line falls between two pixels.
+    """
     if affine := _as_affine(page, transform):
         turned, matrix = affine
         (width, height), (left, top) = transform.size, matrix[:2, 2].round().astype(int)
@@ -34,7 +39,19 @@ def warp(page: Array, transform: Transform, how: Interpolation = "cubic") -> Arr
             image = Image.fromarray(np.ascontiguousarray(turned))
             image = image.resize(transform.size, Image.Resampling.BICUBIC)
             return stacked(height, map(np.asarray, image_strips(image)))
+    if scale < 1:
+        page, transform = _antialiased(page, transform, 1 / scale)
     return _remapped(page, transform, getattr(cv2, f"INTER_{how.upper()}"))
+
+
+def _antialiased(page: Array, transform: Transform, reduction: float) -> tuple[Array, Transform]:
+    """The page without the detail that so few pixels cannot hold, and the way from that."""
+    if reduction >= 4:  # Averaging blocks is quicker than a wide blur.
+        width, height = (max(1, round(side * 2 / reduction)) for side in transform.input_size)
+        back = Transform((width, height)).resized(transform.input_size)
+        page = cv2.resize(page, (width, height), interpolation=cv2.INTER_AREA)
+        transform, reduction = back._replace(steps=back.steps + transform.steps), 2
+    return cv2.GaussianBlur(page, (0, 0), 0.4 * (reduction**2 - 1) ** 0.5), transform
 
 
 def warp_mask(mask: BoolArray, transform: Transform) -> BoolArray:

@@ -48,7 +48,8 @@ class Resample(Stage):
         def moved(plane: Array) -> Array:
             # A local method must find no edge in the padding, and a global one no new peak. Beyond
             # the input its edge is repeated already, so a scanner's bar still runs off the page.
-            result, is_local = warp(plane, transform), self.method.kind != "global"
+            result = warp(plane, transform, scale=page.scale)
+            is_local = self.method.kind != "global"
             if padding is not None and not (is_local and page.outline is None):
                 fill = border_greys(plane, transform, border) if is_local else median(result)
                 np.copyto(result, fill, where=padding[..., None] if plane.ndim > 2 else padding)
@@ -61,7 +62,7 @@ class Resample(Stage):
             return np.asarray(np.sort(values, axis=0)[len(values) // 2])
 
         ends = used[[0, -1]].astype(greys.levels.dtype)
-        if len(used) <= 2:
+        if len(used) <= 2 and page.scale >= 1:  # Reduced, a thin line is left only as a grey.
             levels = ends[warp_mask(greys.filled() == ends[1], transform).view(np.uint8)]
         else:
             levels = moved(greys.filled())
