@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from otsu_cli.checks.edges import Edges
+from otsu_cli.checks.row_edges import RowEdges
 from otsu_cli.checks.rules import breaks_rules
 from otsu_cli.checks.writing import Patches
-from otsu_cli.core.arrays import BoolArray, ByteArray
+from otsu_cli.core.arrays import BoolArray, ByteArray, FloatArray
 from otsu_cli.imaging.filters import dilate
 from otsu_cli.imaging.greys import Greys
 
@@ -26,6 +26,10 @@ MOST_LOST_SHARE = 0.06
 """Of the edges of all writing."""
 WORD_EDGES, WORD_CHANCE = 16, 0.9
 """So many lost edges that lie together, and are on average so likely to be writing, are a word."""
+PARTS, FEWEST_IN_PART = 8, 200
+"""A part of a page is so small a share of its edges, and may lose twice as much as the page."""
+LEAST_KEPT = 1 / 3
+"""Of a part's edges. One that went nearly all white is more often a desk than writing."""
 FEWEST_LOST = 4
 """Edges. A page number has more."""
 
@@ -60,29 +64,42 @@ def _in_bytes(greys: Greys) -> ByteArray:
 
 def _planes(
     grey: ByteArray, colour: ByteArray | None, classes: ByteArray
-) -> Iterator[tuple[ByteArray, Edges]]:
+) -> Iterator[tuple[ByteArray, RowEdges]]:
     """The greys; then red and blue, for the edges that grey hardly shows. Green is like grey."""
-    yield grey, Edges.of(grey, classes)
+    yield grey, RowEdges.of(grey, classes)
     for plane in () if colour is None else (colour[..., 0].copy(), colour[..., 2].copy()):
-        edges = Edges.of(plane, classes)
+        edges = RowEdges.of(plane, classes)
         in_grey = edges.contrast_in(grey)
         yield plane, edges.only(edges.kept | (np.abs(edges.contrast) > 2 * np.abs(in_grey)))
 
 
-def _are_lost(grey: ByteArray, classes: ByteArray, edges: Edges) -> bool:
-    """Whether a good share of the writing is gone, or a word that is surely writing."""
+def _are_lost(grey: ByteArray, classes: ByteArray, edges: RowEdges) -> bool:
+    """Whether a good share of the page's writing is gone, or of a part's, or a whole word."""
     lost = edges.only(~edges.kept)
     if len(lost.rows) < FEWEST_LOST:
         return False
-    patches, (sample, weights) = Patches(grey, classes, edges), lost.sample(SAMPLE)
-    chances = patches.judge(sample)
-    kept = np.count_nonzero(edges.kept) + weights @ patches.are_bolder(sample)
-    weights *= np.minimum(np.abs(sample.contrast) / (FULL_CONTRAST * patches.strong), 1)
-    count = np.interp(chances, COUNTED_CHANCES, (0, 1)) @ weights
-    if count >= FEWEST_LOST and count > MOST_LOST_SHARE * (count + kept):
+    patches = Patches(grey, classes, edges)
+    share, sample, chances = _lost_share(patches, edges, SAMPLE)
+    if share > MOST_LOST_SHARE:
         return True
     if chances[best := chances.argmax()] < WORD_CHANCE or len(lost.rows) < WORD_EDGES:
         return False
-    distances = np.hypot(lost.rows - sample.rows[best], lost.columns - sample.columns[best])
-    nearest = lost.only(np.argpartition(distances, WORD_EDGES - 1)[:WORD_EDGES])
-    return bool(patches.judge(nearest).mean() > WORD_CHANCE)
+    place = sample.rows[best], sample.columns[best]
+    if patches.judge(lost.nearest(place, WORD_EDGES)).mean() > WORD_CHANCE:
+        return True
+    # Print that fades towards one side loses strokes all over that side, but no whole word.
+    part = edges.nearest(place, max(len(edges.rows) // PARTS, FEWEST_IN_PART))
+    is_written_on = bool(part.kept.mean() > LEAST_KEPT)
+    return is_written_on and _lost_share(patches, part, SAMPLE // 2)[0] > 2 * MOST_LOST_SHARE
+
+
+def _lost_share(
+    patches: Patches, edges: RowEdges, count: int
+) -> tuple[float, RowEdges, FloatArray]:
+    """Of the writing among these edges; and the lost edges that were judged, with their chances."""
+    sample, weights = edges.only(~edges.kept).sample(count)
+    chances = patches.judge(sample)
+    kept = np.count_nonzero(edges.kept) + weights @ patches.are_bolder(sample)
+    weights *= np.minimum(np.abs(sample.contrast) / (FULL_CONTRAST * patches.strong), 1)
+    lost = np.interp(chances, COUNTED_CHANCES, (0, 1)) @ weights
+    return lost / (lost + kept) if lost >= FEWEST_LOST else 0, sample, chances

@@ -3,7 +3,8 @@
 import numpy as np
 
 from otsu_cli.core.arrays import BoolArray, FloatArray
-from otsu_cli.imaging.filters import dilate, erode, local_range
+from otsu_cli.imaging.background import paper_grey
+from otsu_cli.imaging.filters import dilate, local_range
 from otsu_cli.imaging.histogram import quantile
 from otsu_cli.imaging.regions import Regions
 
@@ -15,7 +16,7 @@ def printed_areas(
 
     A shadow or a stain fades into the paper, or at least is smooth inside and no box on the page.
     """
-    background = erode(dilate(samples, 3), 3)
+    background = paper_grey(samples, 3)
     paper = background >= quantile(background, 0.85) - 0.1 * contrast - grain
     areas = Regions.of(~paper)
     change = areas.at(local_range(background, 3)) / (contrast or 1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from otsu_cli.checks.edges import spacing
+from otsu_cli.checks.row_edges import spacing
 from otsu_cli.core.arrays import BoolArray, ByteArray, IntArray
 from otsu_cli.imaging.filters import extreme
 
@@ -21,7 +21,10 @@ LEAST_GAPS, LEAST_KEPT = 0.05, 0.3
 
 
 def breaks_rules(grey: ByteArray, classes: ByteArray, ignored: BoolArray | None) -> bool:
-    """Look for thin straight lines that are black in places and gone in others."""
+    """Look for thin straight lines that are black in places and gone in others.
+
+    One that runs off the picture at both ends is ruling or a divider, and holds no cell together.
+    """
     level = _count(grey.T, classes.T, None if ignored is None else ignored.T)
     crossings, kept, gaps = np.add(level, _count(grey, classes, ignored))
     return bool(gaps >= max(FEWEST_GAPS, LEAST_GAPS * crossings) and kept > LEAST_KEPT * crossings)
@@ -45,11 +48,20 @@ def _count(grey: ByteArray, classes: ByteArray, ignored: BoolArray | None) -> tu
     gaps = np.zeros(len(places), bool)
     gaps[members[kept[members].sum(axis=1) >= 2]] = True
     gaps &= ~kept if ignored is None else ~kept & ~ignored[rows, columns]
+    if gaps.any():
+        gaps &= ~(_joined_to(rows < step, members) & _joined_to(rows >= len(grey) - step, members))
     # Serifs line up too, and one that is only grazed is not black. But it soon ends.
     half = (paper[places - FAR] // 2) + (middle[places - FAR] // 2)
     for along in (rows - FAR).clip(0), (rows + FAR).clip(0, len(grey) - 1):
         gaps &= np.min([grey[along, columns + shift] for shift in (-1, 0, 1)], axis=0) < half
     return len(places), int(kept.sum()), int(gaps.sum())
+
+
+def _joined_to(crossings: BoolArray, runs: IntArray) -> BoolArray:
+    """All crossings of the lines that have one of these. `runs` overlap along a line."""
+    while not crossings[touched := runs[crossings[runs].any(axis=1)]].all():
+        crossings[touched] = True
+    return crossings
 
 
 def _straight_runs(places: IntArray, pitch: int, drift: float) -> IntArray:

@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from otsu_cli.checks.edges import Edges
+from otsu_cli.checks.row_edges import RowEdges
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
 from otsu_cli.imaging.histogram import quantile
 
@@ -29,7 +29,7 @@ LAYERS = (4 * 4 * PLANES, 16), (3 * 3 * 16, 32), (4 * 4 * 32, 32), (32 + MEASURE
 class Patches:
     """Makes the network's inputs, which compare an edge with the page's strong writing."""
 
-    def __init__(self, grey: ByteArray, classes: ByteArray, edges: Edges) -> None:
+    def __init__(self, grey: ByteArray, classes: ByteArray, edges: RowEdges) -> None:
         self.grey, self.classes = grey, classes
         few = edges.only(slice(None, None, 1 + len(edges.rows) // 2000))
         sizes = np.abs(few.contrast).astype(np.float32)
@@ -52,17 +52,17 @@ class Patches:
             sizes[few.kept].sum() / sizes.sum(),
         ]
 
-    def judge(self, edges: Edges) -> FloatArray:
+    def judge(self, edges: RowEdges) -> FloatArray:
         """The chance that each edge is of lost writing."""
         return np.where(self.are_bolder(edges), 0, chance_of_writing(*self.at(edges)))
 
-    def are_bolder(self, edges: Edges) -> BoolArray:
+    def are_bolder(self, edges: RowEdges) -> BoolArray:
         """Which edges are missing only since their stroke came out bolder, by about its width."""
         offsets = np.arange(-3, 4) * self.step
         has_white = _around(self.classes, edges, offsets, offsets).any(axis=(1, 2))
         return np.asarray(has_white & (self.classes[edges.rows, edges.columns] == 0))
 
-    def at(self, edges: Edges) -> tuple[FloatArray, FloatArray]:
+    def at(self, edges: RowEdges) -> tuple[FloatArray, FloatArray]:
         """For each edge: two patches of the page and one of the result; and some measures."""
         offsets = (np.arange(PATCH) - PATCH / 2) * self.step
         near, wide, result = (
@@ -93,7 +93,7 @@ class Patches:
         )
         return planes, np.stack(measures, axis=1, dtype=np.float32)
 
-    def _straightness(self, edges: Edges) -> FloatArray:
+    def _straightness(self, edges: RowEdges) -> FloatArray:
         """How much of each edge's contrast goes on far above and below it, as in upright ruling."""
         down = np.array([-4, -3, -2, -1, 1, 2, 3, 4]) * (8 + 3 * self.step)
         across = np.rint(np.linspace(-0.15, 0.15, 15)[:, None] * down).astype(int)
@@ -103,7 +103,7 @@ class Patches:
         shares = (right - left.astype(np.float32)) * (6 / edges.contrast)[:, None, None]
         return np.asarray(np.sort(shares)[..., 1:4].clip(-0.5, 1).mean(axis=2).max(axis=1))
 
-    def _sharpness(self, edges: Edges) -> FloatArray:
+    def _sharpness(self, edges: RowEdges) -> FloatArray:
         """The steepest step between two pixels near each edge, over the whole contrast there."""
         patch = _around(self.grey, edges, np.arange(-3, 4), np.arange(-4, 4)).astype(np.int16)
         down, across = (np.abs(np.diff(patch, axis=axis)).max(axis=(1, 2)) for axis in (1, 2))
@@ -121,7 +121,7 @@ def chance_of_writing(planes: FloatArray, measures: FloatArray) -> FloatArray:
     return np.asarray(0.5 + 0.5 * np.tanh((features @ last[:-1] + last[-1]).ravel() / 2))
 
 
-def _stroke_width(edges: Edges, strong: Array) -> float:
+def _stroke_width(edges: RowEdges, strong: Array) -> float:
     """From a strong edge to the next one: across dark strokes or light ones, whichever is less."""
     strong = strong[strong < len(edges.rows) - 1][:: 1 + 2 * (len(strong) // 2000)]
     own, following = edges.only(strong), edges.only(strong + 1)
@@ -131,7 +131,7 @@ def _stroke_width(edges: Edges, strong: Array) -> float:
     return min((quantile(each, 0.4) for each in kinds if len(each)), default=0)
 
 
-def _around(page: ByteArray, edges: Edges, down: Array, across: Array) -> ByteArray:
+def _around(page: ByteArray, edges: RowEdges, down: Array, across: Array) -> ByteArray:
     """A grid of pixels at these offsets from each edge. Beyond the page, its edge is repeated."""
     rows = (edges.rows[:, None] + np.rint(down).astype(int)).clip(0, len(page) - 1)
     columns = (edges.columns[:, None] + np.rint(across).astype(int)).clip(0, page.shape[1] - 1)

@@ -256,3 +256,14 @@ def test_a_result_that_has_every_edge_loses_nothing_and_no_page_is_too_odd(grey,
     two_levels = np.where(grey < threshold, 20, 230).astype(np.uint8).repeat(4, 0)
     columns = two_levels[:1].repeat(len(two_levels), 0)
     assert not is_lost(columns, columns < 128)
+
+
+@pytest.mark.parametrize("method", ["otsu", "sauvola"])
+def test_thermal_print_that_loses_strokes_along_one_side(method):
+    shape = 500, 1000
+    across = np.indices(shape)[1]
+    text = ndimage.grey_dilation(ink("weighed 17.50 of barley, signed " * 3, shape, 28, 11), 2)
+    even = text * np.interp(across, [0, 1000], [200, 110])
+    streaked = even * np.where((across > 800) & (across % 45 < 24), 0.4, 1)
+    assert binarize(scanned(228 - streaked), method).warnings == ["faint-lost"]
+    assert binarize(scanned(228 - even), method).warnings == []

@@ -68,3 +68,13 @@ def test_a_form_whose_rules_fade_gets_the_warning():
     fading = RULES * np.interp(ACROSS, [200, 550], [0.9, 0.2])
     assert binarize(scanned(text + fading)).warnings == ["faint-lost"]
     assert binarize(scanned(text + 0.9 * RULES)).warnings == []
+
+
+@pytest.mark.parametrize("turns", [0, 1])
+def test_dividers_that_run_off_both_sides_may_break(turns):
+    def with_gaps(lines):
+        pair = scanned(lines, 30), lines & (ACROSS % 200 < 150)
+        return (np.ascontiguousarray(np.rot90(each, turns)) for each in pair)
+
+    assert not is_broken(*with_gaps(DOWN % 70 // 2 == 20))
+    assert is_broken(*with_gaps((DOWN % 70 // 2 == 20) & (ACROSS < 540)))

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from otsu_cli import read_pages
-from otsu_cli.checks.edges import Edges
+from otsu_cli.checks.row_edges import RowEdges
 from otsu_cli.checks.writing import Patches
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray
 from otsu_cli.imaging.filters import dilate, local_range
@@ -130,7 +130,7 @@ def _examples(page: Labelled, dice: Dice, results: int, count: int) -> Iterator[
             seen = seen._replace(grey=_ruled(seen.grey, dice))
         black = _some_result(seen, dice)
         classes = (~black).view(np.uint8)
-        edges = Edges.of(seen.grey, classes)
+        edges = RowEdges.of(seen.grey, classes)
         if edges.kept.all():
             continue
         chosen, _ = edges.only(~edges.kept).sample(count)

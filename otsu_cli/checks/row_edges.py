@@ -22,7 +22,7 @@ CLEAR_OF_NOISE = 8
 """Times the contrast that a third of all places stay under: 3.4 deviations of normal noise."""
 
 
-class Edges(NamedTuple):
+class RowEdges(NamedTuple):
     """Each array has an entry for each edge, in reading order."""
 
     rows: IntArray
@@ -58,12 +58,19 @@ class Edges(NamedTuple):
         kept = changes.take(places - 1, mode="clip")
         return cls(first + step * numbers[inside], columns[inside], contrast[places], kept, noise)
 
-    def only(self, chosen: Array | slice) -> "Edges":
+    def only(self, chosen: Array | slice) -> "RowEdges":
         """The edges of a mask, or of some indices."""
         rows, columns, contrast, kept, noise = self
-        return Edges(rows[chosen], columns[chosen], contrast[chosen], kept[chosen], noise)
+        return RowEdges(rows[chosen], columns[chosen], contrast[chosen], kept[chosen], noise)
 
-    def outside(self, mask: BoolArray | None) -> "Edges":
+    def nearest(self, place: tuple[int, int], count: int) -> "RowEdges":
+        """At most so many, around a row and column."""
+        distances = np.hypot(self.rows - place[0], self.columns - place[1])
+        return self.only(
+            np.sort(np.argpartition(distances, min(count, len(distances)) - 1)[:count])
+        )
+
+    def outside(self, mask: BoolArray | None) -> "RowEdges":
         """Less those in a mask of the page, and those that its own border makes."""
         if mask is None:
             return self
@@ -77,7 +84,7 @@ class Edges(NamedTuple):
         sums = np.add(grey[rows, columns], grey[rows + 1, columns], dtype=np.int16)
         return np.asarray(sums[:, SIDE:].sum(axis=1) - sums[:, :SIDE].sum(axis=1))
 
-    def sample(self, count: int) -> tuple["Edges", FloatArray]:
+    def sample(self, count: int) -> tuple["RowEdges", FloatArray]:
         """At most so many, strong ones more likely than weak; and how many each stands for."""
         odds = np.abs(self.contrast).astype(np.float64)
         if len(odds) <= count:
