@@ -99,7 +99,7 @@ def _lost_share(
     """Of the writing among these edges; and the lost edges that were judged, with their chances."""
     sample, weights = edges.only(~edges.kept).sample(count)
     chances = patches.judge(sample)
-    kept = np.count_nonzero(edges.kept) + weights @ patches.are_bolder(sample)
+    kept = float(np.count_nonzero(edges.kept) + weights @ patches.are_bolder(sample))
     weights *= np.minimum(np.abs(sample.contrast) / (FULL_CONTRAST * patches.strong), 1)
-    lost = np.interp(chances, COUNTED_CHANCES, (0, 1)) @ weights
+    lost = float(np.interp(chances, COUNTED_CHANCES, (0, 1)) @ weights)
     return lost / (lost + kept) if lost >= FEWEST_LOST else 0, sample, chances

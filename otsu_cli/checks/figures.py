@@ -31,7 +31,4 @@ def printed_areas(
     busy = areas.mean(inside & (change > 0.15)) > 0.15 * areas.mean(inside)
     figure = busy & (fill > 0.75) | enclosed & (hard > 0.45 * rim_share) & (fill > 0.85)
 
-    figures, outlined = np.zeros((2, *paper.shape), bool)
-    figures.flat[areas.pixels] = figure[areas.owners]
-    outlined.flat[areas.pixels] = (hard > 0.7 * rim_share)[areas.owners]
-    return figures, outlined
+    return areas.paint(figure), areas.paint(hard > 0.7 * rim_share)

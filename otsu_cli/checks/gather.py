@@ -17,20 +17,20 @@ def warnings_for(
     classes: ByteArray,
     *,
     blank: bool,
-    pictures: BoolArray | None = None,
+    no_writing: BoolArray | None = None,
     padding: BoolArray | None = None,
 ) -> list[str]:
     """The codes that hold, for the greys that the method saw and the final classes.
 
-    Nothing within `pictures` counts as lost writing, and nothing within `padding` at all.
+    Nothing within `no_writing` counts as lost writing, and nothing within `padding` at all.
     """
     one_threshold = not blank and method.tones == 2 and method.kind == "global"
     shaded = one_threshold and blackens_shadow(greys, classes, padding)
     is_thresholded = not blank and method.kind != "shades"
     keeps_writing = is_thresholded and method.values().get("faint") != "drop"
-    ignored, area, light = pictures, classes.size, int(np.count_nonzero(classes))
+    ignored, area, light = union(no_writing, padding), classes.size, int(np.count_nonzero(classes))
     if padding is not None:
-        ignored, added = padding if pictures is None else padding | pictures, classes[padding]
+        added = classes[padding]
         area, light = area - added.size, light - int(np.count_nonzero(added))
     warnings = {
         "blank": blank,
@@ -43,3 +43,8 @@ def warnings_for(
         "not-finite": greys.missing is not None,
     }
     return [code for code, holds in warnings.items() if holds]
+
+
+def union(one: BoolArray | None, other: BoolArray | None) -> BoolArray | None:
+    """Of two masks, of which either may be missing."""
+    return other if one is None else one if other is None else one | other

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from otsu_cli.checks.blank import is_blank
+from otsu_cli.blemishes.blank import is_blank
 from otsu_cli.core.arrays import Array
 from otsu_cli.core.options import Configurable, choice, option
 from otsu_cli.imaging.greys import Greys
@@ -24,7 +24,7 @@ class FindBlank(BlankOptions, Stage):
     def apply(self, page: StagedPage) -> list[StagedPage]:
         greys = _cut_out(page) if page.transform.steps else page.greys
         if self.blank == "drop" and self.method.cleans_paper and not page.has_text:
-            from otsu_cli.checks.blank_verso import is_blank_verso
+            from otsu_cli.blemishes.blank_verso import is_blank_verso
 
             return [replace(page, blank=is_blank_verso(greys))]
         return [replace(page, blank=is_blank(greys))]

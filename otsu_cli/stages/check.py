@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from otsu_cli.checks.gather import warnings_for
+from otsu_cli.checks.gather import union, warnings_for
 from otsu_cli.stages.base import Phase, Stage, StagedPage
 
 
@@ -16,7 +16,6 @@ class Check(Stage):
     def apply(self, page: StagedPage) -> list[StagedPage]:
         classes, white, *_ = page.result
         judged = page, page.greys, self.method, white - classes if page.inverted else classes
-        found = warnings_for(
-            *judged, blank=page.blank, pictures=page.pictures, padding=page.padding
-        )
+        no_writing = union(page.pictures, page.specks)
+        found = warnings_for(*judged, blank=page.blank, no_writing=no_writing, padding=page.padding)
         return [replace(page, warnings=(*found, *page.warnings))]

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as npst
 from scipy import ndimage
 
-from otsu_cli.imaging.regions import Labels, Regions, reaching_edge, regions_touching, small_regions
+from otsu_cli.imaging.regions import Regions, reaching_edge, regions_touching, small_regions
 from otsu_cli.methods.windowed import nearest_in_line
 from tests.support import small_pages
 
@@ -41,8 +41,11 @@ def test_regions_agree_with_scipy(mask):
         for rows, columns in ndimage.find_objects(labels)
     ]
     assert list(zip(*regions.boxes(), strict=True)) == boxes
-    assert np.array_equal(Labels(mask).labels, labels)
-    assert Labels(mask).boxes() == ndimage.find_objects(labels)
+    found = Regions.of(mask)
+    assert np.array_equal(found.paint(np.arange(1, found.count + 1)), labels)
+    assert found.slices() == ndimage.find_objects(labels)
+    on_edge = {*labels[0], *labels[-1], *labels[:, 0], *labels[:, -1]}
+    assert found.enclosed().tolist() == [n + 1 not in on_edge for n in range(found.count)]
 
 
 @given(MASKS, st.integers(1, 9))

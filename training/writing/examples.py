@@ -170,7 +170,7 @@ def _some_result(page: Labelled, dice: Dice) -> BoolArray:
     else:
         order = -marks.areas if dice.chance(0.5) else marks.boxes()[dice.whole(0, 1)]
     kept = order < np.quantile(order, dice.between(0, 1))
-    return marks.paint(kept, len(page.black))
+    return marks.paint(kept)
 
 
 def _joined(parts: Iterable[list[Array]]) -> list[Array]:

@@ -3,7 +3,7 @@ import pytest
 from scipy import ndimage
 
 from otsu_cli import binarize_pages
-from otsu_cli.checks.blank_verso import is_blank_verso
+from otsu_cli.blemishes.blank_verso import is_blank_verso
 from otsu_cli.imaging.greys import Greys
 from tests.stages.scenes import on_glass
 from tests.stages.sheets import SHAPE, drawn, print_on, scanned, softened, turned, written

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from otsu_cli.checks.show_through import FAINT
+from otsu_cli.blemishes.show_through import FAINT
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
-from otsu_cli.imaging.filters import dilate, erode, local_range, odd
-from otsu_cli.imaging.regions import Labels, Regions
+from otsu_cli.imaging.filters import dilate, local_range, odd, opening
+from otsu_cli.imaging.regions import Regions
 
 EDGE = 0.04, 0.15
 """How far in the sheet's edge may lie as a line, and how far a lid or desk may reach unbroken."""
@@ -45,7 +45,7 @@ def scanner_edges(page: ByteArray, background: float, visible: float) -> BoolArr
 def punch_holes(strong: BoolArray) -> BoolArray:
     """Full discs of a punch's size near a side."""
     holes, side = np.zeros(strong.shape, bool), max(strong.shape)
-    for rows, columns in Labels(strong).boxes():
+    for rows, columns in Regions.of(strong).slices():
         box = strong[rows, columns]
         if (
             HOLE_SIZES[0] * side < min(box.shape) <= max(box.shape) < HOLE_SIZES[1] * side
@@ -66,7 +66,7 @@ def without_folds(contrast: FloatArray, ignored: BoolArray, visible: float) -> F
         widths = lines.boxes()[3]
         thin = lines.mean(lines.at(_runs(seen, 3))) * lines.areas < FOLD_AREA * side * widths
         across = widths > FOLD_LENGTH * np.median(np.count_nonzero(~outside, axis=1))
-        folds = lines.paint(across & thin, len(seen))
+        folds = lines.paint(across & thin)
         counts = np.count_nonzero(folds[1:] > folds[:-1], axis=0)
         if np.median(counts) <= MOST_FOLDS:
             level = _runs(dilate(seen, (3, 1)), SMOOTH_RUN)
@@ -102,12 +102,12 @@ def specks(marks: BoolArray, contrast: FloatArray) -> BoolArray:
             holes.append(each)
     apart = np.hypot(*(np.subtract.outer(at[holes], at[holes]) for at in (tops, lefts))) / side
     dust[holes] |= ((apart > STAPLE_WIDTHS[0]) & (apart < STAPLE_WIDTHS[1])).any(axis=1)
-    return regions.paint(dust | fibres, len(marks))
+    return regions.paint(dust | fibres)
 
 
 def _runs(page: Array, length: int) -> Array:
     """What remains where all that is shorter along its row is taken away."""
-    return dilate(erode(page, (1, length)), (1, length))
+    return opening(page, (1, length))
 
 
 def _to_side(page: Array, top: Array, left: Array, height: Array, width: Array) -> Array:

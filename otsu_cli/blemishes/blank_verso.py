@@ -10,9 +10,9 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from otsu_cli.checks.blank import is_blank
-from otsu_cli.checks.blemishes import punch_holes, scanner_edges, specks, without_folds
-from otsu_cli.checks.show_through import FAINT, is_show_through
+from otsu_cli.blemishes.blank import is_blank
+from otsu_cli.blemishes.damage import punch_holes, scanner_edges, specks, without_folds
+from otsu_cli.blemishes.show_through import FAINT, is_show_through
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
 from otsu_cli.imaging.filters import close, dilate, erode, odd, soften
 from otsu_cli.imaging.greys import Greys

@@ -37,7 +37,7 @@ def find_dust(black: BoolArray) -> BoolArray:
     side = odd(JOINED * letter)
     groups = Regions.of(dilate(black, side))
     is_large = np.maximum(*groups.boxes()[2:]) - (side - 1) > largest
-    writing = black & groups.paint(is_large, len(black))
+    writing = black & groups.paint(is_large)
     down, across = (odd(2 * share * letter) for share in REACH)
     alone = np.flatnonzero(marks.mean(marks.at(dilate(writing, (down, across)))) == 0)
 
@@ -49,7 +49,7 @@ def find_dust(black: BoolArray) -> BoolArray:
         in_row |= _in_rows(centres * turn, areas, letter, IN_LINE)
     is_dust = np.zeros(len(top), bool)
     is_dust[alone], is_dust[dots[in_row]] = True, False
-    return marks.paint(is_dust, len(black))
+    return marks.paint(is_dust)
 
 
 def _in_rows(centres: Array, areas: Array, letter: float, fewest: int) -> BoolArray:

@@ -5,7 +5,7 @@ from hypothesis.extra import numpy as npst
 from scipy import ndimage
 
 from otsu_cli import binarize
-from otsu_cli.checks.dust import find_dust
+from otsu_cli.blemishes.dust import find_dust
 from tests.stages.sheets import SHAPE, drawn, print_on, scanned, turned, written
 
 PRINT = np.pad(print_on((300, 440), 22), ((0, 260), (0, 0))) > 0.5
