@@ -3,8 +3,9 @@ PYTHON ?= python3
 BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 FUZZ ?= tiff png pnm stamps file-list
 FUZZ_SECONDS ?= 600
+NETWORK ?= auto
 
-.PHONY: help demo test oldest fuzz lint weights stops clean
+.PHONY: help demo test evaluate speed oldest fuzz lint weights stops clean
 .SECONDARY:
 
 help: ## List these targets
@@ -39,8 +40,14 @@ lint: .venv-lint/ready ## Check style, format, layers and types
 	.venv-lint/$(BIN)/lint-imports --no-cache --no-logo
 	.venv-lint/$(BIN)/mypy --strict otsu_cli training
 
-weights: .venv-train/ready ## Train auto's network on the folder DATA; see docs/training.md
-	.venv-train/$(BIN)/python -m training.auto train $(DATA) $(ARGS)
+evaluate: .venv-bench/ready ## Say whether the real pages in the folder DATA got worse; see docs/quality.md
+	.venv-bench/$(BIN)/python -m benchmarks.evaluate $(DATA) $(ARGS)
+
+speed: .venv-bench/ready ## Time the command, on real pages if DATA is given; see docs/speed.md
+	.venv-bench/$(BIN)/python benchmarks/speed.py $(DATA) $(ARGS)
+
+weights: .venv-train/ready ## Train the network NETWORK on the folder DATA; see docs/training.md
+	.venv-train/$(BIN)/python -m training.$(NETWORK) train $(DATA) $(ARGS)
 
 stops: .venv-demo/ready ## Stop 200 runs at random moments, and see that each ends cleanly
 	.venv-demo/$(BIN)/python benchmarks/stopping.py

@@ -1,0 +1,1 @@
+"""Scores the checkout on real pages, and holds each page against the baseline."""
