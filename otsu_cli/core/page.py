@@ -34,6 +34,8 @@ class Page:
     """Whether it is a PDF page with selectable text."""
     colour: ByteArray | None = field(default=None, repr=False, kw_only=True)
     """Rows by columns by 8-bit RGB, on white paper, if the page has colour and it was asked for."""
+    profile: bytes | None = field(default=None, repr=False, kw_only=True)
+    """The file's ICC profile. It is applied only to colours that a result shows."""
     parts: tuple[str, ...] = field(default=(), kw_only=True)
     """What else its PDF has that a picture cannot hold, such as "comments"."""
     may_be_photo: bool = field(default=False, repr=False, kw_only=True)

@@ -26,6 +26,8 @@ class ReadOptions:
     """Whether a PDF gives the scans on its pages, in place of the pages."""
     bilevel_scans: Literal["skip", "inspect", "replace"] = "skip"
     """What becomes of those that are black and white already. "inspect" reads but keeps them."""
+    applies_profile: bool = True
+    """Whether CMYK becomes RGB by its profile. Not if only a method is to see the colour."""
 
     def __post_init__(self) -> None:
         if self.gray not in GRAY_MODES:

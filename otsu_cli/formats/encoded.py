@@ -1,5 +1,6 @@
 """A finished page, compressed: what a worker sends back and every writer takes."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -9,6 +10,8 @@ from otsu_cli.core.transform import Size, Transform
 from otsu_cli.formats.source import Source
 
 DEFAULT_DPI = 300.0
+MOST_UNITS = 14_400
+"""Along a PDF page."""
 
 Points = tuple[float, float]
 """A width and a height on paper, in 72nds of an inch."""
@@ -104,8 +107,17 @@ class EncodedPage:
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is one image that fills it, which a writer has compressed."""
-        return not self.text and [each.codec == "copied" for each in self.layers] == [False]
+        """Whether it is one image that fills it, which a writer has compressed, in PDF 1.4."""
+        is_one_image = [each.codec == "copied" for each in self.layers] == [False]
+        return is_one_image and not self.text and self.user_unit == 1
+
+    @property
+    def user_unit(self) -> int:
+        """How many points a unit of its PDF page has: more than one on a very long page."""
+        return max(1, math.ceil(max(self.paper_size) / MOST_UNITS))
+
+    def in_units(self, points: Points) -> Points:
+        return points[0] / self.user_unit, points[1] / self.user_unit
 
     @property
     def content_size(self) -> Points:

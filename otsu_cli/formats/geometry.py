@@ -31,16 +31,19 @@ class Stated(NamedTuple):
     """As EXIF numbers it."""
     may_be_photo: bool = False
     focal_length: float | None = None
+    profile: bytes | None = None
 
 
 def upright(stored: Page, stated: Stated) -> Page:
     """The page as shown, given its rows as stored."""
-    dpi, orientation, may_be_photo, lens = stated
+    dpi, orientation, may_be_photo, lens, profile = stated
     if dpi and orientation in _SIDEWAYS:
         dpi = dpi[1], dpi[0]
     colour = None if stored.colour is None else _turned(stored.colour, orientation)
     grey = _turned(stored.grey, orientation)
-    return Page(grey, dpi, colour=colour, may_be_photo=may_be_photo, focal_length=lens)
+    return Page(
+        grey, dpi, colour=colour, profile=profile, may_be_photo=may_be_photo, focal_length=lens
+    )
 
 
 def _turned(pixels: Array, orientation: int) -> Array:

@@ -9,6 +9,7 @@ from otsu_cli.core.arrays import Array, ByteArray
 from otsu_cli.core.page import Page
 from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.grey import grey_of_samples, grey_of_strip, on_white, shown_strips, white_of
+from otsu_cli.formats.profiles import rgb_of
 from otsu_cli.imaging.rows import RowBuffer, strips
 
 Part = Image.Image | Array
@@ -25,10 +26,11 @@ def gathered(
     grey, colour = RowBuffer(height), RowBuffer(height)
     for part in parts:
         if isinstance(part, Image.Image):
+            profile = part.info.get("icc_profile") if options.applies_profile else None
             for strip in shown_strips(part):
                 grey.add(grey_of_strip(strip, options.gray))
                 if options.colour and Image.getmodebase(part.mode) != "L":
-                    colour.add(np.asarray(strip if strip.mode == "RGB" else strip.convert("RGB")))
+                    colour.add(rgb_of(strip, profile))
         else:
             grey.add(grey_of_samples(part, options.gray, white))
             if options.colour and part.ndim == 3 and part.shape[2] >= 3:

@@ -11,17 +11,13 @@ import numpy as np
 
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
 from otsu_cli.imaging.filters import close, dilate, erode
-from otsu_cli.imaging.light import inpainted, resized
+from otsu_cli.imaging.inpaint import inpainted, resized
+from otsu_cli.imaging.light import Light
 from otsu_cli.imaging.regions import reaching_edge, regions_touching, small_regions
+from otsu_cli.imaging.resize import sample
 
-PAPER_CELL = 8
-"""The paper's colour is found in cells of this side."""
-PAPER_SPREAD = 0.13
-"""Its red, green and blue vary by this share against each other, between light and shadow."""
 PURE_WHITE, ON_PURE_WHITE = 245, 0.4
 """On so white a page, the light is even, and the limits for tints shrink by this factor."""
-DIMMEST_PAPER = 170
-"""Pictures are not brightened for a paper that is darker: it may be a dark page's own colour."""
 SURE_TINT, LEAST_TINT, LEAST_TINT_PIXELS = 48, 24, 30
 """Chromas: an area of colour has the first somewhere, and the second everywhere."""
 SURE_INK, LEAST_INK, FULL_CONTRAST = 40, 22, 130
@@ -54,6 +50,9 @@ class Separation:
         found = close(self._share(pictures) > 0.5, 5)
         self.pictures: BoolArray = found | ~reaching_edge(~found) & dilate(self._near_ink, 9)
         """With the writing on them, which their mask leaves out."""
+        self._light = Light(self._small, self._outside | self.pictures)
+        self._paper = np.median(sample(self._light.colours), axis=(0, 1))
+        self._tolerance = ON_PURE_WHITE if self._paper.min() >= PURE_WHITE else 1
 
     def _share(self, mask: BoolArray | None) -> FloatArray:
         if mask is None:
@@ -61,41 +60,9 @@ class Separation:
         return np.asarray(resized(mask * np.uint8(255), self._shape) / np.float32(255))
 
     @cached_property
-    def _cells(self) -> tuple[FloatArray, BoolArray]:
-        """Each cell's colour beside its ink, and whether enough of it is bare."""
-        cells = np.divide(self._shape, PAPER_CELL)
-        is_bare = (~(self._near_ink | self.pictures | self._outside)).astype(np.float32)
-        share, sums = resized(is_bare, cells), resized(self._small * is_bare[..., None], cells)
-        return (sums / share.clip(1e-6)[..., None]).clip(1), share > 0.2
-
-    @cached_property
-    def _paper(self) -> FloatArray:
-        """The usual colour of the lighter half of the bare cells."""
-        if not len(bare := self._cells[0][self._cells[1]]):
-            return np.full(3, 255, np.float32)
-        return np.asarray(np.median(bare[bare @ LUMA >= np.median(bare @ LUMA)], axis=0))
-
-    @property
-    def _tolerance(self) -> float:
-        return ON_PURE_WHITE if self._paper.min() >= PURE_WHITE else 1
-
-    @cached_property
-    def _gain(self) -> FloatArray:
-        """What makes the paper white, in light and in shadow."""
-        colours, is_bare = self._cells
-        is_paper = is_bare & (
-            _chroma(np.log(colours / self._paper)) < PAPER_SPREAD * self._tolerance
-        )
-        paper = resized(inpainted(colours, is_paper).clip(16), self._shape)
-        if self.pictures.any():
-            paper[self.pictures] *= (DIMMEST_PAPER / (paper[self.pictures] @ LUMA)).clip(1)[:, None]
-        return np.asarray(np.divide(255, paper, out=paper))
-
-    @cached_property
     def behind(self) -> FloatArray:
         """The page without its ink."""
-        white = self._small * self._gain
-        return inpainted(white.clip(0, 255, out=white), ~self._near_ink)
+        return inpainted(self._light.evened(self._small), ~self._near_ink)
 
     def tints(self) -> BoolArray:
         """The areas of colour that are neither ink nor picture: a panel, a highlighter's stroke."""
@@ -107,7 +74,8 @@ class Separation:
 
     def inks(self, backed: BoolArray, *, everywhere: bool) -> tuple[BoolArray, FloatArray]:
         """Where the ink is not black, and its colours. `backed` is where `behind` is shown."""
-        own: Array = resized(self._rgb * self._ink[..., None], self._shape) * self._gain
+        inked = resized(self._rgb * self._ink[..., None], self._shape)
+        own: Array = self._light.evened(inked).astype(np.float32)
         np.divide(own, self._coverage.clip(1e-3)[..., None], out=own)
         weight = self._coverage**2  # A cell that the ink only touches has the paper's colour.
         np.multiply(own.clip(0, 255, out=own), weight[..., None], out=own)

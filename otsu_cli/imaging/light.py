@@ -1,83 +1,98 @@
-"""The paper behind a page's ink."""
+"""Takes the light out of a page, so that its paper is white and all else looks as it is printed."""
 
 import cv2
 import numpy as np
 
-from otsu_cli.core.arrays import Array, ByteArray, FloatArray
-from otsu_cli.imaging.filters import close, dilate, erode
-from otsu_cli.imaging.regions import Regions
-from otsu_cli.imaging.resize import repeat, sample, shrink
+from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
+from otsu_cli.imaging.background import paper_grey
+from otsu_cli.imaging.filters import dilate, erode
+from otsu_cli.imaging.inpaint import inpainted, resized
+from otsu_cli.imaging.printed import find_paper
+from otsu_cli.imaging.resize import few, sample
 
-SIDE, WINDOW = 600, 15
-"""On a page of this length, no letter is as large as this window."""
-DEEPEST_SHADOW = 0.25
-"""Of the paper's grey. What is darker is a panel or a picture, and stays dark."""
-LEAST_EDGE, FULL_CONTRAST = 50, 200
-"""In greys: what counts as a stroke's edge, and the contrast that pale print is brought to."""
-INK_SIDE = 1200
-SPECK_GREY, SPECK_PIXELS, CELL, MOST_SPECKS = 180, 6, 32, 6
-"""Print has far fewer such specks in a cell of this side."""
-FEWEST_IN_TEXTURE = 8000
-"""Tiny print can be as dense, but a page of it has fewer."""
-
-
-def on_white(grey: ByteArray) -> ByteArray:
-    """The page divided by its paper's grey, so that shadows are gone, and with pale print dark."""
-    small = resized(grey, np.divide(grey.shape, max(1, max(grey.shape) // SIDE)))
-    closed = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((WINDOW, WINDOW), np.uint8))
-    paper = cv2.blur(closed, (WINDOW // 2, WINDOW // 2))
-    paper = np.maximum(paper, int(DEEPEST_SHADOW * np.percentile(paper, 90)) + 1)
-    even = np.asarray(cv2.divide(grey, resized(paper, grey.shape), scale=255), np.uint8)
-    return _deepened(even)
+PIXELS, WINDOW = 300_000, 11
+"""The light is found on a copy of this size, on which few strokes are as wide as this window."""
+DARKEST = 12
+"""In greys. Darker ones are mostly noise."""
+MOST_GRAIN = 0.02
+"""So much of the paper's grain is cut off, at most, since pale writing lies in it too."""
+STARVED, LIT = 0.1, 0.45
+"""A light whose weakest channel has this share of its strongest shows no colours, and all."""
+LEAST_INK, FULL_CONTRAST, MOST_GAIN = 30, 225, 2.5
+"""In greys: the contrast that counts as ink, and the one that pale ink is brought towards."""
+BAR = 205
+"""What is darker than this and wider than a stroke keeps its tone."""
 
 
-def _deepened(even: ByteArray) -> ByteArray:
-    # Counted along edges, so that a black border weighs little against many pale letters; and on
-    # a smaller copy, in which a fine texture has none.
-    small = shrink(even, max(1, max(even.shape) // INK_SIDE))
-    darkest, lightest = (sample(each(small, 5)) for each in (erode, dilate))
-    ink = darkest[(lightest - darkest > LEAST_EDGE) & (lightest > 255 - LEAST_EDGE)]
-    gain = np.clip(FULL_CONTRAST / (255 - np.percentile(ink, 20)), 1, 3) if ink.size else 1
-    return np.asarray((255 - np.arange(255, -1, -1) * gain).clip(0).astype(np.uint8)[even])
+class Light:
+    """The light on a page of greys or RGB. It is the colour of the paper, also behind all print."""
+
+    colours: FloatArray
+    """Rows by columns by channels, of a small copy. White, if the page shows no paper."""
+    printed: BoolArray
+    """The photographs and panels on that copy."""
+
+    def __init__(self, page: ByteArray, outside: BoolArray | None = None) -> None:
+        shape = np.divide(page.shape[:2], max(2, (page.shape[0] * page.shape[1] / PIXELS) ** 0.5))
+        fine = np.atleast_3d(resized(page, 2 * shape))
+        # Small print is filled in first, or a block of it would blur into a grey panel.
+        bare = (resized(paper_grey(each, 3), shape) for each in cv2.split(fine))
+        closed = np.dstack([paper_grey(each, WINDOW) for each in bare]).astype(np.float32)
+        beyond = np.zeros(closed.shape[:2], bool)
+        if outside is not None:
+            beyond = resized(outside * np.uint8(255), shape) > 0
+        shown = np.log(resized(fine, shape) + np.float32(DARKEST)).mean(axis=2)
+        paper = find_paper(shown, np.log(closed + DARKEST), beyond)
+        light = np.where(paper[..., None], closed, inpainted(closed, erode(paper, 3)))
+        light = np.atleast_3d(cv2.blur(light, (3, 3)))
+        is_darker = ~paper & ~beyond & (closed < 0.96 * light).any(axis=2)
+        self.printed = dilate(erode(is_darker, 5), 9)
+        self.colours = _below_grain(light, page, paper).clip(DARKEST)
+
+    def evened(self, page: ByteArray) -> ByteArray:
+        """The page, or a copy of another size, as it would look in even, white light."""
+        gains = cv2.split(255 / self.colours)
+        even = cv2.merge([*map(_multiplied, cv2.split(page), gains)])
+        balance = self.colours.min(axis=2) / self.colours.max(axis=2)
+        if balance.min() < LIT:
+            grey = _multiplied(np.maximum.reduce(cv2.split(page)), 255 / self.colours.max(axis=2))
+            trust = resized(np.interp(balance, (STARVED, LIT), (0, 1)).astype("f4"), page.shape)
+            even = cv2.blendLinear(even, cv2.merge([grey] * 3), trust, 1 - trust)
+        return np.asarray(even, np.uint8)
 
 
-def without_texture(even: ByteArray) -> ByteArray:
-    """Blurs where specks are dense, as on cloth or a dot screen, and leaves the rest as it is."""
-    counts = np.zeros(np.floor_divide(even.shape, CELL) + 1, np.float32)
-    for regions in Regions.of(even < SPECK_GREY), Regions.of(even >= SPECK_GREY):
-        top, left, _, _ = (each[regions.areas <= SPECK_PIXELS] // CELL for each in regions.boxes())
-        np.add.at(counts, (top, left), 1)
-    dense = np.asarray(cv2.blur(counts, (3, 3)) > MOST_SPECKS)
-    if counts[dense].sum() < FEWEST_IN_TEXTURE:
+def evenly_lit(page: ByteArray, outside: BoolArray | None = None) -> ByteArray:
+    """With white paper and dark ink. Photographs, panels and bars keep their tones."""
+    light = Light(page, outside)
+    return with_darker_ink(light.evened(page), light.printed)
+
+
+def with_darker_ink(even: ByteArray, printed: BoolArray) -> ByteArray:
+    """Raise the contrast of all strokes by one factor, until the darker of them are near black."""
+    fine = np.multiply(printed.shape, 2)
+    grey = np.minimum.reduce(cv2.split(even))
+    bars = resized(erode(resized(grey, fine) < BAR, 5) * np.uint8(255), printed.shape) > 0
+    kept = printed | dilate(bars, 9)
+    darkest = erode(resized(erode(grey, 3), fine), 5)
+    is_ink = (resized(kept.view(np.uint8), fine) == 0) & (darkest < 255 - LEAST_INK)
+    if not (ink := sample(darkest)[sample(is_ink)]).size:
         return even
-    textured = repeat(dilate(dense, 3), CELL, even.shape)
-    smooth = cv2.GaussianBlur(even, (0, 0), 1.5)
-    return np.where(textured, cv2.divide(smooth, close(smooth, CELL + 1), scale=255), even)
+    gain = np.clip(FULL_CONTRAST / (255 - np.percentile(ink, 20)), 1, MOST_GAIN)
+    gains = cv2.blur(np.where(kept, 1, gain).astype(np.float32), (3, 3))
+    return ~np.asarray(cv2.merge([_multiplied(each, gains) for each in cv2.split(~even)]), np.uint8)
 
 
-def resized(page: Array, shape: Array | tuple[int, ...]) -> Array:
-    """In about so many rows and columns: averaged if it shrinks, interpolated if it grows."""
-    rows, columns = (max(1, round(side)) for side in shape[:2])
-    how = cv2.INTER_AREA if rows * columns < page.shape[0] * page.shape[1] else cv2.INTER_LINEAR
-    return np.asarray(cv2.resize(page, (columns, rows), interpolation=how))
+def _below_grain(light: FloatArray, page: ByteArray, paper: BoolArray) -> FloatArray:
+    """A closing runs along the peaks of the noise. White should begin just below its middle."""
+    if not paper.any():
+        return light
+    places = np.array([few(each) for each in np.nonzero(paper)])
+    rows, columns = ((places.T + 0.5) * page.shape[:2] / paper.shape).astype(int).T
+    lack = (light[tuple(places)] - np.atleast_3d(page)[rows, columns]).mean(axis=1)
+    least, middle = np.percentile(lack, [16, 50]).tolist()
+    lowered = light - max(0, middle) - np.minimum(middle - least, MOST_GRAIN * light)
+    return np.asarray(np.maximum(lowered, 0.85 * light))  # More is dense print, not noise.
 
 
-def inpainted(rgb: Array, known: Array, unknown: float = 255) -> FloatArray:
-    """Colours that continue smoothly where they are not known. `known` is from 0 to 1.
-
-    Each level of a pyramid of weighted means fills the gaps of the one below it.
-    """
-    weight = known.astype(np.float32)
-    return _filled(np.multiply(rgb, weight[..., None], dtype=np.float32), weight, unknown)
-
-
-def _filled(sums: Array, weight: Array, unknown: float) -> FloatArray:
-    if weight.size == 1:
-        return np.asarray(sums / weight if weight.any() else sums + unknown)
-    half = -(-np.array(weight.shape) // 2)
-    filled = resized(_filled(resized(sums, half), resized(weight, half), unknown), weight.shape)
-    gap = np.maximum(0.25 - weight, 0)
-    filled *= gap[..., None]
-    filled += sums
-    filled /= (weight + gap)[..., None]
-    return filled
+def _multiplied(plane: Array, small: Array) -> ByteArray:
+    return np.asarray(cv2.multiply(plane, resized(small, plane.shape), dtype=cv2.CV_8U), np.uint8)

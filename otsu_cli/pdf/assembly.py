@@ -57,7 +57,8 @@ def assemble(
                         write_title(new, title)
                     if is_pdfa:
                         make_pdfa(new)
-                    save_with_checksum(new, stream)
+                    has_units = any(page.user_unit > 1 for page in written)
+                    save_with_checksum(new, stream, "1.6" if has_units else "")
                 else:
                     spool.seek(0)
                     shutil.copyfileobj(spool, stream)

@@ -9,6 +9,7 @@ from PIL import Image
 from otsu_cli.core.arrays import Array, BoolArray
 from otsu_cli.documents import encode
 from otsu_cli.formats.encoded import DEFAULT_DPI, Affine, Layer
+from otsu_cli.formats.profiles import in_srgb
 from otsu_cli.imaging.filters import dilate
 from otsu_cli.imaging.regions import Regions
 from otsu_cli.stages.base import Phase, Stage, StagedPage
@@ -49,9 +50,10 @@ class KeepColour(PictureOptions, Stage):
 def _layers(page: StagedPage, pictures: BoolArray | None, has_inks: bool) -> tuple[Layer, ...]:
     """No layers if the page turns out to be black and white."""
     from otsu_cli.imaging.colour import Separation
-    from otsu_cli.imaging.light import resized
+    from otsu_cli.imaging.inpaint import resized
 
     rgb = np.dstack([page.greys.to_uint8()] * 3) if page.colour is None else page.colour
+    rgb = in_srgb(rgb, None if page.colour is None else page.profile)
     black = page.result.classes == 0
     ink = black if page.pictures is None else black & ~page.pictures
     # Pictures that are dithered or left out get no colour either.

@@ -68,6 +68,8 @@ class Result:
     rotation: int | None = None
     part: int | None = None
     words: int | None = None
+    reason: str | None = None
+    """Why it has the warning `no-text`."""
     black_fraction: float
     separability: float | None
     warnings: list[str]
@@ -171,7 +173,7 @@ def result_of(page: StagedPage, settings: Settings, *, dropped: bool) -> Result:
 
 def facts_of(result: Result) -> dict[str, Any]:
     """A result's part of its record, as JSON values."""
-    facts = {key: getattr(result, key) for key in FACTS}
+    facts = {key: getattr(result, key) for key in (*FACTS, "reason")}
     facts = {key: fact for key, fact in facts.items() if fact is not None or key in _RELEASED_FACTS}
     if result.dpi:
         rounded = (round(float(dots), 2) for dots in result.dpi)

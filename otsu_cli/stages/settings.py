@@ -94,8 +94,10 @@ class Settings(Configurable):
     @property
     def reading(self) -> ReadOptions:
         """The part that says how files are read."""
-        colour = self.colour or any(stage.needs_colour for stage in self.stages)
+        is_shown = any(stage.needs_colour for stage in self.stages)
+        colour = self.colour or is_shown
         options = ReadOptions(self.gray, self.dpi, self.max_pixels, colour, self.scans_only)
+        options = replace(options, applies_profile=is_shown or not colour)
         if self.despeckle or self.invert or self.denoise or self.scale or self.dpi or self.max_side:
             return replace(options, bilevel_scans="replace")
         return replace(

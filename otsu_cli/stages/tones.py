@@ -8,6 +8,7 @@ from PIL import Image
 
 from otsu_cli.core.arrays import ByteArray
 from otsu_cli.core.options import choice, integer, option
+from otsu_cli.formats.profiles import in_srgb
 from otsu_cli.imaging.greys import Greys
 from otsu_cli.methods.base import Method, Outcome
 from otsu_cli.methods.explanation import Explanation
@@ -46,6 +47,10 @@ class KeepShades(InvertOptions, Stage):
     def formats(self) -> tuple[str, ...]:
         return ("jpeg", "pdf") if self.quality else ("png", "tiff", "jpeg", "pdf")
 
+    @property
+    def needs_colour(self) -> bool:
+        return self.tones != "gray"
+
     def stamp(self) -> dict[str, Any]:
         return ({"quality": self.quality} if self.quality else {}) | {"tones": self.tones}
 
@@ -63,17 +68,16 @@ class KeepShades(InvertOptions, Stage):
 
     def _shades(self, page: StagedPage) -> ByteArray:
         colour = None if self.tones == "gray" else page.greys.colour
-        pixels = page.greys.to_uint8() if colour is None else colour
+        pixels = page.greys.to_uint8() if colour is None else in_srgb(colour, page.profile)
         if page.greys.missing is not None:
             pixels = pixels.copy()
             pixels[page.greys.missing], pixels[page.grey == np.inf] = 0, 255
-        pixels = ~pixels if self.invert else pixels
         if self.tones == "original":
-            return pixels.copy()
-        from otsu_cli.imaging.light import on_white
+            return ~pixels if self.invert else pixels.copy()
+        from otsu_cli.imaging.light import evenly_lit
+        from otsu_cli.stages.polarity import has_light_writing
 
-        return (
-            on_white(pixels)
-            if pixels.ndim == 2
-            else np.dstack([on_white(pixels[..., at].copy()) for at in range(3)])
-        )
+        if has_light_writing(page):  # It has no paper to whiten, unless it is a negative.
+            return evenly_lit(~pixels, page.padding) if self.invert else pixels.copy()
+        even = evenly_lit(pixels, page.padding)
+        return ~even if self.invert else even

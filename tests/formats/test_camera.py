@@ -32,7 +32,7 @@ def test_the_lens_is_read(tmp_path, suffix, stated, read):
 
 
 def test_a_cut_off_block_keeps_what_it_has():
-    assert stated_in_exif(exif()[:-12]) == ((72, 72), 1, True, None)
+    assert stated_in_exif(exif()[:-12]) == ((72, 72), 1, True, None, None)
 
 
 @pytest.mark.parametrize(

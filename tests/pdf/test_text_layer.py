@@ -15,8 +15,8 @@ from otsu_cli import binarize
 from otsu_cli.core.errors import UsageError
 from otsu_cli.documents import encode, write_document
 from otsu_cli.formats.encoded import Word
+from otsu_cli.ocr import tesseract
 from otsu_cli.pdf.write.text import invisible_text
-from otsu_cli.stages import tesseract
 from tests.formats.making import add_page, pdf_image
 from tests.pdf.documents import DRAW, OCR, SIZE, look, needs, otsu, output_of, scans, store, viewed
 from tests.support import page, save
@@ -74,9 +74,10 @@ def test_any_script_is_found_in_reading_order(text, right_to_left):
 
 
 @needs("pdftotext")
-def test_chinese_gets_no_spaces():
-    written(line_of("黑白 文件 扫描"))
-    assert in_poppler() == in_pdfium() == ["黑白文件扫描"]
+@pytest.mark.parametrize("text", ["黑白2024年文件 扫描", "𠮷野家 𐌰𐌱𐌲 a𝔸b 𰀀"])
+def test_a_word_of_several_widths_or_planes_stays_whole(text):
+    written(line_of(text))
+    assert in_poppler() == in_pdfium() == text.split()
 
 
 @needs("pdftotext")
@@ -181,12 +182,12 @@ def test_a_line_that_runs_down_the_page(fake, baseline):
 
 def test_what_is_missing_is_named_before_any_work(fake, monkeypatch):
     fake(), save("a.png")
-    with pytest.raises(UsageError, match="install tesseract-ocr-chi-sim"):
+    with pytest.raises(UsageError, match="no language chi_sim, only eng"):
         otsu("a.png", "-o", "out.pdf", "--ocr", "eng+chi_sim")
     with pytest.raises(UsageError, match="needs PDF"):
         otsu("a.png", "--ocr", "eng")
     monkeypatch.setattr(tesseract, "PROGRAM", "no-such-program")
-    with pytest.raises(UsageError, match=r"install tesseract-ocr$"):
+    with pytest.raises(UsageError, match="needs the program tesseract"):
         otsu("a.png", "-o", "out.pdf", "--ocr", "eng")
     assert not Path("out.pdf").exists()
 
@@ -232,7 +233,12 @@ def test_tesseract_reads_a_page_in_a_shadow():
 
 def test_tesseract_gets_pale_print_dark_and_no_texture(fake, monkeypatch):
     seen = []
-    fake(), monkeypatch.setattr(tesseract, "read_lines", lambda grey, _: seen.append(grey) or ())
+    (
+        fake(),
+        monkeypatch.setattr(
+            tesseract, "read_lines", lambda grey, _: seen.append(grey) or ((), None)
+        ),
+    )
     image = Image.new("L", (900, 600), 240)
     for y in range(20, 280, 30):
         text = "Pale print inside a black border " * 2

@@ -51,7 +51,9 @@ def stated_in(image: Image.Image) -> Stated:
     else:
         dpi = stated_dpi(info.get("dpi") or ())
     may_be_photo = stated.may_be_photo or image.format in _PHOTO_FORMATS
-    return stated._replace(dpi=dpi or stated.dpi, may_be_photo=may_be_photo)
+    return stated._replace(
+        dpi=dpi or stated.dpi, may_be_photo=may_be_photo, profile=info.get("icc_profile")
+    )
 
 
 class Picture(Document):

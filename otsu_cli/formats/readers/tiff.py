@@ -98,14 +98,27 @@ def _read_page(layout: Layout, imagej: ImageJ, options: ReadOptions) -> Page:
         check_size(layout.segment_width, layout.segment_height, most)
     if layout.unpacked_bytes > max(_MOST_BYTES_A_PIXEL * options.max_pixels, _LARGEST_USUAL_TILE):
         raise too_large("the page, with all its channels and tiles,", options.max_pixels)
-    parts = (_decoded(layout, band) for band in layout.bands())
+    profile = _profile_of(layout.tags) if options.colour else None
+    parts = (_with_profile(_decoded(layout, band), profile) for band in layout.bands())
     is_deep = layout.bits > 8 and layout.sample_format != FLOAT
     page = gathered(layout.height, parts, options, layout.highest if is_deep else None)
     if layout.colours == Colours.MIN_IS_WHITE and layout.sample_format == FLOAT:
         # Only the whole page tells what white is.
         np.subtract(white_of(page.grey), page.grey, out=page.grey)
     dpi = _dpi(tagged_density(layout.tags), layout.tags.integer(Tag.RESOLUTION_UNIT, 2), imagej)
-    return upright(page, stated_in_tags(layout.tags)._replace(dpi=dpi))
+    return upright(page, stated_in_tags(layout.tags)._replace(dpi=dpi, profile=profile))
+
+
+def _profile_of(tags: Directory) -> bytes | None:
+    """It starts with its length, which restores the zeros that a text loses at its end."""
+    start = tags.text(Tag.PROFILE)
+    return start.ljust(min(int.from_bytes(start[:4]), tags.file.size), b"\0") or None
+
+
+def _with_profile(part: Part, profile: bytes | None) -> Part:
+    if isinstance(part, Image.Image):
+        part.info["icc_profile"] = profile
+    return part
 
 
 def _dpi(density: Sequence[float], unit: int, imagej: ImageJ) -> Dpi | None:
@@ -161,4 +174,4 @@ def page_of_tiff_image(image: Image.Image, options: ReadOptions) -> Page:
     # Decoding has turned the pixels and dropped the orientation, so only the size still tells.
     if dpi and image.width != tags[Tag.WIDTH]:
         dpi = dpi[1], dpi[0]
-    return Page(grey, dpi, colour=page.colour)
+    return Page(grey, dpi, colour=page.colour, profile=image.info.get("icc_profile"))

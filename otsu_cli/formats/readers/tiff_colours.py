@@ -46,6 +46,8 @@ def _opaque(colour: Array, layout: Layout) -> tuple[Part, int]:
         return _image("LAB", colour >> (layout.bits - 8)), 255
     if layout.bits < 8:
         colour, white = stretched(colour, white), 255
+    if layout.colours == Colours.CMYK and colour.dtype == np.uint8:
+        return _image("CMYK", colour), white
     if layout.colours == Colours.CMYK:
         return _like(colour, (white - colour[..., :3]) * (1 - colour[..., 3:] / white)), white
     if layout.colours == Colours.MIN_IS_WHITE and colour.dtype.kind != "f":

@@ -90,7 +90,7 @@ def _edit(pdf: Pdf, section: Section, is_merge: bool, spool: Pdf) -> list[Label 
 def _drawings(spool: Pdf, page: EncodedPage, new: Object) -> tuple[Object | None, Object | None]:
     """A new page's 1-bit image, or else a form of its layers; and a form of its text, if any."""
     assert page.replaces
-    (width, height), resources = page.paper_size, new.Resources
+    (width, height), resources = page.in_units(page.paper_size), new.Resources
     matrix = Matrix().scaled(1 / width, 1 / height) @ Matrix(*page.replaces.turn)
 
     def form(content: Object, kind: str) -> Object:

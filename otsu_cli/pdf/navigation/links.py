@@ -132,7 +132,7 @@ def _moved_point(
     page, place = min(product(pages, places), key=lambda pair: pair[0].distance(pair[1]))
     moved, given = page.points(place), (y, x) if page.is_sideways else (x, y)
     if is_changed:  # The place may be cut away.
-        moved = np.clip(moved, 0, page.encoded.paper_size).round(3).tolist()
+        moved = np.clip(moved, 0, page.encoded.in_units(page.encoded.paper_size)).round(3).tolist()
     return page, [None if old is None else new for old, new in zip(given, moved, strict=True)]
 
 

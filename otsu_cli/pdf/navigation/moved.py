@@ -21,7 +21,8 @@ class MovedPage(NamedTuple):
     @property
     def content(self) -> Box:
         """The part of the new page that shows the old."""
-        (width, height), (left, bottom) = self.encoded.content_size, self.encoded.margins
+        page = self.encoded
+        (width, height), (left, bottom) = map(page.in_units, (page.content_size, page.margins))
         return Box(left, bottom, left + width, bottom + height)
 
     def points(self, old: Sequence[float]) -> list[float]:

@@ -1,4 +1,4 @@
-"""A font for invisible text, in which each UTF-16 code has the same glyph, of no area."""
+"""A font for invisible text, for one plane of Unicode. All its letters have one empty glyph."""
 
 import struct
 from collections.abc import Callable
@@ -10,7 +10,9 @@ _BOX = 0, DESCENT, WIDTH, ASCENT
 _CHECKSUM_MAGIC = 0xB1B0AFBA
 
 
-def add_font(add: Callable[[bytes], int], stream: Callable[[bytes, bytes], bytes]) -> int:
+def add_font(
+    add: Callable[[bytes], int], stream: Callable[[bytes, bytes], bytes], plane: int
+) -> int:
     """`add` numbers an object, and `stream` makes one of data and entries. Gives the font's."""
     program = add(stream(_truetype(), b"/Length1 %d" % len(_truetype())))
     descriptor = add(
@@ -25,14 +27,19 @@ def add_font(add: Callable[[bytes], int], stream: Callable[[bytes, bytes], bytes
     )
     return add(
         b"<</Type/Font/Subtype/Type0/BaseFont/OtsuInvisible/Encoding/Identity-H"
-        b"/DescendantFonts[%d 0 R]/ToUnicode %d 0 R>>" % (glyphs, add(stream(_to_unicode(), b"")))
+        b"/DescendantFonts[%d 0 R]/ToUnicode %d 0 R>>"
+        % (glyphs, add(stream(_to_unicode(plane), b"")))
     )
 
 
 @cache
-def _to_unicode() -> bytes:
-    """Each code stands for itself. A range may vary only its last byte, and a block has 100."""
-    ranges = [b"<%02X00><%02XFF><%02X00>\n" % (high, high, high) for high in range(256)]
+def _to_unicode(plane: int) -> bytes:
+    """A code is a place in the plane. A range may vary only its last byte, and a block has 100."""
+    firsts = (chr(plane << 16 | high << 8).encode("utf-16-be", "replace") for high in range(256))
+    ranges = [
+        b"<%02X00><%02XFF><%b>\n" % (high, high, first.hex().upper().encode())
+        for high, first in enumerate(firsts)
+    ]
     blocks = (ranges[start : start + 64] for start in range(0, 256, 64))
     return (
         b"/CIDInit/ProcSet findresource begin 12 dict begin begincmap\n"

@@ -6,6 +6,7 @@
 import re
 import zlib
 from collections.abc import Iterable
+from functools import partial
 from hashlib import sha256
 from typing import BinaryIO
 
@@ -76,8 +77,11 @@ class _Objects:
 
             words = self._add(_deflated(_words(page)))
             contents = b"[%b %d 0 R]" % (contents, words)
-            own = font.add_font(lambda body: self._add(body, is_shared=True), _deflated)
-            resources += b"/Font<<%b %d 0 R>>" % (text.FONT, own)
+            resources += b"/Font<<%b>>" % b"".join(
+                b"%b %d 0 R"
+                % (name, font.add_font(partial(self._add, is_shared=True), _deflated, plane))
+                for name, plane in text.fonts_in(page.text).items()
+            )
         stamp = re.sub(rb"[\\()]", rb"\\\g<0>", page.stamp)
         self._waiting[0] = (
             b"<<%b(%b)\n/Type/Page/Parent %d 0 R%b/Contents %b/Resources<<%b>>>>"
@@ -118,17 +122,18 @@ def _name(index: int) -> bytes:
 
 
 def _paper(page: EncodedPage) -> bytes:
-    entries = b"/MediaBox[0 0 %b]" % _reals(*page.paper_size)
+    entries = b"/MediaBox[0 0 %b]" % _reals(*page.in_units(page.paper_size))
+    entries += b"/UserUnit %d" % page.user_unit if page.user_unit > 1 else b""
     return entries + (b"/Rotate %d" % (90 * page.turns) if page.turns else b"")
 
 
 def _words(page: EncodedPage) -> bytes:
-    across, down = np.divide(page.content_size, page.size)
-    return b"q %b cm\n%b\nQ" % (_reals(across, 0, 0, down, *page.margins), page.text)
+    across, down = np.divide(page.in_units(page.content_size), page.size)
+    return b"q %b cm\n%b\nQ" % (_reals(across, 0, 0, down, *page.in_units(page.margins)), page.text)
 
 
 def _drawing(page: EncodedPage) -> bytes:
-    (width, height), (left, bottom) = page.content_size, page.margins
+    (width, height), (left, bottom) = map(page.in_units, (page.content_size, page.margins))
     steps = [b"q %b cm" % _reals(width, 0, 0, height, left, bottom)]
     if len(page.layers) > 1:  # As opaque as a single image is.
         steps.append(b"1 g 0 0 1 1 re f 0 g")

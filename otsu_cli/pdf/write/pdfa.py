@@ -5,7 +5,7 @@ import struct
 from pikepdf import Array, Dictionary, Name, Object, Pdf
 from PIL import ImageCms
 
-from otsu_cli.pdf.objects import annotations, entry, text_of
+from otsu_cli.pdf.objects import annotations, entry, numbers, text_of
 
 _IN_XMP = {
     "/Title": "dc:title",
@@ -14,6 +14,7 @@ _IN_XMP = {
     "/Keywords": "pdf:Keywords",
     "/Producer": "pdf:Producer",
 }
+_FEWEST_UNITS = 3
 _PROFILE_DATE = slice(24, 36)
 _PRINTED, _HIDDEN = 4, 1 | 2 | 32 | 256
 """An annotation's flags. It must have the first, and none of the others."""
@@ -31,6 +32,8 @@ def make_pdfa(pdf: Pdf) -> None:
             if text := text_of(pdf.docinfo.get(key)):
                 xmp[name] = [text] if key == "/Author" else text
     for page in pdf.pages:
+        if min(sides := numbers(page.MediaBox)[2:]) < _FEWEST_UNITS:
+            page.MediaBox = Array([0, 0, *(max(side, _FEWEST_UNITS) for side in sides)])
         for link in annotations(page.obj):
             link.F = link.get_int("/F", 0) & ~_HIDDEN | _PRINTED
             _remove_forbidden_action(link)

@@ -3,20 +3,15 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from unicodedata import bidirectional
+from itertools import groupby
+from unicodedata import bidirectional, east_asian_width
 
 from otsu_cli.formats.encoded import Word
 from otsu_cli.pdf.write.font import EM, WIDTH
 
-FONT = b"/Words"
-
 _STEEPEST = 0.3
 _SAFE_DRIFT, _MOST_DRIFT = 0.4, 1.5
 """In line heights. A line that drifts more stays as it is, or its ends would leave their words."""
-_UNSPACED = re.compile(
-    "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3000-\u30ff\u3400-\u9fff\uff00-\uffef]"
-)
-"""Thai, Lao, Burmese, Khmer, Chinese and Japanese put no spaces between their words."""
 _LEFT_TO_RIGHT = re.compile(r"(?:\d|[A-Za-z]|(?<=\d)[.,:/](?=\d))+")
 """Numbers and Latin letters keep their direction inside a right-to-left word."""
 
@@ -29,14 +24,30 @@ def invisible_text(lines: Sequence[Sequence[Word]], height: int) -> bytes:
             (x, y), (x1, y1) = ((u, height - v) for u, v in (word.start, word.end))
             angle, length = math.atan2(y1 - y, x1 - x), max(math.hypot(x1 - x, y1 - y), 0.1)
             cos, sin, size = math.cos(angle), math.sin(angle), max(word.height, 0.1)
-            codes = _visual_order(word.text).encode("utf-16-be", "replace")
-            stretch = 100 * length / (size * WIDTH / EM * len(codes) / 2)
-            shown = (codes + b"\0 " * space).hex().encode()
-            steps.append(
-                b"%b %.2f Tf %.2f Tz %.4f %.4f %.4f %.4f %.2f %.2f Tm <%b> Tj"
-                % (FONT, size, stretch, cos, sin, -sin, cos, x, y, shown)
-            )
+            steps.append(b"%.4f %.4f %.4f %.4f %.2f %.2f Tm" % (cos, sin, -sin, cos, x, y))
+            text = _visual_order(word.text)
+            stretch = 100 * length / (size * WIDTH / EM * sum(map(_width, text)))
+            runs = groupby(text + " " * space, lambda letter: (ord(letter) >> 16, _width(letter)))
+            for (plane, width), letters in runs:
+                codes = b"".join(b"%04x" % (ord(each) & 0xFFFF) for each in letters)
+                steps.append(
+                    b"%b %.2f Tf %.2f Tz <%b> Tj" % (_name(plane), size, stretch * width, codes)
+                )
     return b"\n".join([*steps, b"ET"])
+
+
+def fonts_in(text: bytes) -> dict[bytes, int]:
+    """The names of the fonts that such instructions use, and each one's plane of Unicode."""
+    return {_name(plane): plane for plane in range(17) if _name(plane) + b" " in text}
+
+
+def _name(plane: int) -> bytes:
+    return b"/Words%d" % plane if plane else b"/Words"
+
+
+def _width(letter: str) -> int:
+    """A line of Japanese is one word, in which a digit is half as wide as the rest."""
+    return 2 if east_asian_width(letter) in ("W", "F") else 1
 
 
 def _levelled(line: Sequence[Word]) -> Sequence[Word]:
@@ -58,11 +69,9 @@ def _as_placed(line: Sequence[Word]) -> Iterator[tuple[Word, bool]]:
     if any(map(_is_right_to_left, (word.text for word in line))):
         line = sorted(line, key=lambda word: word.start[0])
     for word, following in zip(line, [*line[1:], None], strict=True):
-        is_joined = following and all(map(_UNSPACED.match, (word.text[-1], following.text[0])))
-        if following and is_joined and math.dist(word.end, following.start) < word.height:
-            yield word._replace(end=following.start), False  # A viewer takes a gap for a space.
-        else:
-            yield word, following is not None
+        if following and word.start[0] < following.start[0] < word.end[0]:
+            word = word._replace(end=(following.start[0], word.end[1]))  # Or a viewer mixes them.
+        yield word, following is not None
 
 
 def _is_right_to_left(text: str) -> bool:
