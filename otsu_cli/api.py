@@ -1,8 +1,11 @@
 """The functions for Python programs. They never print, exit or change what they are given."""
 
-from collections.abc import Iterable, Iterator
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +17,7 @@ from otsu_cli.core.page import Dpi, Page
 from otsu_cli.core.page_ranges import PageRanges
 from otsu_cli.documents import open_document, readable_pages
 from otsu_cli.evaluation.scores import Scores, black_of, measure
-from otsu_cli.formats.destination import FileId
+from otsu_cli.formats.destination import FileId, path_of
 from otsu_cli.formats.document import ReadOptions
 from otsu_cli.formats.given import File, given, identity
 from otsu_cli.formats.reading import page_from_array, page_from_image
@@ -50,16 +53,28 @@ def binarize_pages(
     """As `binarize`, but a result for each page and each half, of one source or a list of them.
 
     Pages are read one at a time. With `stack_all`, the pages of all sources get one threshold.
+    `config` names a settings file, whose options the keywords overrule.
     """
-    pages, settings = PageRanges.of(options.pop("pages", None)), Settings(method, **options)
-    inputs: Iterable[InMemory | Given] = map(
-        _opened, source if isinstance(source, list | tuple) else [source]
-    )
+    pages, path = PageRanges.of(options.pop("pages", None)), options.pop("config", None)
+    sources = source if isinstance(source, list | tuple) else [source]
+    own: Iterable[Callable[[int], Settings] | None] = repeat(None)
+    if path is None:
+        settings = Settings(method, **options)
+    else:
+        from otsu_cli.batch.config import Config
+
+        config = Config(path_of(path), options | {"method": method})
+        config.bind(names := [_name_of(each) for each in sources])
+        settings, own = config.settings, [partial(config.for_page, name) for name in names]
+    inputs: Iterable[InMemory | Given] = map(_opened, sources)
     stack = None
     if settings.stack_all and isinstance(source, list | tuple):
         inputs = list(inputs)
         stack = stack_of(partial(_all_pages, inputs, settings.reading), settings)
-    return (result for each in inputs for result in _results(each, pages, settings, stack))
+    results = (
+        _results(each, pages, settings, stack, it) for each, it in zip(inputs, own, strict=False)
+    )
+    return (result for each in results for result in each)
 
 
 def read_pages(
@@ -109,6 +124,13 @@ def _opened(source: Picture) -> InMemory | Given:
     return source if isinstance(source, Page | Image.Image | np.ndarray) else given(source)
 
 
+def _name_of(source: Picture) -> str:
+    """What a `[[page]]` can match. A source without a name is called as standard input is."""
+    name = getattr(source, "filename", None) or getattr(source, "name", None)
+    name = source if isinstance(source, str | os.PathLike) else name
+    return os.fsdecode(name) if isinstance(name, str | os.PathLike) else "-"
+
+
 def _all_pages(inputs: Iterable[InMemory | Given], reading: ReadOptions) -> Iterator[Page]:
     for each in inputs:
         yield from (
@@ -123,14 +145,18 @@ def _results(
     pages: PageRanges,
     settings: Settings,
     stack: "Stack | None" = None,
+    settings_of: Callable[[int], Settings] | None = None,
     *,
     only_one: bool = False,
 ) -> Iterator[Result]:
     is_stacked = (settings.stack or settings.stack_all) and not stack
 
-    def processed(page: Page) -> Iterator[Result]:
+    def of_page(number: int) -> Settings:
+        return settings_of(number) if settings_of else settings
+
+    def processed(page: Page, number: int) -> Iterator[Result]:
         own = page._siblings.stack(settings) if is_stacked and page._siblings else stack
-        return process(page, settings, own)
+        return process(page, of_page(number), own)
 
     if not isinstance(source, tuple):
         if getattr(source, "is_animated", False) and (is_stacked or not only_one):
@@ -140,7 +166,7 @@ def _results(
         )
         if not any(first <= number <= last for first, last in pages.ranges):
             raise UsageError(f"pages chooses among a file's pages, but this is its page {number}")
-        yield from processed(_as_page(source, settings.reading))
+        yield from processed(_as_page(source, of_page(number).reading), number)
         return
     content, name, file = source
     with naming(name):
@@ -149,9 +175,11 @@ def _results(
             count = document.page_count
             siblings = _Siblings(content, settings.reading) if count > 1 else None
             for number in [pages.only_one_among(count)] if only_one else pages.among(count):
-                page = replace(document.read(number), _file=file, _siblings=siblings)
+                is_alike = (reading := of_page(number).reading) == settings.reading
+                with nullcontext(document) if is_alike else open_document(content, reading) as own:
+                    page = replace(own.read(number), _file=file, _siblings=siblings)
                 digest = fingerprint.confirmed()
-                for result in processed(page):
+                for result in processed(page, number):
                     yield replace(result, _origin=replace(result._origin, digest=digest))
 
 

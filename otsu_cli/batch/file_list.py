@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from otsu_cli.batch.inputs import with_any_case
 
-_MARKS = {
+BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # It starts as UTF-16's does, so it is tried first.
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -22,7 +22,7 @@ _LEGACY_CODE_PAGES = ("cp1252", "cp850", "mac_roman")
 
 def names_in(data: bytes) -> list[str]:
     """One name a line, or names between NULs."""
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return _split(data.decode(encoding, "replace").encode())
     # UTF-16 without a mark, as `cmd /u` writes it. In the wrong encoding, no three letters in a

@@ -1,44 +1,52 @@
 """Writing one output from its pages' results, and the records of how that went."""
 
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager, nullcontext
 from dataclasses import replace
-from typing import Any, BinaryIO, cast
+from typing import TYPE_CHECKING, Any, BinaryIO, cast
 
 from otsu_cli.batch.inputs import STANDARD_STREAM
+from otsu_cli.batch.plan import DOCUMENT_FORMATS
 from otsu_cli.batch.record import Record, Status
-from otsu_cli.batch.resume import Gaps
+from otsu_cli.batch.resume import UNPLACED, UNREAD, Gaps
 from otsu_cli.batch.spool import Spool
-from otsu_cli.batch.survey import Opened, Output, OutputFile, is_stream
+from otsu_cli.batch.survey import is_stream
+from otsu_cli.batch.surveyed import Opened, Output, OutputFile
 from otsu_cli.batch.tasks import Failure, PageResult
 from otsu_cli.core.errors import OutputError, writing_to_pipe
 from otsu_cli.documents import write_document
 from otsu_cli.formats.atomic import replacing
 from otsu_cli.formats.causes import plain_cause
 from otsu_cli.formats.encoded import EncodedPage, PdfInput
-from otsu_cli.stages.settings import Settings
+
+if TYPE_CHECKING:
+    from otsu_cli.batch.previews import KeepPreviews
 
 
 class OutputWriter:
     """Writes one output if it can, and makes its records."""
 
-    def __init__(self, output: Output, settings: Settings) -> None:
-        self._output, self._settings = output, settings
+    def __init__(self, output: Output, keep_previews: "KeepPreviews | None" = None) -> None:
+        self._output, self._keep_previews = output, keep_previews
         self._gaps = Gaps()
+        self._kept: list[Record] = []
+        """Of the pages in the spool."""
+        self._has_layers = False
         self._written: set[str | None] = set()
 
     def without_work(self) -> list[Record]:
         """The records of an output that is refused, skipped or only planned."""
-        output = self._output
+        output, records = self._output, list[Record]()
         if output.resumed:
-            params = {"params": self._settings.method.values()}
-            return [
-                self._record(*page, "dropped" if dropped else "skipped", params | facts)
-                for page, earlier in zip(output.pages, output.resumed, strict=True)
-                for facts, dropped in earlier
-            ]
-        records = []
+            _clear_waiting(output)
+            for (opened, number), earlier in zip(output.pages, output.resumed, strict=True):
+                digest, _ = opened.page_id(number)
+                for facts, dropped in earlier:
+                    status: Status = "dropped" if dropped else "skipped"
+                    records.append(self._record(opened, number, status, facts, digest))
+            return _numbered(records)
         for opened, numbers in output.parts:
             if opened.failure:
                 records.append(self._failed(opened, None, opened.failure))
@@ -47,41 +55,65 @@ class OutputWriter:
             return records
         return self._unwritten(records, output.refusal)
 
-    def write(self, results: Iterable[PageResult]) -> list[Record]:
+    def write(self, results: Iterator[PageResult]) -> list[Record]:
         """Take the result of each input page. A file is written only if all of them went well."""
         output, records, failure = self._output, list[Record](), None
-        places = {opened: index for index, (opened, _) in enumerate(output.parts)}
+        is_whole = not output.lacks_an_input
+        waits = len(output.pages) > 1 or not is_whole
         with closing(Spool()) as spool:
-            is_whole = True
-            for (opened, number), result in zip(output.pages, results, strict=False):
-                pages = _with_digest(result, opened) if output.format else result
+            with closing(output.finished) if output.finished else nullcontext():
+                for record, page in self._arriving(results):
+                    records.append(record)
+                    if page is None:
+                        is_whole = False
+                    elif output.format:
+                        if output.finished and waits and page.digest != UNREAD:
+                            output.finished.keep(record.key, page)
+                        failure = failure or (self._add(spool, record, page) if is_whole else None)
+            if is_whole and not failure:
+                failure = self._write_files(spool)
+        if failure or not is_whole:
+            return _numbered(self._unwritten(records, failure))
+        _clear_waiting(output)
+        return _numbered(records)
+
+    def _arriving(
+        self, results: Iterator[PageResult]
+    ) -> Iterator[tuple[Record, EncodedPage | None]]:
+        """Each page or half with its record, or the record of a failure."""
+        for place, (opened, numbers) in enumerate(self._output.parts):
+            if opened.failure:
+                yield self._failed(opened, None, opened.failure), None
+            for number, result in zip(numbers, results, strict=False):
+                pages = _with_digest(result, opened) if self._output.format else result
                 if isinstance(pages, Failure):
-                    records.append(self._failed(opened, number, pages))
-                    is_whole = False
+                    yield self._failed(opened, number, pages), None
                     continue
                 for page in pages:
-                    records.append(self._done(opened, page))
-                    self._gaps.add(page)
-                    try:
-                        if is_whole and output.format and not page.dropped:
-                            spool.add(replace(page, input=places[opened], details=None))
-                    except OutputError as error:
-                        is_whole, failure = False, self._refusal(error, output.files[0])
-            if is_whole:
-                failure = self._write_files(spool)
-        return self._unwritten(records, failure) if failure or not is_whole else records
+                    yield self._done(opened, page), replace(page, input=place, details=None)
+
+    def _add(self, spool: Spool, record: Record, page: EncodedPage) -> Failure | None:
+        assert record.settings
+        self._gaps.add(page, record.key)
+        if not page.dropped:
+            self._kept.append(record)
+            self._has_layers |= not page.is_plain
+            try:
+                spool.add(replace(page, settings=self._output.stamp_of(record.settings)))
+            except OutputError as error:
+                return self._refusal(error, self._output.files[0])
+        return None
 
     def _write_files(self, spool: Spool) -> Failure | None:
         """The output's one file, or one for each half. Without pages, not even a folder is made."""
-        output = self._output
-        pages = spool.pages(same_size=self._settings.preset == "book" and output.format == "pdf")
-        noted = zip(pages, self._gaps.facts(), strict=True)
-        pages = (replace(page, facts=page.facts | more) for page, more in noted)
+        output, settings = self._output, self._output.settings
+        placed = spool.pages(same_size=settings.preset == "book" and output.format == "pdf")
+        pages = map(_accounted, placed, self._kept, self._gaps.facts())
         files: list[tuple[OutputFile, Iterable[EncodedPage], int]]
         if len(output.files) > 1:
             files = [(output.file_for(page.facts), [page], 1) for page in pages]
         else:
-            files = [(output.files[0], pages, len(spool.sizes))] if spool.sizes else []
+            files = [(output.files[0], pages, len(self._kept))] if self._kept else []
         for file, _, _ in files:
             if file.refusal:
                 return file.refusal
@@ -108,7 +140,8 @@ class OutputWriter:
             digests[page.input] = page.digest
             return replace(page, imagej={}) if len(output.parts) > 1 else page
 
-        write_document(stream, output.format, map(noted, pages), output.settings, count, pdfs)
+        document = map(noted, pages), output.stamped, count, pdfs
+        write_document(stream, output.format, *document, has_layers=self._has_layers)
         for at, opened in reread.items():
             if at in digests and opened.digest() != digests[at]:
                 raise OutputError(f"{opened.input.name} changed while it was being read")
@@ -118,10 +151,13 @@ class OutputWriter:
 
     def _done(self, opened: Opened, page: EncodedPage) -> Record:
         status: Status = "kept" if self._output.format and not (page.layers or page.text) else "ok"
-        record = self._record(
-            opened, page.number, "dropped" if page.dropped else status, page.facts
-        )
+        if page.dropped or self._output.is_copied(opened, page):
+            status = "dropped" if page.dropped else "skipped"
+        record = self._record(opened, page.number, status, page.facts, page.digest)
         record.details = page.details
+        if self._keep_previews and page.details:
+            self._keep_previews(record, page.details)
+            record.details = page.details.plot
         return record
 
     def _planned(self, opened: Opened, number: int) -> Record:
@@ -171,17 +207,49 @@ class OutputWriter:
         number: int | None,
         status: Status,
         facts: dict[str, Any] | None = None,
+        digest: str = "",
     ) -> Record:
-        method, many = self._settings.method, opened.page_count > 1
-        facts = facts or {"params": method.values()}
-        has_file = self._output.files and status != "dropped"
-        path = self._output.file_for(facts).path if has_file else None
-        return Record(opened.input.name, number, path, status, method.name, facts, one_of_many=many)
+        output, part = self._output, (facts or {}).get("part")
+        settings = output.settings_of(opened, number, part)
+        facts = {"params": settings.method.values()} | (facts or {})
+        path = output.file_for(facts).path if output.files and status != "dropped" else None
+        record = Record(opened.input.name, number, path, status, settings.method.name, facts)
+        record.one_of_many, record.settings = opened.page_count > 1, settings
+        if number and output.format:
+            record.source, record.digest = opened.input.source, digest
+            record.key = digest and output.key_of(opened, (digest, number), part)
+        return record
+
+
+def _accounted(page: EncodedPage, record: Record, gaps: dict[str, Any]) -> EncodedPage:
+    """A placed page with all facts for its stamp. Its record learns what the placing changed."""
+    made = record.facts
+    changed = {key: made.get(key) for key, fact in page.facts.items() if made.get(key) != fact}
+    record.facts = made | page.facts
+    return replace(page, facts=page.facts | gaps | ({UNPLACED: changed} if changed else {}))
+
+
+def _numbered(records: list[Record]) -> list[Record]:
+    """The records of one output, with their pages' numbers in its files."""
+    totals, counts = Counter(record.output for record in records), Counter[str]()
+    for record in records:
+        if record.output:
+            counts[record.output] += 1
+            record.output_page = counts[record.output]
+            record.shares_output = totals[record.output] > 1
+    return records
+
+
+def _clear_waiting(output: Output) -> None:
+    if output.format in DOCUMENT_FORMATS and not is_stream(path := output.files[0].path):
+        from otsu_cli.batch.finished import clear_folder
+
+        clear_folder(path)
 
 
 def _with_digest(result: PageResult, opened: Opened) -> PageResult:
     """A task that had only some of its input's pages leaves the digest to us."""
-    if isinstance(result, Failure) or result[0].digest:
+    if isinstance(result, Failure) or all(page.digest for page in result):
         return result
     if isinstance(digest := opened.digest(), Failure):
         return digest

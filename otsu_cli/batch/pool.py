@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from otsu_cli.batch.tasks import Results, Task, run_task
 
@@ -40,12 +41,13 @@ class Pool:
         """
         line: deque[tuple[int, Pending]] = deque()
         for task in tasks:
-            need = task.memory if task else 0
+            need = task.memory if task and not task.is_done else 0
             while line and need + sum(taken for taken, _ in line) > memory:
                 yield line.popleft()[1]()
             if task and need * self.workers > memory:  # Idle cores help with its strips.
                 task = replace(task, threads=self.workers // max(1, int(memory // need)))
-            line.append((need, self.start(task) if task else list))
+            start = partial(Pool.start, self) if task and task.is_done else self.start
+            line.append((need, start(task) if task else list))
             if len(line) >= self.most_in_flight:
                 yield line.popleft()[1]()
         while line:

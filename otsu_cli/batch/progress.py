@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 
 from otsu_cli.batch.inputs import Input
-from otsu_cli.batch.survey import Opened
+from otsu_cli.batch.surveyed import Opened
 
 
 class Progress:

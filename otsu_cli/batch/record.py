@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from otsu_cli.core.arrays import ByteArray
+from otsu_cli.formats.source import Source
 from otsu_cli.methods.explanation import Explanation
 from otsu_cli.stages.result import FACTS
+from otsu_cli.stages.settings import Settings
 
 Status = Literal["ok", "kept", "skipped", "dropped", "planned", "failed"]
+_HEAD = "input", "page", "output", "output_page", "status", "method"
 
 
 class Details(NamedTuple):
@@ -39,15 +42,30 @@ class Record:
     told: bool = False
     """Whether another record has already given the cause of this one's error."""
     details: Details | None = field(default=None, repr=False)
+    output_page: int | None = None
+    shares_output: bool = False
+    """Whether the output has other pages."""
+    settings: Settings | None = field(default=None, repr=False)
+    """The page's own."""
+    source: Source | None = field(default=None, repr=False)
+    digest: str = ""
+    """Of the input, if it was taken."""
+    key: str = ""
+    """Its `page_key`, if it has a result."""
 
     @property
     def warnings(self) -> list[str]:
-        """The codes of the page's warnings."""
-        return list(self.facts.get("warnings") or [])
+        """The codes of the page's warnings. One that the user has dropped needs none."""
+        return [] if self.is_dropped_by_settings else list(self.facts.get("warnings") or [])
+
+    @property
+    def is_dropped_by_settings(self) -> bool:
+        """Whether a settings file leaves it out."""
+        return self.status == "dropped" and bool(getattr(self.settings, "drop", False))
 
     def as_json(self) -> dict[str, Any]:
         """The documented record, which always has every key."""
-        head = {key: getattr(self, key) for key in ("input", "page", "output", "status", "method")}
+        head = {key: getattr(self, key) for key in _HEAD}
         head |= {key: _as_utf8(head[key]) for key in ("input", "output") if head[key]}
         facts = {key: self.facts.get(key) for key in FACTS}
         tail = {"warnings": self.warnings, "reason": self.facts.get("reason"), "error": self.error}

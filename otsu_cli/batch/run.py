@@ -15,12 +15,16 @@ from otsu_cli.batch.plan import DOCUMENT_FORMATS, Job
 from otsu_cli.batch.pool import Pool, Threads
 from otsu_cli.batch.progress import Progress
 from otsu_cli.batch.record import Record
-from otsu_cli.batch.survey import Opened, Output, Surveyor
+from otsu_cli.batch.survey import Surveyor
+from otsu_cli.batch.surveyed import Opened, Output
 from otsu_cli.batch.tasks import Failure, PageResult, Task, count_stack
 from otsu_cli.core.page_ranges import PageRanges
+from otsu_cli.formats.encoded import EncodedPage
 from otsu_cli.stages.settings import Settings
 
 if TYPE_CHECKING:
+    from otsu_cli.batch.config import Config
+    from otsu_cli.batch.previews import KeepPreviews
     from otsu_cli.methods.stack import Stack
 
 LONG_BATCH = 16
@@ -56,6 +60,9 @@ class Batch(NamedTuple):
     dry_run: bool = False
     explain: bool = False
     preview: bool = False
+    config: "Config | None" = None
+    keep_previews: "KeepPreviews | None" = None
+    """Is given the pictures for a report as each page is made, long before its record is told."""
 
     def run(self, jobs: list[Job], listener: Listener, protected: Iterable[Input] = ()) -> None:
         """Do the jobs, telling the listener of every page in input order.
@@ -63,10 +70,10 @@ class Batch(NamedTuple):
         The `protected` files are as safe from being overwritten as the inputs are.
         """
         modes = {"force": self.force, "resume": self.resume, "dry_run": self.dry_run}
-        surveyor = Surveyor(jobs, self.settings, self.pages, protected, **modes)
+        surveyor = Surveyor(jobs, self.settings, self.pages, protected, self.config, **modes)
         if self.dry_run:
             for output in surveyor:
-                _tell(output, OutputWriter(output, self.settings).without_work(), listener)
+                _tell(output, OutputWriter(output).without_work(), listener)
             return
         inputs = [each for job in jobs for each in job.inputs]
         with closing(Progress(inputs, surveyor.open)) as progress:
@@ -97,8 +104,10 @@ class Batch(NamedTuple):
             by_task = pool.map(self._tasks(inputs, ahead, threads, pool.workers), memory)
             by_page = chain.from_iterable(by_task)
             for output in outputs:
-                writer = OutputWriter(output, self.settings)
+                writer = OutputWriter(output, self.keep_previews)
                 if output.needs_work:
+                    for name in (opened.input.name for opened, _ in output.parts if opened.failure):
+                        listener.notice(f"{name} fails; the other pages are made for the next run")
                     records = writer.write(_counted(output, by_page, progress))
                 else:
                     next(by_task)
@@ -144,7 +153,6 @@ class Batch(NamedTuple):
                 for opened, own in output.parts:
                     numbers.setdefault(opened, []).extend(own)
             for opened, chosen in numbers.items():
-                memory = self.settings.memory_for(opened.pixels)
                 length = _run_length(len(chosen), workers, opened.input.data is not None)
                 is_stack = self.settings.stack_all or (
                     self.settings.stack and opened.page_count > 1
@@ -153,15 +161,27 @@ class Batch(NamedTuple):
                 if is_stamped and is_split:
                     opened.digest()  # Before any task reads it, and again as their pages come in.
                 stack = counted(None if self.settings.stack_all else opened) if is_stack else None
-                wanted = head[1], self.explain, self.preview, memory, threads
-                for start in range(0, len(chosen), length):
-                    run = tuple(chosen[start : start + length])
-                    digest = is_stamped and not is_split
-                    yield Task(opened.input.source, run, self.settings, *wanted, digest, stack)
+                for run, settings, done in _runs(output, opened, chosen, length):
+                    memory, digest = settings.memory_for(opened.pixels), is_stamped and not is_split
+                    wanted = head[1], self.explain, self.preview, memory, threads, digest
+                    given = stack, done, bool(self.keep_previews)
+                    yield Task(opened.input.source, run, settings, *wanted, *given)
 
     def _shared_by(self, output: Output) -> tuple[Opened, str | None] | None:
         """Equal for the page files of one input, whose pages can go into the same tasks."""
         return (output.parts[0][0], output.format) if output.needs_work else None
+
+
+def _runs(
+    output: Output, opened: Opened, numbers: list[int], length: int
+) -> Iterator[tuple[tuple[int, ...], Settings, tuple[EncodedPage, ...]]]:
+    """Pages in a row with the same settings. One of which something is done is a run by itself."""
+    kinds = groupby(
+        numbers, lambda it: (output.settings_of(opened, it), output.done_of(opened, it))
+    )
+    for (settings, done), alike in kinds:
+        while run := tuple(islice(alike, length)):
+            yield run, settings, done
 
 
 def _run_length(pages: int, workers: int, is_held: bool) -> int:
@@ -177,9 +197,13 @@ def _counted(
     output: Output, results: Iterator[PageResult], progress: Progress
 ) -> Iterator[PageResult]:
     """The output's share of the results, with progress told as they come."""
+    for opened, _ in output.parts:
+        if opened.failure:
+            progress.advance(opened, 1, worked=False)
     for opened, _ in output.pages:
         result = next(results)
-        progress.advance(opened, 1, worked=True)
+        is_copied = not isinstance(result, Failure) and output.is_copied(opened, result[0])
+        progress.advance(opened, 1, worked=not is_copied)
         yield result
 
 

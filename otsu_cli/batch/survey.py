@@ -2,123 +2,34 @@
 
 import os
 import stat
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from otsu_cli.batch.inputs import STANDARD_STREAM, Input
 from otsu_cli.batch.paths import split_name
 from otsu_cli.batch.plan import DOCUMENT_FORMATS, Job, name_key
-from otsu_cli.batch.resume import Earlier, earlier_results, summary
+from otsu_cli.batch.resume import (
+    Earlier,
+    earlier_results,
+    summary,
+)
+from otsu_cli.batch.surveyed import Opened, Output, OutputFile
 from otsu_cli.batch.tasks import Failure
 from otsu_cli.core.errors import OtsuError, OutputError
 from otsu_cli.core.page_ranges import PageRanges
-from otsu_cli.documents import check_replaceable, open_document, read_stamps
+from otsu_cli.documents import check_replaceable, open_document
 from otsu_cli.formats.causes import ENCRYPTED
 from otsu_cli.formats.destination import file_id, folded
 from otsu_cli.formats.document import Document
-from otsu_cli.formats.source import Fingerprint
 from otsu_cli.formats.stamp import Stamp, Stamped
 from otsu_cli.stages.settings import Settings
 
+if TYPE_CHECKING:
+    from otsu_cli.batch.config import Config
+
 SAMPLED_PAGES = 8
-
-
-@dataclass(eq=False)
-class Opened:
-    """An input, as far as its headers tell."""
-
-    input: Input
-    numbers: list[int] = field(default_factory=list)
-    """The chosen pages."""
-    page_count: int = 0
-    pixels: int = 0
-    """About how many its largest page has."""
-    failure: Failure | None = None
-    is_pdf: bool = False
-    is_encrypted: bool = False
-    refused: dict[int, Failure] = field(default_factory=dict)
-    """The pages that a dry run has found to be too large or damaged."""
-    _fingerprint: Fingerprint | Failure | None = None
-
-    def digest(self) -> str | Failure:
-        """The input's SHA-256, or a failure if the file has changed since the last call."""
-        if isinstance(self._fingerprint, Failure):
-            return self._fingerprint
-        try:
-            self._fingerprint = self._fingerprint or Fingerprint(self.input.source)
-            return self._fingerprint.confirmed()
-        except OtsuError as error:
-            self._fingerprint = Failure.of(error)
-            return self._fingerprint
-
-
-@dataclass(eq=False, slots=True)
-class OutputFile:
-    """A path to write to, and what the survey found there."""
-
-    path: str
-    refusal: Failure | None = None
-    """Why it cannot be written."""
-    notice: str | None = None
-    """For the user, if it is."""
-    final_check: Callable[[], object] = bool
-    """Called just before the rename. It raises if the file that is there by then must stay."""
-
-
-@dataclass(eq=False)
-class Output:
-    """The pages that go into one file. `inspect` has pages but no file."""
-
-    files: list[OutputFile]
-    """That file. One page that may be split is followed by the files of its two halves."""
-    format: str | None
-    parts: list[tuple[Opened, list[int]]]
-    settings: dict[str, Any]
-    """As its stamps have them."""
-    resumed: list[Earlier] | None = None
-    """What became of each page, where the file is there already and `--resume` leaves it be."""
-    halves: tuple[str, ...] = ()
-    """Where a run that splits pages would have put this one."""
-
-    @property
-    def path(self) -> str | None:
-        """Where it goes if no page is split."""
-        return self.files[0].path if self.files else None
-
-    def file_for(self, facts: dict[str, Any]) -> OutputFile:
-        """Where the page or half with these facts goes."""
-        return self.files[facts.get("part") or 0] if len(self.files) > 1 else self.files[0]
-
-    def stale(self, written: Container[str | None]) -> list[str]:
-        """Earlier results of its page that are still there, though it now has other files."""
-        whole, *halves = (*(file.path for file in self.files), *self.halves)
-        found = [(path, read_stamps(path)) for path in (whole, *halves) if path not in written]
-        return [
-            path
-            for path, old in found
-            if old and old.stamps and (path == whole or old.stamps[0].facts.get("part"))
-        ]
-
-    @property
-    def refusal(self) -> Failure | None:
-        """Why it cannot be written, whether or not its page will be split."""
-        if not self.files or not self.files[0].refusal:
-            return None
-        whole, *halves = self.files
-        return whole.refusal if not halves or any(half.refusal for half in halves) else None
-
-    @property
-    def pages(self) -> list[tuple[Opened, int]]:
-        """Each page's input and number, in order."""
-        return [(opened, number) for opened, numbers in self.parts for number in numbers]
-
-    @property
-    def needs_work(self) -> bool:
-        """Whether its pages are to be binarized."""
-        return not (self.refusal or self.resumed or any(each.failure for each, _ in self.parts))
 
 
 class Surveyor:
@@ -130,13 +41,14 @@ class Surveyor:
         settings: Settings,
         pages: PageRanges,
         protected: Iterable[Input],
+        config: "Config | None",
         *,
         force: bool,
         resume: bool,
         dry_run: bool,
     ) -> None:
         self._jobs, self._reading = jobs, settings.reading
-        self._settings = settings
+        self._settings, self._config = settings, config
         self._force, self._resume, self._dry_run = force, resume, dry_run
         self._inputs = {each.file for job in jobs for each in job.inputs}
         self._inputs.update(each.file for each in protected)
@@ -164,16 +76,33 @@ class Surveyor:
     def __iter__(self) -> Iterator[Output]:
         for job in self._jobs:
             for output in self._outputs(job, [self.open(each) for each in job.inputs]):
-                if output.path not in (None, STANDARD_STREAM) and output.needs_work:
-                    stamps = [self._look_at_place(output, file) for file in output.files]
-                    if self._resume:
-                        output.resumed = _earlier(output, stamps[0]) or _earlier(
-                            output, *stamps[1:]
-                        )
+                if output.path not in (None, STANDARD_STREAM):
+                    self._look_at_files(output)
                 yield output
 
     def open(self, each: Input) -> Opened:
-        """Read an input's headers."""
+        """Read an input's headers, and find its pages' settings."""
+        opened = self._headers(each)
+        if config := self._config:
+            if opened.failure and config.drops(each.name):
+                opened = Opened(each, [1], 1)
+            own = {number: config.for_page(each.name, number) for number in opened.numbers}
+            opened.settings = {at: it for at, it in own.items() if it is not self._settings}
+        return opened
+
+    def _look_at_files(self, output: Output) -> None:
+        keeps_pages = self._resume and output.format in DOCUMENT_FORMATS and not self._dry_run
+        if output.refusal or (output.lacks_an_input and not (keeps_pages and output.pages)):
+            return
+        whole, *halves = [self._look_at_place(output, file) for file in output.files]
+        if self._resume and not output.lacks_an_input:
+            output.resumed = _earlier(output, whole) or _earlier(output, *halves)
+        if keeps_pages and not (output.resumed or is_stream(path := output.files[0].path)):
+            from otsu_cli.batch.finished import FinishedPages
+
+            output.finished = FinishedPages(path, str(output.format), whole)
+
+    def _headers(self, each: Input) -> Opened:
         if each.error:
             return Opened(each, failure=Failure(each.error))
         try:
@@ -199,18 +128,19 @@ class Surveyor:
                 yield number, Failure.of(error)
 
     def _outputs(self, job: Job, inputs: list[Opened]) -> list[Output]:
-        first, settings = inputs[0], self._stamped
+        first, stamped = inputs[0], self._stamped
         if self._settings.scans_only and any(each.is_pdf for each in inputs):
-            settings = settings | {"scans_only": True}
+            stamped = stamped | {"scans_only": True}
+        settings = self._settings, stamped
         parts = [(each, each.numbers) for each in inputs]
         if job.format is None:
             runs = [[number] for number in first.numbers] or [[]]
-            return [Output([], None, [(first, run)], settings) for run in runs]
-        whole = Output([OutputFile(job.path)], job.format, parts, settings)
+            return [Output([], None, [(first, run)], *settings) for run in runs]
+        whole = Output([OutputFile(job.path)], job.format, parts, *settings)
         added = [each for each in inputs if each.is_pdf][1:] if self._settings.scans_only else []
         for name in (each.input.name for each in added if each.is_encrypted):
             whole.files[0].refusal = Failure(f"cannot write {job.path}: {name}: {ENCRYPTED}")
-        may_split = self._settings.may_split
+        may_split = any(each.may_split for each in (self._settings, *first.settings.values()))
         if job.format in DOCUMENT_FORMATS or first.failure:
             return [whole]
         if first.page_count <= 1 and not may_split:
@@ -234,7 +164,7 @@ class Surveyor:
         named = job.lengthened() if any(name_key(each) in self._planned for each in names) else job
         outputs = [
             Output(
-                [*map(OutputFile, paths(named, number))], job.format, [(first, [number])], settings
+                [*map(OutputFile, paths(named, number))], job.format, [(first, [number])], *settings
             )
             for number in first.numbers
         ]
@@ -245,7 +175,7 @@ class Surveyor:
         return outputs
 
     def _look_at_place(self, output: Output, file: OutputFile) -> list[Stamp]:
-        """The stamps of what is there, if that is complete and has the output's settings."""
+        """The stamps of what is there, if that is complete."""
         real, is_free = self._resolved(file.path)
         same_name = self._taken.get(key := folded(real), ())
         self._taken[key] = (*same_name, real)
@@ -263,8 +193,7 @@ class Surveyor:
         if any(old.digest not in digests for old in earlier.stamps):
             verb = "would replace" if self._dry_run else "replaced"
             file.notice = f"{file.path}: {verb} the result of a different input"
-        is_alike = all(stamp.settings == output.settings for stamp in earlier.stamps)
-        return earlier.stamps if earlier.complete and is_alike else []
+        return earlier.stamps if earlier.complete else []
 
     def _check(
         self, path: str, same_name: tuple[str, ...], was_there: bool = True
@@ -294,8 +223,12 @@ def _earlier(output: Output, *stamps: list[Stamp]) -> list[Earlier] | None:
     """What the stamps of these files say of the output's pages."""
     if not any(stamps):
         return None
-    wanted = [(str(opened.digest()), number) for opened, number in output.pages]
-    return earlier_results([stamp for own in stamps for stamp in own], wanted)
+    pages = output.pages
+    return earlier_results(
+        [stamp for own in stamps for stamp in own],
+        [opened.page_id(number) for opened, number in pages],
+        lambda place, part: output.stamp_of(output.settings_of(*pages[place], part)),
+    )
 
 
 def _is_one_file(path: str, other: str) -> bool:

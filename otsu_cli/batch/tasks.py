@@ -17,6 +17,7 @@ from otsu_cli.core.page import Page
 from otsu_cli.documents import open_document, readable_pages
 from otsu_cli.formats.document import Document, PageKept
 from otsu_cli.formats.encoded import EncodedPage
+from otsu_cli.formats.manifest import with_manifest
 from otsu_cli.formats.source import Fingerprint, Source
 from otsu_cli.imaging.greys import Greys
 from otsu_cli.imaging.resize import thumbnail
@@ -48,6 +49,15 @@ class Task:
     """Whether it takes its input's digest. For an input in several tasks, the batch does."""
     stack: "Stack | Failure | None" = None
     """For `--stack`, the count of all its input's pages, which is made once."""
+    done: tuple[EncodedPage, ...] = ()
+    """What there is of each page already: itself, or one half or both."""
+    report: bool = False
+    """Whether each page's `details` are to be its `Previews`."""
+
+    @property
+    def is_done(self) -> bool:
+        """Whether nothing is left to make."""
+        return len(self.done) == 2 or any(not page.facts.get("part") for page in self.done)
 
 
 class Failure(NamedTuple):
@@ -72,6 +82,8 @@ Results = list[PageResult]
 
 def run_task(task: Task) -> Results:
     """One result for each page. Not even a fault of ours may stop the rest of a batch."""
+    if task.is_done:
+        return [list(task.done) for _ in task.numbers]
     try:
         source = task.source.held_if_small() if task.digest else task.source
         fingerprint = Fingerprint(source) if task.digest else None
@@ -108,6 +120,10 @@ def _run_page(
             facts = {"params": task.settings.method.values(), **kept.facts}
             pages = [EncodedPage(facts=facts, number=number)]
         digest = fingerprint.confirmed() if fingerprint else ""
+        may_have_links = document.kind == task.format == "pdf"
+        pages = [with_manifest(each, may_have_links=may_have_links) for each in pages]
+        if task.done and all(page.facts.get("part") for page in pages):
+            pages = sorted([*pages, *task.done], key=lambda half: half.facts["part"])
         return [replace(page, digest=digest) for page in pages]
     except Exception as error:
         return Failure.of(error)
@@ -134,12 +150,15 @@ def _shared(task: Task, document: Document, number: int) -> list[EncodedPage]:
 def _binarized(task: Task, document: Document, number: int) -> list[EncodedPage]:
     assert not isinstance(task.stack, Failure)
     page = document.read(number)
-    results = [
-        (each, _details(task, page, each)) for each in process(page, task.settings, task.stack)
-    ]
+    made = process(page, task.settings, task.stack, {half.facts["part"] for half in task.done})
+    results = [(each, _details(task, page, each)) for each in made]
     parts = {"parts": page.parts} if page.parts else {}
+    if task.report:
+        from otsu_cli.batch.previews import Previews, input_preview, result_preview
+
+        before = input_preview(page, is_split=any(each.part for each, _ in results))
     del page  # Compressing needs memory too.
-    return [
+    pages = [
         replace(
             encoded_as(each, task.format) if task.format and not each.dropped else EncodedPage(),
             facts=facts_of(each) | parts,
@@ -148,6 +167,10 @@ def _binarized(task: Task, document: Document, number: int) -> list[EncodedPage]
         )
         for each, details in results
     ]
+    for index, (each, details) in enumerate(results) if task.report else ():
+        previews = Previews(before, result_preview(each, pages[index]), details)
+        pages[index] = replace(pages[index], details=previews)
+    return pages
 
 
 def _details(task: Task, page: Page, result: Result) -> Details | None:

@@ -1,10 +1,41 @@
-"""The inputs of a command: its arguments, and the list that `--files-from` names."""
+"""A command's inputs and settings, from its arguments and the files that those name."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 from otsu_cli.batch.inputs import STANDARD_STREAM, Found, Input, find_inputs, read_whole
 from otsu_cli.cli.options import METHOD_NAMES
 from otsu_cli.core.errors import UsageError
+from otsu_cli.display.reporter import Reporter
+from otsu_cli.stages.settings import Settings
+
+if TYPE_CHECKING:
+    from otsu_cli.batch.config import Config
+
+
+def settings_of(
+    path: str | None, method: str | None, tuning: dict[str, Any], scans_only: bool = False
+) -> "tuple[Settings, Config | None]":
+    """The run's settings, and if a settings file is named, those of its pages."""
+    if path is None:
+        settings = Settings(method, **tuning)
+        return settings.for_scans_only() if scans_only else settings, None
+    from otsu_cli.batch.config import Config
+
+    config = Config(path, tuning | {"method": method}, scans_only=scans_only)
+    return config.settings, config
+
+
+@contextmanager
+def watching(config: "Config | None", reporter: Reporter) -> Iterator[None]:
+    """After the run, name each entry of the settings file that no page has matched."""
+    if config:
+        reporter.observers.append(config.note)
+    yield
+    for line in config.unused() if config else ():
+        reporter.notice(line)
 
 
 def gather(

@@ -2,7 +2,9 @@
 
 import os
 import sys
-from typing import Any
+from contextlib import ExitStack
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -10,13 +12,16 @@ from otsu_cli.batch.inputs import STANDARD_STREAM
 from otsu_cli.batch.plan import Job, plan
 from otsu_cli.batch.run import Batch
 from otsu_cli.cli import options
-from otsu_cli.cli.arguments import gather, with_hints
+from otsu_cli.cli.arguments import gather, settings_of, watching, with_hints
 from otsu_cli.cli.help import command
 from otsu_cli.core.errors import UsageError
 from otsu_cli.core.page_ranges import PageRanges
 from otsu_cli.display.reporter import Reporter
 from otsu_cli.formats.destination import SUFFIX_OF
 from otsu_cli.stages.settings import Settings
+
+if TYPE_CHECKING:
+    from otsu_cli.batch.config import Config
 
 EXAMPLES = {
     "otsu photos/ -o a.pdf --preset photo": "phone photos to clean pages",
@@ -41,9 +46,12 @@ OUTPUT = [
     ),
     options.flag("--scans-only", help="In a PDF, replace the scans and keep all else."),
     options.FORCE,
-    options.flag("--resume", help="Skip inputs that are done with these settings."),
+    options.flag("--resume", help="Skip pages that are done with these settings."),
     options.flag("--dry-run", help="Say what would be written; touch nothing."),
 ]
+REPORT = click.Option(
+    ["--report"], type=options.PATH, metavar="FILE.html", help="Show all pages, to correct them."
+)
 PLOT = options.flag("--plot", help="Draw the histogram and the variance curve.")
 GROUPS = {
     **options.PAGE_GROUP,
@@ -52,6 +60,7 @@ GROUPS = {
     "Input": [*options.FINDING, *options.READING],
     "Running and reporting": [
         *options.RUNNING,
+        REPORT,
         PLOT,
         options.JSON,
         options.FAIL_ON,
@@ -72,12 +81,14 @@ def binarize(
     resume: bool,
     dry_run: bool,
     method: str | None,
+    config: str | None,
     recursive: bool,
     files_from: str | None,
     pages: str | None,
     jobs: int | None,
     scheduler: str | None,
     plot: bool,
+    report: str | None,
     json: bool,
     fail_on: list[str],
     quiet: bool,
@@ -89,11 +100,10 @@ def binarize(
     An input is a file, a folder, a glob or - for standard input. For shadows, stains or faint
     print, use -m auto.
     """
-    settings = Settings(method, **tuning)
-    settings = settings.for_scans_only() if scans_only else settings
+    settings, own = settings_of(config, method, tuning, scans_only)
     gate = options.gate_of(fail_on)
     modes = force, resume, dry_run, plot
-    batch = Batch(settings, PageRanges.of(pages), jobs, scheduler, *modes)
+    batch = Batch(settings, PageRanges.of(pages), jobs, scheduler, *modes, config=own)
     make_plan = plan
     if scans_only:
         from otsu_cli.cli.scans_only import check_settings, plan_pdfs
@@ -105,11 +115,21 @@ def binarize(
     found = with_hints(gather(inputs, files_from, recursive, output), inputs, output)
     reporter = Reporter(found, settings, json=json, plot=plot, quiet=quiet, verbose=verbose)
     planned = make_plan(found.inputs, output, format, reporter.notice)
-    _check_formats(planned, settings)
+    _check_formats(planned, settings, own)
     if any(job.path == STANDARD_STREAM for job in planned):
         _check_standard_output(json=json, dry_run=dry_run)
         reporter.leave_standard_output()
-    with reporter:
+    with ExitStack() as stack:
+        if report is not None:
+            from otsu_cli.display.report import check_place, reporting
+
+            check_place(report)
+            if not dry_run:
+                made = stack.enter_context(reporting(report, found.inputs, own, reporter.notice))
+                reporter.observers.append(made.add)
+                batch = batch._replace(keep_previews=made.keep_previews)
+        stack.enter_context(reporter)
+        stack.enter_context(watching(own, reporter))
         batch.run(planned, reporter, protected=found.foreign)
     return reporter.conclude(gate)
 
@@ -125,9 +145,17 @@ def _check_first_word(inputs: tuple[str, ...]) -> None:
             raise UsageError(f"there is no file {inputs[0]}; did you mean: otsu {close} ...?")
 
 
-def _check_formats(jobs: list[Job], settings: Settings) -> None:
+def _check_formats(jobs: list[Job], settings: Settings, config: "Config | None") -> None:
     for format in {job.format for job in jobs if job.format}:
         settings.check_format(format)
+    if config:
+        config.bind(each.name for job in jobs for each in job.inputs)
+        for name, format in ((each.name, str(job.format)) for job in jobs for each in job.inputs):
+            config.check(name, partial(Settings.check_format, format=format))
+            if settings.scans_only:
+                from otsu_cli.cli.scans_only import check_settings
+
+                config.check(name, check_settings)
 
 
 def _check_standard_output(*, json: bool, dry_run: bool) -> None:

@@ -19,7 +19,7 @@ FIRST_METHODS = {
     "sauvola": "The classic for uneven light. `otsu methods` has many more.",
 }
 LESS_COMMON = [
-    *("quality", "max_side", "pdfa", "title"),
+    *("quality", "max_side", "pdfa", "title", "pictures", "invert", "force", "fail_on", "dry_run"),
     *("corners", "right_to_left", "format", "depth", "denoise", "stack", "stack_all", "dpi"),
     *(
         "dark_background",

@@ -8,11 +8,10 @@ import click
 from otsu_cli.batch.plan import Job
 from otsu_cli.batch.run import Batch
 from otsu_cli.cli import options
-from otsu_cli.cli.arguments import gather
+from otsu_cli.cli.arguments import gather, settings_of, watching
 from otsu_cli.cli.help import command
 from otsu_cli.core.page_ranges import PageRanges
 from otsu_cli.display.reporter import Inspector
-from otsu_cli.stages.settings import Settings
 
 EXAMPLES = {
     "otsu inspect scan.jpg": "why did Otsu cut there?",
@@ -34,6 +33,7 @@ def inspect(
     *,
     inputs: tuple[str, ...],
     method: str | None,
+    config: str | None,
     recursive: bool,
     files_from: str | None,
     pages: str | None,
@@ -46,11 +46,14 @@ def inspect(
     **tuning: Any,
 ) -> int:
     """Plot each page's histogram and statistics; write nothing."""
-    settings, preview = Settings(method, **tuning), sys.stdout.isatty() and not json
+    settings, own = settings_of(config, method, tuning)
+    preview = sys.stdout.isatty() and not json
     gate = options.gate_of(fail_on)
     batch = Batch(settings, PageRanges.of(pages), jobs, scheduler, explain=True, preview=preview)
     found = gather(inputs, files_from, recursive)
+    if own:
+        own.bind(each.name for each in found.inputs)
     reporter = Inspector(found, settings, json=json, plot=not json, quiet=quiet, verbose=verbose)
-    with reporter:
-        batch.run([Job((each,)) for each in found.inputs], reporter)
+    with reporter, watching(own, reporter):
+        batch._replace(config=own).run([Job((each,)) for each in found.inputs], reporter)
     return reporter.conclude(gate)

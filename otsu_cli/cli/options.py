@@ -127,8 +127,11 @@ TALKING = [
     flag("-q", "--quiet", help="Print errors only."),
     flag("-v", "--verbose", help="Print details and tracebacks."),
 ]
+CONFIG = click.Option(
+    ["--config"], type=PATH, metavar="FILE.toml", help="Read options, also for single pages."
+)
 PAGE_GROUP = {"Finding the page": [PRESET, *FINDING_THE_PAGE, *UNDOING]}
 METHOD_GROUPS = {
-    "Method and result": [METHOD, *TUNING, *STACKING],
+    "Method and result": [METHOD, *TUNING, *STACKING, CONFIG],
     "Methods' own options (`otsu methods` shows whose, and the defaults)": METHOD_OPTIONS,
 }

@@ -14,6 +14,8 @@ def message_for(code: str, settings: Settings, facts: dict[str, Any] | None = No
     message, facts = WARNINGS.get(code, "see the manual"), facts or {}
     if code == "parts-dropped":
         return _dropped_parts(facts)
+    if code == "no-text" and facts.get("reason"):
+        return f"{facts['reason']}, so text is missing from the page"
     if code == "blank" and settings.blank != "keep" and settings.method.kind != "shades":
         return f"{message}; --blank keep shows any faint marks"
     is_dark = not settings.invert and (facts.get("black_fraction") or 0) > NO_DOCUMENT

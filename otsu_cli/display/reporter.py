@@ -4,6 +4,7 @@ import os
 import sys
 import time
 from collections import Counter
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any, Self
 
@@ -40,6 +41,8 @@ class Reporter:
         self._statuses, self._warnings = Counter[str](), Counter[str]()
         self._started = time.monotonic()
         self._needs_key = True
+        self.observers: list[Callable[[Record], None]] = []
+        """Each is given every record."""
         self._bar: Bar | None = None
         self._said_once: set[tuple[str, str]] = set()
         is_live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
@@ -75,10 +78,12 @@ class Reporter:
     def record(self, record: Record) -> None:
         """Report one page."""
         self._statuses[record.status] += 1
+        for observe in self.observers:
+            observe(record)
         name = f"{record.input}, page {record.page}" if record.one_of_many else record.input
         name += f", half {part}" if (part := record.facts.get("part")) else ""
         if record.status == "planned" and not self._json:
-            halves = ", or its halves" * self._settings.may_split
+            halves = ", or its halves" * (record.settings or self._settings).may_split
             say(f"{name} -> {record.output}{halves}", sys.stdout)
             return
         self._warnings.update(record.warnings)
@@ -125,11 +130,14 @@ class Reporter:
         if record.error or record.status == "planned" or self._quiet:
             return []
         lines = []
+        placed = f" (page {record.output_page} of {record.output})" * record.shares_output
+        if record.is_dropped_by_settings:
+            lines.append(f"otsu: {name}: dropped, as its settings say")
         for code in record.warnings:
             if code == "blank" and record.status == "dropped":
                 lines.append(f"otsu: {name}: dropped, as it is blank")
             elif (said := (record.input, self._advice(record, code))) not in self._said_once:
-                lines.append(f"otsu: warning: {name}: {said[1]}")
+                lines.append(f"otsu: warning: {name}{placed}: {said[1]}")
             if code in ("text-dropped", "parts-dropped"):  # These mostly hold for a whole file.
                 self._said_once.add(said)
         if record.output and (self._verbose or not (self._bar or record.output == "-")):
@@ -166,7 +174,7 @@ class Reporter:
         return ", ".join(parts)
 
     def _advice(self, record: Record, code: str) -> str:
-        return f"{message_for(code, self._settings, record.facts)} [{code}]"
+        return f"{message_for(code, record.settings or self._settings, record.facts)} [{code}]"
 
     def _above_bar(self, prints: bool = True) -> AbstractContextManager[object]:
         return self._bar.lifted() if self._bar and prints else nullcontext()

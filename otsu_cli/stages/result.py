@@ -18,6 +18,7 @@ from otsu_cli.documents import check_replaceable, encode, encode_shades, write_d
 from otsu_cli.formats.atomic import replacing
 from otsu_cli.formats.destination import format_of, path_of
 from otsu_cli.formats.encoded import EncodedPage, Layer, Word
+from otsu_cli.formats.manifest import with_manifest
 from otsu_cli.methods.base import Threshold
 from otsu_cli.methods.explanation import Explanation
 from otsu_cli.stages.base import Placement, StagedPage
@@ -127,7 +128,7 @@ class Result:
             raise UsageError(f"{name!r} names a folder; a result is saved as a file")
         if self.dropped:
             return
-        encoded = encoded_as(self, format := format_of(name, format))
+        encoded = with_manifest(encoded_as(self, format := format_of(name, format)))
         with naming(name):
             check = partial(check_replaceable, name, force=force, inputs={origin.file})
             check()

@@ -30,6 +30,7 @@ def test_one_page_and_its_record():
             "input": "scans/a.png",
             "page": 1,
             "output": "scans/a.bw.png",
+            "output_page": 1,
             "status": "ok",
             "method": "otsu",
             "params": {},

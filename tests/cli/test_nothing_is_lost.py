@@ -90,7 +90,7 @@ def test_resume_redoes_what_changed_or_is_cut_off(here):
 def test_resume_knows_which_pages_a_document_holds():
     arguments = save_pages("a.tif", [page(), page(1)]), "--json", "--resume"
     Run(*arguments, "--pages", 1)
-    assert Run(*arguments).column("status") == ["ok", "ok"]
+    assert Run(*arguments).column("status") == ["skipped", "ok"]
 
 
 def test_a_dry_run_touches_nothing():

@@ -108,9 +108,7 @@ class ScanDocument(PdfDocument):
             return replace(page, layers=(), facts=page.facts | {"reason": reason})
         if pixels.is_turned and _is_bilevel(layers):
             layers = (compress(np.ascontiguousarray(pixels.as_stored(_decoded(layers[0])))),)
-        elif not _is_bilevel(
-            layers
-        ):  # They are stored as shown, which may differ by page.
+        elif not _is_bilevel(layers):  # They are stored as shown, which may differ by page.
             location = pixels.location._replace(key=pixels.identity)
             page = replace(page, replaces=location)
         return replace(page, layers=layers)
