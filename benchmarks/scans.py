@@ -1,7 +1,6 @@
-"""The inputs of speed.py: python scans.py FOLDER [SCAN.jpg...]"""
+"""The inputs of speed.py: python scans.py NAME [DATA]"""
 
 import io
-import shutil
 import sys
 from pathlib import Path
 
@@ -13,8 +12,13 @@ A4, DPI = (2480, 3508), (300, 300)
 WORDS = (
     "the ferry left with barley copper wire and post before noon while fog lay on the sound 1907"
 )
-
-
+REAL_PAGES = (
+    "pages/dibco2013/images/H02",
+    "everyday/lucasta",
+    "everyday/notesA1",
+    "reading/invoices/00411_multifold_shadow",
+)
+"""A manuscript, print, notes on ruled paper and a photo."""
 PHOTO = Path(__file__).resolve().parent.parent / "sample_images/photos/letter.jpg"
 
 
@@ -90,29 +94,60 @@ def save_book(scan: Image.Image, pages: int, path: Path) -> None:
     book.save(path)
 
 
-def main(folder: Path, *given: str) -> None:
-    (mix := folder / "mix").mkdir()
-    for index, name in enumerate(given):
-        shutil.copy(name, mix / f"{index}.jpg")
-    for index, draw in enumerate(
-        () if given else (draw_print, draw_manuscript, draw_notes, draw_photo)
-    ):
-        draw().save(mix / f"{index}.jpg", quality=90, dpi=DPI)
-    draw_photo((3000, 4000)).save(folder / "photo.jpg", quality=90)
-    scan = Image.open(shutil.copy(mix / "0.jpg", folder / "a4.jpg"))
-    crooked = scan.rotate(2, Image.Resampling.BICUBIC, fillcolor=scan.getpixel((0, 0)))
-    crooked.save(folder / "crooked.jpg", quality=90, dpi=DPI)
-    grey = np.asarray(scan.convert("L"))
-    Image.fromarray(np.tile(np.asarray(scan), (5, 2, 1)[: len(np.shape(scan))])).save(
-        folder / "tenfold.jpg", quality=90
-    )
-    Image.fromarray(np.tile(grey, (3, 4))).save(folder / "huge.png", compress_level=1)
-    deep = grey * 255.0 + np.random.default_rng(0).uniform(0, 255, grey.shape)
-    Image.fromarray(deep.astype(np.uint16)).save(folder / "deep.tif")
-    Image.fromarray(grey[:16, :16]).save(folder / "tiny.png")
-    for pages in 20, 200:
-        save_book(scan, pages, folder / f"{pages}.pdf")
+def draw_thin(pixels: int) -> Image.Image:
+    """A full page of small print, whose strokes are under two pixels wide."""
+    width = round((pixels / 2**0.5) ** 0.5)
+    random, ink = np.random.default_rng(0), Image.new("L", (width, pixels // width))
+    for top in range(100, ink.height - 100, 28):
+        line = " ".join(random.choice(WORDS.split(), width // 56))
+        ImageDraw.Draw(ink).text((90, top), line, 255, ImageFont.load_default(20))
+    return scanned(ink, (240, 235, 222), np.linspace(1, 0.85, width, dtype=np.float32))
+
+
+def tiled(path: Path) -> Image.Image:
+    """Repeated or cut to fill A4, so that its strokes keep their width."""
+    page = np.asarray(ImageOps.exif_transpose(Image.open(path)).convert("RGB"))
+    times = A4[1] // len(page) + 1, A4[0] // page.shape[1] + 1, 1
+    return Image.fromarray(np.tile(page, times)[: A4[1], : A4[0]])
+
+
+def make(target: Path, data: Path | None) -> None:
+    """One file, or one folder of JPEGs, by its name."""
+    match target.name:
+        case "drawn":
+            save_all([draw_print(), draw_manuscript(), draw_notes(), draw_photo()], target)
+        case "real" if data:
+            save_all([tiled(next(data.glob(f"{name}.[!t]*"))) for name in REAL_PAGES], target)
+        case "thin-2-Mpx" | "thin-5-Mpx":
+            save_all([draw_thin(int(target.name.split("-")[1]) * 10**6)], target)
+        case "a4.jpg":
+            draw_print().save(target, quality=90, dpi=DPI)
+        case "photo.jpg":
+            draw_photo((3000, 4000)).save(target, quality=90)
+        case "crooked.jpg":
+            scan = draw_print()
+            crooked = scan.rotate(2, Image.Resampling.BICUBIC, fillcolor=scan.getpixel((0, 0)))
+            crooked.save(target, quality=90, dpi=DPI)
+        case "tenfold.jpg":
+            Image.fromarray(np.tile(draw_print(), (5, 2, 1))).save(target, quality=90)
+        case "huge.png":
+            grey = draw_print().convert("L")
+            Image.fromarray(np.tile(grey, (3, 4))).save(target, compress_level=1)
+        case "deep.tif":
+            grey = np.asarray(draw_print().convert("L"))
+            deep = grey * 255.0 + np.random.default_rng(0).uniform(0, 255, grey.shape)
+            Image.fromarray(deep.astype(np.uint16)).save(target)
+        case "tiny.png":
+            Image.new("L", (16, 16), 230).save(target)
+        case "20.pdf" | "200.pdf":
+            save_book(draw_print(), int(target.stem), target)
+
+
+def save_all(pages: list[Image.Image], folder: Path) -> None:
+    folder.mkdir()
+    for index, page in enumerate(pages):
+        page.save(folder / f"{index}.jpg", quality=90, dpi=DPI)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), *sys.argv[2:])
+    make(Path(sys.argv[1]), Path(sys.argv[2]) if sys.argv[2:] else None)

@@ -1,7 +1,7 @@
 """The text layer of `--ocr`: its word F1 and its time, beside Tesseract and OCRmyPDF.
 
-DATA_DIR is as for ocr.py. Each page is one run of each contender, on one core. Prints a Markdown
-table. Needs `tesseract`, `pdftotext` and the extras `bench` and `ocr`.
+DATA_DIR is as for `make evaluate`. Each page is one run of each contender, on one core. Prints a
+Markdown table. Needs `tesseract`, `pdftotext` and the extras `bench` and `ocr`.
 """
 
 import argparse
@@ -11,7 +11,8 @@ import tempfile
 from pathlib import Path
 from statistics import fmean
 
-from ocr import find_sets, word_f1
+from benchmarks.evaluate.reading import word_f1
+from benchmarks.evaluate.samples import images_in
 
 LANGUAGES = {"typescripts": "fra"}
 TO_PDF = "otsu {image} -o page.pdf -j 1 --paper a4"
@@ -44,8 +45,9 @@ def main() -> None:
     parser.add_argument("data_dir", type=Path)
     parser.add_argument("--only", default="", help="the contenders whose name has this text")
     arguments = parser.parse_args()
-    if not (sets := find_sets(arguments.data_dir)):
-        parser.error("found no SET/NAME.txt with an image beside it there")
+    sets = {folder.name: images_in(folder) for folder in sorted(arguments.data_dir.glob("ocr/*/"))}
+    if not sets:
+        parser.error("found no folder ocr/SET there")
     print("| |", " | ".join(f"{name} ({len(sets[name])})" for name in sets), "| seconds a page |")
     print("| --- |" + " ---: |" * (len(sets) + 1))
     for name in (each for each in CONTENDERS if arguments.only in each):
