@@ -1,4 +1,4 @@
-"""python -m training.writing DATA"""
+"""python -m training.writing train DATA"""
 
 from collections.abc import Callable
 from functools import cache, partial
@@ -9,57 +9,40 @@ import click
 import cv2
 import numpy as np
 import torch
-from torch import Tensor, nn
 
-from otsu_cli.checks.writing import LAYERS, PLANES
 from otsu_cli.core.arrays import Array
 from training import loop
 from training.pages.materials import Materials
 from training.writing import examples
+from training.writing.model import Network
 
 BATCH = 256
+HELD_OUT_PAGES, HELD_OUT_SEED = 150, 1 << 30
 UNLABELLED = "everyday", "photos"
 """Folders of pages without truths. Each is cut into two sets, such as `everyday-1`."""
 
 
-class Network(nn.Module):
-    """`otsu_cli/checks/writing.py` runs the same with NumPy."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.first = nn.Conv2d(PLANES, LAYERS[0][1], 4, stride=2)
-        self.second = nn.Conv2d(LAYERS[0][1], LAYERS[1][1], 3, stride=2)
-        self.third, self.fourth, self.head = (nn.Linear(*sizes) for sizes in LAYERS[2:])
-
-    def forward(self, planes: Tensor, measures: Tensor) -> Tensor:
-        """Logits, from planes whose channels come last."""
-        features = self.second(self.first(planes.movedim(3, 1)).relu_()).relu_()
-        features = self.third(features.movedim(1, 3).flatten(1)).relu_()
-        logits: Tensor = self.head(self.fourth(torch.hstack([features, measures])).relu_())
-        return logits.squeeze(1)
-
-    def export(self, path: Path) -> None:
-        """Write each layer's matrix and then its biases, as one array of half precision."""
-        parts = (
-            each.movedim(1, -1).flatten(1).T.flatten() if each.ndim > 1 else each
-            for each in self.state_dict().values()
-        )
-        np.save(path, torch.cat(list(parts)).half().numpy())
-
-
-@click.command(context_settings={"show_default": True})
-@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--hold-out", multiple=True, metavar="SET", help="Leave out this set of pages.")
-@click.option("--examples", "store", type=Path, default="build/writing", help="Made once.")
-@loop.plan_options("writing", steps=15_000, suffix=".npy")
-def main(data: Path, hold_out: tuple[str, ...], store: Path, **options: Any) -> None:
+@click.group(context_settings={"show_default": True})
+def main() -> None:
     """Make the weights behind `faint-lost` from DATA's pages, and from drawn ones."""
     cv2.setNumThreads(1)
+
+
+@main.command()
+@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--hold-out", multiple=True, metavar="SET", help="Score it, and do not train on it.")
+@click.option("--examples", "store", type=Path, default="build/writing", help="Made once.")
+@loop.plan_options("writing", steps=15_000, suffix=".npy")
+def train(data: Path, hold_out: tuple[str, ...], store: Path, **options: Any) -> None:
+    """Train the network, and export its weights."""
     sets = _sets(data)
     for unknown in set(hold_out) - sets.keys():
         raise click.BadParameter(f"there is no set {unknown}; there are {', '.join(sets)}")
     stored = (_stored(store / f"{name}.npz", sets[name]) for name in sets if name not in hold_out)
     planes, measures, answers = (np.concatenate(each) for each in zip(*stored, strict=True))
+    # Held-out sets where there are any, and otherwise drawn pages of another seed.
+    others = {name: sets[name] for name in hold_out} or {"held-out": partial(_other_drawn, data)}
+    unseen = [_stored(store / f"{name}.npz", make) for name, make in others.items()]
     plan = loop.Plan(**options)
 
     def learner(network: Network, step: int) -> loop.Learn:
@@ -71,13 +54,24 @@ def main(data: Path, hold_out: tuple[str, ...], store: Path, **options: Any) -> 
             patches = patches.flip(1) if random.random() < 0.5 else patches
             logits = network(patches, torch.from_numpy(measures[batch]))
             wanted = torch.from_numpy(answers[batch]).float()
-            error = nn.functional.binary_cross_entropy_with_logits(logits, wanted)
+            error = torch.nn.functional.binary_cross_entropy_with_logits(logits, wanted)
             torch.autograd.backward(error)
             return error.item()
 
         return learn
 
-    loop.train(plan, Network, learner)
+    def right_answers(network: Network) -> float:
+        """The mean of the shares of lost writing and of other edges that it names rightly."""
+        patches, others, is_writing = (np.concatenate(each) for each in zip(*unseen, strict=True))
+        logits = network(torch.from_numpy(patches) / examples.PLANE_STEPS, torch.from_numpy(others))
+        is_right = (logits.numpy() > 0) == is_writing
+        return 50 * float(is_right[is_writing].mean() + is_right[~is_writing].mean())
+
+    loop.train(plan, Network, learner, right_answers)
+
+
+def _other_drawn(data: Path) -> list[Array]:
+    return examples.drawn_examples(Materials.load(data, ()), HELD_OUT_PAGES, HELD_OUT_SEED)
 
 
 def _sets(data: Path) -> dict[str, Callable[[], list[Array]]]:

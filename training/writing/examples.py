@@ -38,9 +38,9 @@ class Labelled(NamedTuple):
     """Its strokes, dark or light."""
 
 
-def drawn_examples(materials: Materials) -> list[Array]:
-    dice = Dice(0)
-    pages = (drawn_page(dice, materials) for _ in range(DRAWN_PAGES))
+def drawn_examples(materials: Materials, count: int = DRAWN_PAGES, seed: int = 0) -> list[Array]:
+    dice = Dice(seed)
+    pages = (drawn_page(dice, materials) for _ in range(count))
     # A bare part of a written page is no page: its show-through would be its strongest writing.
     whole = (_labelled(page) for page in pages if page.truth[INK].any() or not page.strongest)
     return _joined(each for page in whole for each in _examples(page, dice, 3, 20))
