@@ -171,11 +171,8 @@ def write_document(
     remaining = map(stamped, pages)
     if (first := next(remaining, None)) is None:
         raise OutputError("there are no pages to write")
-    may_have_layers = "ocr" in settings or "color" in settings or settings.get("pictures") == "keep"
     is_described = "pdfa" in settings or "title" in settings
-    if format == "pdf" and (
-        pdfs or has_layers or may_have_layers or is_described or not first.is_plain
-    ):
+    if format == "pdf" and (pdfs or has_layers or is_described or not first.is_plain):
         from otsu_cli.pdf.assembly import assemble
 
         assemble(stream, chain([first], remaining), pdfs or {}, settings)

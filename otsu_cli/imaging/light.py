@@ -44,6 +44,8 @@ class Light:
         shown = np.log(resized(fine, shape) + np.float32(DARKEST)).mean(axis=2)
         paper = find_paper(shown, np.log(closed + DARKEST), beyond)
         light = np.where(paper[..., None], closed, inpainted(closed, erode(paper, 3)))
+        # Nothing may come out whiter than white, or pale writing on a label would be cut off.
+        light *= (closed / light.clip(DARKEST)).max(axis=2, keepdims=True).clip(1)
         light = np.atleast_3d(cv2.blur(light, (3, 3)))
         is_darker = ~paper & ~beyond & (closed < 0.96 * light).any(axis=2)
         self.printed = dilate(erode(is_darker, 5), 9)

@@ -25,6 +25,10 @@ BOX_FILL = 0.88
 """A panel fills so much of the box around it."""
 SHALLOWEST, HOLLOW = 0.06, 0.15
 """A hollow is so much darker than its surroundings everywhere, and on average."""
+BLURRED_INK = 0.45
+"""A narrow one whose middle is so much darker needs no sharp outline."""
+FRAME_FILL = 0.3
+"""So much of a photograph is found, even if the rest is pale."""
 ROUGHEST = 0.018
 """Half of the paper is nearer than this to the mean around it, even if it is crumpled."""
 LIGHT_MARK, LIGHT_WRITING = 0.25, 0.001
@@ -51,7 +55,7 @@ def find_paper(shown: FloatArray, colours: FloatArray, outside: BoolArray) -> Bo
         if _is_paper_too(part := numbers == number, paper, rim, colours, is_box[number]):
             paper |= part
     printed = opening(~paper & ~outside, 9) | _hollows(grey, edges, rim)
-    paper = ~(dilate(printed, 3) | outside)
+    paper = ~(dilate(_framed(printed, edges, rim), 3) | outside)
     return paper & (not _is_picture(shown, grey, paper & ~rim))
 
 
@@ -82,14 +86,29 @@ def _is_paper_too(
 
 
 def _hollows(grey: FloatArray, edges: BoolArray, rim: BoolArray) -> BoolArray:
-    """Dark areas with a mostly sharp outline, such as a photograph whose sky fades into paper."""
+    """Dark areas whose outline is only mostly sharp, and bold strokes that are out of focus."""
     turned = (np.rot90(np.maximum.accumulate(np.rot90(grey, n)), -n) for n in range(4))
     depth = np.minimum.reduce(list(turned)) - grey
     hollows = Regions.of(is_dark := depth > SHALLOWEST)
     outline = hollows.at(is_dark & ~erode(is_dark, 3))
     is_sharp = hollows.mean(outline & hollows.at(edges)) > hollows.mean(outline) / 2
-    is_deep = hollows.mean(hollows.at(depth)) > HOLLOW
-    return hollows.paint(is_sharp & is_deep & (hollows.mean(hollows.at(rim)) == 0))
+    is_narrow = hollows.mean(hollows.at(erode(depth > HOLLOW, 41))) == 0
+    is_print = is_sharp & (hollows.mean(depths := hollows.at(depth)) > HOLLOW)
+    is_print |= is_narrow & (hollows.mean(depths > BLURRED_INK) > 0.15)
+    return hollows.paint(is_print & (hollows.mean(hollows.at(rim)) == 0))
+
+
+def _framed(printed: BoolArray, edges: BoolArray, rim: BoolArray) -> BoolArray:
+    """With all that lies between the edges which run on from it, as a sky fades into the paper."""
+    whole = printed.astype(np.uint8)
+    outlines = ((printed | edges) & ~rim).view(np.uint8)
+    for outline in cv2.findContours(outlines, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        if (area := cv2.contourArea(hull := cv2.convexHull(outline))) > LEAST_PART * whole.size:
+            inside = cv2.fillConvexPoly(np.zeros_like(whole), hull, (1,))
+            is_enclosed = not (dilate(rim, 3) & inside).any()
+            if is_enclosed and np.count_nonzero(printed & inside) > FRAME_FILL * area:
+                whole |= inside
+    return whole.view(bool)
 
 
 def _is_picture(shown: FloatArray, grey: FloatArray, paper: BoolArray) -> bool:

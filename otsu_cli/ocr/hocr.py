@@ -18,6 +18,8 @@ _SPLIT_SCRIPT = re.compile(
     "[\u0e00-\u11ff\u1780-\u17ff\u2e80-\ud7ff\uf900-\ufaff\uff00-\U0003ffff]"
 )
 """Thai, Korean, Chinese and their neighbours, of which hOCR's "words" are mere syllables."""
+_UNSPACED = re.compile("[\u3000-\u30ff\u3400-\u9fff\uff00-\uffef\U00020000-\U0003ffff]{2}|[、。].")
+"""In Chinese and Japanese, a narrow space is a mistake of the plain text too."""
 _LARGEST = 1 << 20
 
 
@@ -51,14 +53,20 @@ def _joined(words: list[Word], plain: str) -> tuple[tuple[Word, ...], str]:
     joined: list[Word] = []
     for word in words:
         before, found, after = plain.partition(word.text)
-        is_next = found and not before and joined
-        if is_next and _SPLIT_SCRIPT.search(joined[-1].text + word.text):
+        if joined and _is_one_word(joined[-1], word, is_spaced=bool(before or not found)):
             last = joined.pop()  # The syllables' boxes overlap, so the later may end sooner.
             end = max(last.end, word.end, key=lambda end: math.dist(last.start, end))
             word = last._replace(text=last.text + word.text, end=end)
         joined.append(word)
         plain = after if found else plain
     return tuple(joined), plain
+
+
+def _is_one_word(first: Word, second: Word, is_spaced: bool) -> bool:
+    if _UNSPACED.fullmatch(first.text[-1] + second.text[0]):
+        reach = math.dist(first.start, first.end) + first.height
+        return not is_spaced or math.dist(first.start, second.start) < reach
+    return not is_spaced and bool(_SPLIT_SCRIPT.search(first.text + second.text))
 
 
 def _numbers(element: Element) -> dict[str, list[float]]:

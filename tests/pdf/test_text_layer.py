@@ -250,3 +250,122 @@ def test_tesseract_gets_pale_print_dark_and_no_texture(fake, monkeypatch):
     binarize(np.vstack([grey, cloth]), ocr="eng")
     assert seen[0][:300, 20:].min() < 80
     assert np.mean(seen[1][620:, 20:] < 180) < 0.02
+
+
+def answer(boxes, plain):
+    """As Tesseract lays out its hOCR and its plain text in one stream."""
+    word = '<span class="ocrx_word" title="bbox {} 10 {} 30; x_wconf 90">{}</span>'
+    line = "".join(word.format(left, right, text) for text, left, right in boxes)
+    hocr = f'<body>\n  <div><p title="bbox 0 10 160 30">{line}</p>\n  </div>\n{plain}\n </body>'
+    return f"sys.stdout.buffer.write({hocr.encode()!r})"
+
+
+@needs("pdftotext")
+@pytest.mark.parametrize(
+    ("boxes", "plain"),
+    [
+        (
+            [("국", 5, 20), ("민", 24, 40), ("은", 44, 60), ("PDF", 75, 110), ("로", 112, 130)],
+            "국민은 PDF로",
+        ),
+        (
+            [("日本", 5, 90), ("国", 30, 50), ("は", 25, 70), ("2024", 72, 110), ("年", 99, 130)],
+            "日本国は2024年",
+        ),
+        ([("เป", 5, 30), ("็", 20, 28), ("น", 31, 45), ("ไท", 60, 90), ("ย", 91, 105)], "เป็น ไทย"),
+        ([("a&lt;b", 5, 80), ("over", 50, 120)], "a<b over"),
+    ],
+)
+def test_the_plain_text_tells_where_the_spaces_are(fake, boxes, plain):
+    fake(answer(boxes, plain))
+    binarize(page(), ocr="eng").save("out.pdf")
+    assert in_poppler() == in_pdfium() == plain.split()
+
+
+@pytest.mark.parametrize(
+    ("language", "font", "text"),
+    [
+        ("kor", "NotoSansCJK-Regular.ttc", "모든 국민은 법 앞에 평등하다"),
+        ("jpn", "NotoSansCJK-Regular.ttc", "代表者を通じて行動し、2024年に会議を開きました。"),
+        ("tha", "NotoSansThai-Regular.ttf", "อันหนึ่งอันเดียว จะแบ่งแยกมิได้"),
+    ],
+)
+@needs("tesseract", "pdftotext")
+def test_tesseract_reads_scripts_that_hocr_splits(language, font, text):
+    try:
+        tesseract.check_installed(language)
+        font = ImageFont.truetype(font, 46, layout_engine=ImageFont.Layout.RAQM)
+    except (UsageError, OSError):
+        pytest.skip(f"the language {language} or its font is not installed")
+    ImageDraw.Draw(image := Image.new("L", (1400, 200), 255)).text((60, 60), text, 0, font)
+    binarize(image, ocr=language).save("out.pdf")
+    assert in_poppler() == in_pdfium() == text.split()
+
+
+@needs("tesseract", "pdftotext")
+@pytest.mark.parametrize("box", [20, 110, 170])
+def test_tesseract_reads_light_words_in_a_box(box):
+    draw = ImageDraw.Draw(image := Image.new("L", (800, 400), 240))
+    draw.rectangle((30, 230, 770, 330), box)
+    lines = {(40, 30): "The harbour was quiet that morning", (120, 30): "and the boats lay still"}
+    lines[255, 245] = "under the bridge until noon"
+    for (top, grey), line in lines.items():
+        draw.text((60, top), line, grey, ImageFont.load_default(40))
+    binarize(image, ocr="eng").save("out.pdf")
+    assert in_poppler() == " ".join(lines.values()).split()
+
+
+@needs("tesseract")
+@pytest.mark.parametrize("size", [(280, 330), (1000, 90)])
+def test_a_long_page_is_cut_between_its_words(size, monkeypatch):
+    words, is_tall = ["harbour", "bridge", "morning", "barley"], size[1] > 100
+    monkeypatch.setattr(tesseract, "LONGEST_SIDE", max(size) - 1)
+    draw = ImageDraw.Draw(image := Image.new("L", size, 255))
+    places = [(40, 30 + 70 * at) if is_tall else (40 + 240 * at, 20) for at in range(4)]
+    for place, word in zip(places, words, strict=True):
+        draw.text(place, word, 0, ImageFont.load_default(40))
+    found = [word for line in binarize(image, ocr="eng")._lines for word in line]
+    assert [word.text for word in found] == words
+    assert np.subtract([word.start for word in found], places) == pytest.approx(
+        np.tile((2, 39), (4, 1)), abs=5
+    )
+
+
+@pytest.mark.parametrize(
+    ("statement", "cause"),
+    [
+        ("sys.exit('out of memory')", "exited with 1: out of memory"),
+        (f"print({HOCR.replace('wconf 60', 'wconf') % 90!r})", "not valid hOCR"),
+        (f"print({HOCR.replace('80 10 140', 'nan 10 inf') % 90!r})", "not valid hOCR"),
+        ("print('<p/>'); print(\"Failed loading language 'eng'\", file=sys.stderr)", "eng.train"),
+    ],
+)
+def test_the_record_has_the_cause_of_a_failure(fake, statement, cause):
+    fake(statement)
+    run = otsu(save("a.png"), "-o", "out.pdf", "--ocr", "eng")
+    assert (run.code, run.warnings, in_pdfium()) == (0, [["no-text"]], [])
+    assert cause in run.reason[0]
+
+
+@pytest.mark.parametrize(
+    ("script", "said"),
+    [
+        ("#!/bin/sh\necho 'no libtesseract' >&2; exit 127", "exited with 127: no libtesseract$"),
+        ("not a program", "cannot be started"),
+        ("#!/bin/sh\necho List; echo fra; echo \"Failed loading language 'fra'\" >&2", "damaged"),
+        ("#!/bin/sh\necho List", "no language fra, only none$"),
+    ],
+)
+def test_a_broken_installation_is_named(script, said, here, monkeypatch):
+    (program := here / "tesseract").write_text(script), program.chmod(0o755)
+    monkeypatch.setenv("PATH", str(here))
+    with pytest.raises(UsageError, match=said):
+        binarize(page(), ocr="fra")
+
+
+@pytest.mark.parametrize("name", ["script/Latin", "script\\Latin"])
+def test_a_script_as_windows_lists_it(fake, name):
+    fake()
+    script = Path(tesseract.PROGRAM)
+    script.write_text(script.read_text().replace("osd", r"script\\Latin"))
+    assert binarize(page(), ocr=name).words == 2

@@ -3,7 +3,7 @@
 import io
 import struct
 from collections.abc import Iterable
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from PIL import Image, JpegImagePlugin
 
@@ -27,14 +27,18 @@ def compress(pixels: Array, quality: int | None = None) -> Layer:
     """Without the JFIF header, which `write` makes and a PDF does not need."""
     if max(pixels.shape) > LONGEST_SIDE:
         raise OutputError(f"a JPEG cannot be over {LONGEST_SIDE:,} pixels long; try --max-side")
-    quality, saved = quality or QUALITY, io.BytesIO()
+    image, quality = Image.fromarray(pixels), quality or QUALITY
     # Thin coloured strokes need colour at the full resolution, where the quality asks for them.
     options = {"quality": quality, "subsampling": "4:4:4" if quality >= QUALITY else "4:2:0"}
-    image, format = Image.fromarray(pixels), JpegImagePlugin.JpegImageFile.format
-    # Pillow's buffer for optimized tables overflows on noise at a high quality.
-    image.save(saved, format, optimize=quality <= QUALITY, **options)
-    data = _START + saved.getvalue()[_HEADER_BYTES:]
-    return Layer("jpeg", size_of(pixels), data, bits_of(pixels))
+    data = _saved(image, **options)
+    if len(data) < image.width * image.height:  # Pillow has no more room to optimize in.
+        data = _saved(image, optimize=True, **options)
+    return Layer("jpeg", size_of(pixels), _START + data[_HEADER_BYTES:], bits_of(pixels))
+
+
+def _saved(image: Image.Image, **options: Any) -> bytes:
+    image.save(saved := io.BytesIO(), JpegImagePlugin.JpegImageFile.format, **options)
+    return saved.getvalue()
 
 
 def write(stream: BinaryIO, pages: Iterable[EncodedPage]) -> None:

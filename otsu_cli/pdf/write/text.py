@@ -12,6 +12,8 @@ from otsu_cli.pdf.write.font import EM, WIDTH
 _STEEPEST = 0.3
 _SAFE_DRIFT, _MOST_DRIFT = 0.4, 1.5
 """In line heights. A line that drifts more stays as it is, or its ends would leave their words."""
+_GAP = 0.2
+"""In line heights. Poppler joins words that lie closer, and mixes those that overlap."""
 _LEFT_TO_RIGHT = re.compile(r"(?:\d|[A-Za-z]|(?<=\d)[.,:/](?=\d))+")
 """Numbers and Latin letters keep their direction inside a right-to-left word."""
 
@@ -69,8 +71,8 @@ def _as_placed(line: Sequence[Word]) -> Iterator[tuple[Word, bool]]:
     if any(map(_is_right_to_left, (word.text for word in line))):
         line = sorted(line, key=lambda word: word.start[0])
     for word, following in zip(line, [*line[1:], None], strict=True):
-        if following and word.start[0] < following.start[0] < word.end[0]:
-            word = word._replace(end=(following.start[0], word.end[1]))  # Or a viewer mixes them.
+        if following and word.start[0] < following.start[0] - _GAP * word.height < word.end[0]:
+            word = word._replace(end=(following.start[0] - _GAP * word.height, word.end[1]))
         yield word, following is not None
 
 
