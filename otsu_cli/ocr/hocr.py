@@ -64,7 +64,7 @@ def _joined(words: list[Word], plain: str) -> tuple[tuple[Word, ...], str]:
 
 def _is_one_word(first: Word, second: Word, is_spaced: bool) -> bool:
     if _UNSPACED.fullmatch(first.text[-1] + second.text[0]):
-        reach = math.dist(first.start, first.end) + first.height
+        reach = math.dist(first.start, first.end) + 1.5 * first.height
         return not is_spaced or math.dist(first.start, second.start) < reach
     return not is_spaced and bool(_SPLIT_SCRIPT.search(first.text + second.text))
 
