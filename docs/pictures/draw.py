@@ -1,9 +1,15 @@
-"""Draw the README's pictures from real runs. Needs the DejaVu fonts."""
+"""Draw the docs' pictures from real runs: `python -m docs.pictures.draw`.
+
+It needs the DejaVu fonts, Chromium and its driver, and the extra `test`.
+"""
 
 import io
 import os
+import shutil
 import subprocess
 import sys
+import tempfile
+from contextlib import chdir
 from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont, ImageOps
@@ -12,6 +18,8 @@ from rich.terminal_theme import MONOKAI
 from rich.text import Text
 
 from otsu_cli import binarize
+from tests.display.browser import Browser, until
+from tests.support import Run
 
 HERE = Path(__file__).resolve().parent
 SAMPLES = HERE.parent.parent / "sample_images" / "images"
@@ -93,7 +101,31 @@ def plot() -> Image.Image:
     return screenshot(shown, 88)
 
 
+def report() -> Image.Image:
+    """The overview, and below it one page with a correction."""
+    shots, browser = [], Browser()
+    with tempfile.TemporaryDirectory() as folder, chdir(folder), browser.driver:
+        shutil.copytree(SAMPLES.parent / "photos", "pages")
+        for name in "clean.png", "shadow.png":
+            shutil.copy(SAMPLES / name, "pages")
+        Path("letters.toml").write_text("[[page]]\ninput = 'letter.jpg'\npreset = 'photo'")
+        Run("pages/", "-o", "letters.pdf", "--config", "letters.toml", "--report", "letters.html")
+        browser.open("letters.html", (1200, 560))
+        until(lambda: len(browser.all("#cards image")) == 6)
+        shots.append(browser.driver.get_screenshot_as_png())
+        browser.open("letters.html", (1200, 680))
+        browser.show("letter.jpg")
+        browser.click("#bolder")
+        shots.append(browser.driver.get_screenshot_as_png())
+    above, below = (Image.open(io.BytesIO(each)) for each in shots)
+    sheet = Image.new("RGB", (above.width, above.height + 8 + below.height), DIM)
+    sheet.paste(above)
+    sheet.paste(below, (0, above.height + 8))
+    return sheet
+
+
 if __name__ == "__main__":
     before_and_after().save(HERE / "before-after.png", optimize=True)
     photo_to_page().save(HERE / "photo-to-page.jpg", quality=88)
     plot().save(HERE / "plot.png", optimize=True)
+    report().save(HERE / "report.jpg", quality=85)

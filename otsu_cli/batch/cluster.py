@@ -50,7 +50,8 @@ class Cluster(Pool):
         from distributed import KilledWorker
 
         try:
-            future = self._client.submit(_run_on_worker, task, _edition(self._method), pure=False)
+            edition = _edition(task.settings.method)
+            future = self._client.submit(_run_on_worker, task, edition, pure=False)
         except Exception as error:
             raise self._lost() from error
 

@@ -9,6 +9,7 @@ from unicodedata import normalize
 
 from otsu_cli.batch.config_file import FLAG, Entry, Options, in_keys, read_config
 from otsu_cli.batch.inputs import with_any_case
+from otsu_cli.batch.paths import as_utf8
 from otsu_cli.batch.record import Record
 from otsu_cli.batch.resume import UNREAD
 from otsu_cli.core.errors import UsageError
@@ -155,7 +156,7 @@ def _first_named(error: UsageError) -> str:
 
 def path_parts(path: str) -> list[str]:
     """Equal for the spellings of a path on any system."""
-    path = os.path.normcase(os.path.normpath(normalize("NFC", path).replace("\\", "/")))
+    path = os.path.normcase(os.path.normpath(normalize("NFC", as_utf8(path)).replace("\\", "/")))
     return path.split(os.sep)
 
 

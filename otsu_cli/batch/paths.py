@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 
 _NUMBER = re.compile(r"[0-9]+")
 
@@ -34,3 +35,10 @@ def natural_key(path: str) -> str:
 def _by_value(number: re.Match[str]) -> str:
     digits = number[0].lstrip("0")
     return f"\1{chr(len(digits))}{digits}"
+
+
+def as_utf8(name: str) -> str:
+    """In an ASCII locale Python holds a UTF-8 name as escaped bytes. This gives its text."""
+    with suppress(UnicodeError):
+        return name.encode(errors="surrogateescape").decode(errors="surrogateescape")
+    return name

@@ -23,8 +23,8 @@ INPUT_BYTES, RESULT_BYTES = 54_000, 46_000
 """For a page or a half. In base 64 and with its record, that is under 140 kB."""
 MOST_PIXELS = 1_500_000
 LONGEST_SIDE = 16_000
-QUALITY = 30
-"""Of JPEG. Print gains more from pixels than from quality."""
+QUALITY, SMALL_QUALITY = 30, 75
+"""Of JPEG. Print gains more from pixels than from quality, as long as there are more to take."""
 GRID_NODES = 13
 
 Preview = dict[str, Any]
@@ -77,12 +77,13 @@ def _shown(page: Page) -> Any:
 def _preview(pixels: Any, most_bytes: int, most_pixels: int) -> Preview:
     """Black and white gets four greys, in which thin strokes outlast the reduction."""
     (height, width), is_bilevel = pixels.shape[:2], pixels.dtype == bool
-    factor = max(math.sqrt(width * height / most_pixels), max(width, height) / LONGEST_SIDE)
+    factor = max(math.sqrt(width * height / most_pixels) - 0.3, max(width, height) / LONGEST_SIDE)
     small = shrink(
         pixels.view(np.uint8) * np.uint8(255) if is_bilevel else pixels, math.ceil(factor)
     )
     image = first = Image.fromarray(small)
-    while len(data := _png(image) if is_bilevel else _jpeg(image)) > most_bytes:
+    quality = SMALL_QUALITY if width * height < 4 * most_bytes else QUALITY
+    while len(data := _png(image) if is_bilevel else _jpeg(image, quality)) > most_bytes:
         share = 0.97 * (most_bytes / len(data)) ** 0.6  # A smaller picture has more in each pixel.
         image = first.resize(
             [max(1, int(it * share)) for it in image.size], Image.Resampling.HAMMING
@@ -91,8 +92,8 @@ def _preview(pixels: Any, most_bytes: int, most_pixels: int) -> Preview:
     return {"size": [width, height], "src": f"data:image/{kind};base64,{b64encode(data).decode()}"}
 
 
-def _jpeg(image: Image.Image) -> bytes:
-    image.save(data := io.BytesIO(), "JPEG", quality=QUALITY, optimize=True)
+def _jpeg(image: Image.Image, quality: int) -> bytes:
+    image.save(data := io.BytesIO(), "JPEG", quality=quality, optimize=True)
     return data.getvalue()
 
 

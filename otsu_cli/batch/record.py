@@ -1,9 +1,9 @@
 """The record of each page, which `--json` prints."""
 
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from otsu_cli.batch.paths import as_utf8
 from otsu_cli.core.arrays import ByteArray
 from otsu_cli.formats.source import Source
 from otsu_cli.methods.explanation import Explanation
@@ -66,14 +66,7 @@ class Record:
     def as_json(self) -> dict[str, Any]:
         """The documented record, which always has every key."""
         head = {key: getattr(self, key) for key in _HEAD}
-        head |= {key: _as_utf8(head[key]) for key in ("input", "output") if head[key]}
+        head |= {key: as_utf8(head[key]) for key in ("input", "output") if head[key]}
         facts = {key: self.facts.get(key) for key in FACTS}
         tail = {"warnings": self.warnings, "reason": self.facts.get("reason"), "error": self.error}
         return head | facts | tail
-
-
-def _as_utf8(name: str) -> str:
-    """In an ASCII locale Python holds a UTF-8 name as escaped bytes. JSON should have its text."""
-    with suppress(UnicodeError):
-        return name.encode(errors="surrogateescape").decode(errors="surrogateescape")
-    return name

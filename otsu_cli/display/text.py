@@ -48,10 +48,11 @@ def in_ascii(text: str) -> str:
 
 
 def say(line: str, stream: TextIO | None = None) -> None:
-    """Print one line, by default to standard error. On a terminal it is broken between words."""
+    """Print one line, by default to standard error. A terminal gets a message in whole words."""
     line, stream = printable(line), stream or sys.stderr
     with suppress(OSError, ValueError):  # It is no terminal.
-        if 0 < (columns := os.get_terminal_size(stream.fileno()).columns) < len(line):
+        columns = os.get_terminal_size(stream.fileno()).columns
+        if line.startswith("otsu: ") and 0 < columns < len(line):
             from textwrap import fill
 
             whole_words: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}

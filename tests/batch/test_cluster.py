@@ -87,12 +87,17 @@ def test_a_cluster_prepares_pages_as_a_local_run_does(here, tmp_path_factory):
     crooked = ndimage.rotate(sample("clean"), 3, mode="nearest")
     save_pages("in.tif", [crooked, np.full_like(crooked, 230), sample("stain")])
     options = "in.tif -m auto --deskew --scale 1.5 --blank drop --paper a5 --json -q -o out/a.pdf"
+    options += " --config c.toml --report out/a.html"
+    (here / "c.toml").write_text("[[page]]\npage = 3\nmethod = 'li'\nerase = [9, 9, 99, 99]")
     local = Run(*options.split())
     assert local.column("status") == ["ok", "dropped", "ok"]
     os.rename("out", "local")
     with running_cluster(tmp_path_factory.mktemp("elsewhere"), 1) as (address, *_):
         assert Run(*options.split(), "--scheduler", address).out == local.out
-    assert contents(here, "out") == contents(here, "local")
+    ours, theirs = contents(here, "local"), contents(here, "out")
+    assert ours == {
+        name: data.replace(f" --scheduler {address}".encode(), b"") for name, data in theirs.items()
+    }
 
 
 def test_a_worker_with_another_revision_of_the_method_is_refused(here, monkeypatch, request):

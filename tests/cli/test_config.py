@@ -227,3 +227,10 @@ def test_python_matches_sources_by_their_names_and_reads_each_page_as_it_needs()
     found = results([Image.open("a.png"), Path("b.tif"), rgb], text)
     assert [each.method for each in found] == ["li", "otsu", "original", "otsu"]
     assert np.array_equal(found[2].to_pil(), rgb)
+
+
+def test_a_name_with_accents_is_matched_in_an_ascii_locale():
+    Path("c.toml").write_text("[[page]]\ninput = 'é.png'\nmethod = 'li'", "utf-8")
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    run = Run(save("é.png"), "--config", "c.toml", "--json", env=ascii_only)
+    assert run.column("method") == ["li"]

@@ -174,8 +174,9 @@ def _input_id(record: Record) -> str:
     """Equal for the halves of a page. Without a digest, it is unlike any of an earlier report."""
     assert record.settings
     digest = os.urandom(16).hex() if record.digest in ("", UNREAD) else record.digest
-    is_split = bool(record.facts.get("part"))
-    return summary([digest, record.page, is_split, repr(record.settings.reading)])
+    is_split, reading = bool(record.facts.get("part")), record.settings.reading
+    read_as = reading.dpi, reading.colour or reading.gray, reading.scans_only
+    return summary([digest, record.page, is_split, read_as])
 
 
 def _json(value: object) -> bytes:

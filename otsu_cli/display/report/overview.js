@@ -32,7 +32,7 @@ function showTotals() {
   const written = outputs.length === 1 ? outputs[0] : counted(outputs.length, "file");
   $("title").textContent = run.title;
   document.title = `${run.title} · otsu`;
-  $("summary").textContent = outputs.length ? `${inputs} → ${written}` : `${inputs}. Nothing was written.`;
+  $("summary").textContent = `${inputs} → ${outputs.length ? written : "nothing written"}. Click a page to correct it.`;
   const totals = [
     [pages.length === 1 ? "page" : "pages", pages.length],
     ["need a look", count(needsALook), "warning"],

@@ -200,7 +200,7 @@ $("method").onchange = () => change({ method: $("method").value });
 $("method").append(
   element("option", { hidden: true }, "as in the run"),
   ...Object.entries(run.methods).map(([label, names]) =>
-    element("optgroup", { label }, ...names.map((name) => element("option", {}, name)))),
+    element("optgroup", { label }, ...names.map((name) => element("option", { value: name }, name)))),
 );
 $("before").onpointerdown = $("after").onpointerdown = startDrag;
 
