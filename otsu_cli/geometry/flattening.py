@@ -11,12 +11,10 @@ import numpy as np
 
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray, IntArray
 from otsu_cli.core.transform import Mesh, Size, Transform, turn
-from otsu_cli.geometry.levelling import NO_SEGMENTS, NODES, Segments, level, trust_in
+from otsu_cli.geometry.levelling import NODES, Segments, level, trust_in
 from otsu_cli.geometry.line_ends import find_margins
-from otsu_cli.geometry.marks import RULES, WRITING, Marks, find_marks
-from otsu_cli.geometry.slopes import WIDTH, measure_tiles
-from otsu_cli.imaging.polarity import has_light_ink
-from otsu_cli.imaging.resize import shrink
+from otsu_cli.geometry.marks import Marks, find_marks
+from otsu_cli.geometry.slopes import measure_lines
 from otsu_cli.imaging.warp import warp
 
 PIXELS = 700_000
@@ -25,8 +23,6 @@ STEEPEST, STEEPEST_LEFT, STEEPEST_RULE = 0.7, 0.4, 0.06
 """Slopes: of lines at first, of lines after the first levelling, and of a rule that then counts."""
 STEEPEST_LEAN = 0.25
 """Of a rule that is taken to be upright."""
-CHANCE = 0.15
-"""The agreement of a tile without lines."""
 FIRST = (1.0, 0.15), (0.1, 0.08), (0.02, 0.05), (0.01, 0.05)
 SECOND = (0.1, 0.15), (0.003, 0.1), (0.001, 0.05), (0.001, 0.05)
 UPRIGHT = (0.3, 0.1), (0.02, 0.05), (0.003, 0.05)
@@ -52,7 +48,7 @@ STRETCH = 0.3, 3.0
 
 
 def flattening_mesh(view: ByteArray, border: FloatArray, is_paper: BoolArray) -> Mesh | None:
-    """From the flat page to the view; None if the page is not bent.
+    """From the flat page to the view, whose writing is dark; None if the page is not bent.
 
     The flat page holds all of `border`, which are `points_along` the page. `is_paper` says which of
     them lie on the paper's own edge.
@@ -61,11 +57,11 @@ def flattening_mesh(view: ByteArray, border: FloatArray, is_paper: BoolArray) ->
         return None
     ends = np.flatnonzero(is_paper & np.roll(is_paper, EDGE_SPAN))
     edge = np.column_stack([ends, ends - EDGE_SPAN])
-    marks = find_marks(~view if has_light_ink(shrink(view, 2)) else view)
-    lines = _lines(marks, STEEPEST)
+    marks = find_marks(view)
+    lines = measure_lines(marks, STEEPEST)
     if lines.weights.sum() < lines.weights.size / 4 + LEAST_WEIGHT:  # The lines may run downwards.
         swapped = Marks(marks.ink.T.copy(), marks.kinds.T.copy())
-        if (columns := _lines(swapped, STEEPEST)).weights.sum() > 2 * lines.weights.sum():
+        if (columns := measure_lines(swapped, STEEPEST)).weights.sum() > 2 * lines.weights.sum():
             mesh = _flattened(swapped, columns, border[:, ::-1], edge)
             return mesh and _transposed(mesh)
     return _flattened(marks, lines, border, edge)
@@ -86,7 +82,7 @@ def _flattened(marks: Marks, lines: Segments, border: FloatArray, edge: IntArray
 
     steps, border = steps.then(mesh), mesh.forward(border)
     marks = _warped(marks, steps)
-    lines, margins = _lines(marks, STEEPEST_LEFT, STEEPEST_RULE), find_margins(marks)
+    lines, margins = measure_lines(marks, STEEPEST_LEFT, STEEPEST_RULE), find_margins(marks)
     mesh, _ = level(lines.joined(_sides(border[edge])), steps.size, SECOND)
 
     # That mesh moves the ends of the lines only along their margins.
@@ -100,28 +96,14 @@ def _flattened(marks: Marks, lines: Segments, border: FloatArray, edge: IntArray
     return mesh if _is_sound(mesh) else None
 
 
-def _lines(marks: Marks, steepest: float, steepest_rule: float = 0) -> Segments:
-    """A segment along the lines of each tile, from the page and from one of half its size."""
-    found, ink = NO_SEGMENTS, marks.ink
-    for factor in (1, 2):
-        centres, slopes, agreement = measure_tiles(ink, steepest)
-        x, y = (centres * factor).astype(int).clip(0, np.array(marks.kinds.shape[::-1]) - 1).T
-        kinds = marks.kinds[y, x]
-        counts = (kinds == WRITING) | ((kinds == RULES) & (abs(slopes) < steepest_rule))
-        half = np.column_stack([np.ones_like(slopes), slopes]) * WIDTH / 3
-        ends = np.stack([centres - half, centres + half], axis=1) * factor
-        weights = factor * (2 * (agreement - CHANCE)).clip(0, 1) ** 2
-        found = found.joined(Segments(ends, weights).where(counts & (weights > 0.01)))
-        ink = np.asarray(cv2.resize(ink, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
-    return found
-
-
 def _upright_rules(marks: Marks) -> Segments:
     """With x and y swapped. Only a rule agrees fully with itself; stems of letters do not."""
     ink: Array = np.asarray(
         cv2.resize(marks.ink, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
     )
-    rules = _lines(Marks(ink.T.copy(), marks.kinds[::2, ::2].T), STEEPEST_LEAN, STEEPEST_LEAN)
+    rules = measure_lines(
+        Marks(ink.T.copy(), marks.kinds[::2, ::2].T), STEEPEST_LEAN, STEEPEST_LEAN
+    )
     return Segments(2 * rules.ends, rules.weights / 4).where(rules.weights >= 1)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from otsu_cli.core.arrays import Array, FloatArray
 from otsu_cli.core.transform import Mesh, Size
+from otsu_cli.geometry.algebra import product, solve
 
 KNOTS = 17, 13
 """Across and down. A line changes its slope faster than lines differ from each other."""
@@ -62,10 +63,9 @@ def level(
     for stiffness, tolerance in schedule:
         roots = np.sqrt(segments.weights * trust).astype(np.float32)
         rows = design * roots[:, None]
-        spline = np.linalg.solve(
-            rows.T @ rows + stiffness * bending + anchor, rows.T @ (-slopes * roots).astype("f4")
-        )
-        left = slopes + design @ spline.astype(np.float32)
+        normal = product(rows.T, rows) + stiffness * bending + anchor
+        spline = solve(normal, np.einsum("ij,i", rows, -slopes * roots))
+        left = slopes + np.einsum("ij,j", design, spline)
         trust = trust_in(left, tolerance)
 
     even = np.linspace(0, 1, NODES)

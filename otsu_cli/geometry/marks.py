@@ -72,7 +72,7 @@ def _pictures(paper: Array, writing: BoolArray, marks: Array) -> BoolArray:
     marks = regions.at(marks)
     is_panel = regions.mean(marks * regions.at(writing)) > PANEL_WRITING * regions.mean(marks)
     is_picture = (regions.areas > LEAST_PICTURE * paper.size) & ~is_panel
-    return _enclosed(regions.paint(is_picture, len(paper)))
+    return _enclosed(regions.paint(is_picture))
 
 
 def _enclosed(plane: Array) -> Array:

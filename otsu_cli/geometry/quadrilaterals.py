@@ -1,4 +1,4 @@
-"""Four corners, clockwise from the top left, and the rectangle that a camera saw as them."""
+"""Four corners, clockwise from the top left, and the lines between them."""
 
 from itertools import combinations
 
@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import Array, ByteArray, FloatArray
-from otsu_cli.core.transform import Projection, Size
+from otsu_cli.core.transform import Size
 
 MOST_SIDES = 8
 """A shape is simplified to so many sides, of which four are chosen."""
@@ -14,12 +14,6 @@ LEAST_LIKENESS = 0.86
 """The overlap of a shape and its quadrilateral, over their union."""
 LEAST_TURN = 0.35
 """The sine of the flattest or sharpest corner that a sheet is seen to have."""
-USUAL_FOCUS, FOCUS_DEVIATION = 0.7, 0.45
-"""A phone's focal length in diagonals of its picture, and the deviation of its logarithm."""
-FORESHORTENING = 2.5
-"""The most that a slanted view changes a sheet's proportions. More means a cut-out picture."""
-ANGLE_DEVIATION = 0.012
-"""How far from a right angle a found corner is in truth, in radians."""
 
 
 def line_through(start: Array, end: Array) -> FloatArray:
@@ -94,25 +88,3 @@ def from_top_left(corners: Array) -> FloatArray:
     along /= np.hypot(*along.T)[:, None]
     rightwards = along[:, 0] - np.roll(along[:, 0], 2)
     return np.roll(corners, -int(rightwards.argmax()), axis=0)
-
-
-def true_size(corners: Array, picture: Size) -> Size:
-    """The rectangle's width and height, in as many pixels as its nearest side has.
-
-    Its sides are at right angles for only one focal length (Zhang and He, 2007). That says little
-    when two of them look parallel, so it is weighed against the lens that a phone usually has.
-    """
-    centred = (corners - np.divide(picture, 2)) / np.hypot(*picture)
-    axes = Projection.from_corners((1, 1), centred).matrix[:, :2].T
-    deviations = np.linspace(-2, 4, 301)
-    lenses = np.ones((len(deviations), 3))
-    lenses[:, 2] = USUAL_FOCUS * np.exp(FOCUS_DEVIATION * deviations)
-    across, down = axes[:, None] * lenses
-    widths, heights = np.linalg.norm([across, down], axis=2)
-    cosines = (across * down).sum(axis=1) / (widths * heights)
-    best = np.argmin((cosines / ANGLE_DEVIATION) ** 2 + deviations**2)
-    top, right, bottom, left = np.hypot(*(np.roll(corners, -1, axis=0) - corners).T)
-    seen = (top + bottom) / (left + right)
-    aspect = np.clip(widths[best] / heights[best], seen / FORESHORTENING, seen * FORESHORTENING)
-    height = max(left, right, top / aspect, bottom / aspect)
-    return max(round(height * aspect), 1), max(round(height), 1)

@@ -7,9 +7,11 @@ import numpy as np
 
 from otsu_cli.core.arrays import Array, ByteArray, FloatArray
 from otsu_cli.geometry import quadrilaterals
+from otsu_cli.geometry.camera import Camera
 from otsu_cli.geometry.quadrilaterals import corners_between, filled
 from otsu_cli.geometry.scene import Scene
 from otsu_cli.geometry.sheet_edges import SheetEdge, first_edge
+from otsu_cli.geometry.sides import all_sides, along_print
 from otsu_cli.geometry.surround import (
     LIKELY,
     STRAY_MARKS,
@@ -50,7 +52,9 @@ class FoundSheet(NamedTuple):
     cuts_writing: bool
 
 
-def find_sheet(scene: Scene, part: ByteArray | None = None) -> FoundSheet | None:
+def find_sheet(
+    scene: Scene, part: ByteArray | None = None, focal_length: float | None = None
+) -> FoundSheet | None:
     """None if nothing is around the sheet, and in doubt. `part` is 1 on a book's page."""
     part = np.ones_like(scene.paper) if part is None else part
     size, words = scene.size, scene.words.within(part & (scene.paper > SURE))
@@ -67,7 +71,8 @@ def find_sheet(scene: Scene, part: ByteArray | None = None) -> FoundSheet | None
             lines.append(side if _is_gutter(side, scene.paper * part, part) else None)
     if np.array_equal(region, part) or not region.any():
         return None
-    sides = _all_sides(lines, _largest_contour(region)[:, 0] + 0.5)
+    camera, border = Camera.of(size, focal_length), _largest_contour(region)[:, 0] + 0.5
+    sides = all_sides(lines, border, camera)
     lost = words.within((scene.paper > LIKELY) > grown(region, MARGIN / 2))
     if not quadrilaterals.is_clockwise(sides):
         return None
@@ -75,6 +80,7 @@ def find_sheet(scene: Scene, part: ByteArray | None = None) -> FoundSheet | None
     covered = _fingers(scene, words, region) | _worn(scene, corners_between(sides)[meet])
     if not (region := grown(region, -RIM) & (1 - covered)).any():
         return None
+    sides = along_print(sides, border, cv2.cvtColor(scene.rgb, cv2.COLOR_RGB2GRAY), camera)
     if len(places := words.within(grown(region, -MARGIN / 2)).places):
         nearest = (places @ sides[:, :2].T + sides[:, 2]).min(axis=0)
         sides[:, 2] += np.where(nearest < 2, MARGIN * max(size) - nearest, 0)
@@ -111,19 +117,6 @@ def _is_gutter(side: FloatArray, paper: Array, part: ByteArray) -> bool:
     cut = cv2.moments(grown(1 - part, RIM) & (paper // 128))
     distance = side @ (cut["m10"], cut["m01"], cut["m00"])
     return bool(abs(distance) < MARGIN * max(part.shape) * cut["m00"])
-
-
-def _all_sides(lines: list[FloatArray | None], region: Array) -> FloatArray:
-    """A side that is not seen is made square to the others, and just clears the region."""
-    known = {number: line for number, line in enumerate(lines) if line is not None}
-    sides = []
-    for number in range(4):
-        opposite = (number + 2) % 4
-        guides = [opposite] if opposite in known else known
-        normal = sum(complex(*known[each][:2]) * 1j ** (number - each) for each in guides)
-        inwards = np.array([normal.real, normal.imag]) / abs(normal)
-        sides.append(known.get(number, np.append(inwards, 0.5 - (region @ inwards).min())))
-    return np.array(sides)
 
 
 def _worn(scene: Scene, corners: FloatArray) -> ByteArray:

@@ -63,7 +63,8 @@ def first_edge(rgb: Array, paper: Array, writing: Array, corners: Array) -> Shee
     steps = np.linalg.norm(cv2.filter2D(colours, -1, kernel), axis=2)
     # The grain of a desk has steps too, but not the paper's colour on their inner side.
     inside = (rough + np.arange(4, 4 + 2 * reach, 2, dtype=int)[:, None]).clip(0, 2 * half - 1)
-    unlike = np.roll(colours, -3, axis=0) - np.median(colours[inside, columns], axis=0)
+    papers = cv2.morphologyEx(colours, cv2.MORPH_CLOSE, np.ones((2 * reach + 1, 1)))
+    unlike = np.roll(colours, -3, axis=0) - np.median(papers[inside, columns], axis=0)
     likeness = 0.25 + 0.75 / (1 + (unlike**2).sum(axis=2) / CLEAR_STEP**2)
     sharpness = likeness * steps / (cv2.dilate(steps, np.ones((3, 1))) + CLEAR_STEP)
     written = profiles(writing, cv2.BORDER_CONSTANT) / 255

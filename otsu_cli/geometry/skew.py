@@ -31,6 +31,8 @@ DOUBTFUL = 0.005, 0.12
 """Agreement below this is chance, and above it lines; a page of print has about 0.2."""
 LEAST_PROMINENCE = 10
 """In between: how far the best direction must stand above the others, in their deviations."""
+APART, RIVAL = 10, 0.9
+"""If a direction so many degrees from the best agrees nearly as well, it is only a pattern."""
 SIDEWAYS, LEAST_SIDEWAYS = 3, 0.04
 """Lines that run downwards count if they agree so many times better, and at least so well."""
 
@@ -76,6 +78,10 @@ def _best_slope(marks: ByteArray) -> tuple[float, float]:
     best, usual = int(agreement.argmax()), np.median(agreement)
     least = np.clip(LEAST_PROMINENCE * np.median(np.abs(agreement - usual)), *DOUBTFUL)
     if agreement[best] - usual < least or abs(angles[best]) > STEEPEST - 1:
+        return 0, 0
+    if agreement[abs(angles - angles[best]) > APART].max() - usual > RIVAL * (
+        agreement[best] - usual
+    ):
         return 0, 0
     return float(agreement[best] - usual), float(slopes[best])
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from otsu_cli.core.arrays import FloatArray
 from otsu_cli.core.transform import Mesh, Transform
-from otsu_cli.geometry.quadrilaterals import USUAL_FOCUS
+from otsu_cli.geometry.camera import Camera
 
 ROWS = 0.12, 0.5, 0.88
 """Shares of the height. A column's upper and lower part are measured apart, and must agree."""
@@ -21,12 +21,12 @@ STRETCH = 0.85, 1.7
 """The least and the most that a width is multiplied by."""
 
 
-def unrolled(mesh: Mesh, photo: Transform) -> Mesh:
+def unrolled(mesh: Mesh, photo: Transform, camera: Camera) -> Mesh:
     """The mesh with its columns spaced as on the paper. `photo` leads to the page that it bends."""
     (width, height), (rows, columns, _) = mesh.size, mesh.nodes.shape
-    across, size = np.linspace(0, width, columns), np.array(photo.input_size)
+    across = np.linspace(0, width, columns)
     ends = photo.to_input(mesh.backward(np.dstack(np.meshgrid(across, np.multiply(ROWS, height)))))
-    rays = np.insert((ends - size / 2) / (USUAL_FOCUS * math.hypot(*size)), 2, 1, axis=-1)
+    rays = camera.rays(ends)
     stretch = np.median([*map(_stretch, rays, rays[1:]), np.ones(columns - 1)], axis=0)
     way = np.append(0, stretch.clip(*STRETCH).cumsum()) * across[1]
     across = np.interp(np.linspace(0, way[-1], columns), way, across)

@@ -51,7 +51,7 @@ class CropToCorners(Stage):
     corners: Points | None = option(None, CORNERS, "Crop to these four, clockwise from top left.")
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
-        from otsu_cli.geometry.quadrilaterals import filled, true_size
+        from otsu_cli.geometry.quadrilaterals import filled
         from otsu_cli.geometry.scene import PIXELS
         from otsu_cli.geometry.word_ink import WordInk
         from otsu_cli.stages.view import view_of
@@ -63,7 +63,7 @@ class CropToCorners(Stage):
             raise InputError(f"--corners lie outside the page of {size[0]} x {size[1]} pixels")
         # One mark across the edge is as likely to be the grain of a desk.
         cuts_writing = WordInk.find(grey, region).cut_by(region) > 1
-        return [cut_out(page, corners, true_size(corners, size), None, cuts_writing)]
+        return [_rectified(page, corners, None, cuts_writing)]
 
 
 class Crop(Stage):
@@ -76,7 +76,7 @@ class Crop(Stage):
     crop: bool = option(False, SWITCH, "Cut out the sheet, and undo the perspective.")
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
-        from otsu_cli.geometry.quadrilaterals import filled, true_size
+        from otsu_cli.geometry.quadrilaterals import filled
         from otsu_cli.geometry.scene import PIXELS, Scene
         from otsu_cli.geometry.sheet import find_sheet
         from otsu_cli.stages.view import view_of
@@ -92,11 +92,30 @@ class Crop(Stage):
         if page.part:
             half = page.corners if page.outline is None else page.outline
             part = filled(to_view.from_input(np.array(half)), to_view.size)
-        if not (sheet := scene and find_sheet(scene, part)):
+        if not (sheet := scene and find_sheet(scene, part, page.focal_length)):
             return [page]
         corners = squared(to_view.to_input(sheet.corners), page.transform.input_size)
-        size = true_size(corners, page.transform.input_size)
-        return [cut_out(page, corners, size, to_view.to_input(sheet.outline), sheet.cuts_writing)]
+        page = _rectified(page, corners, to_view.to_input(sheet.outline), sheet.cuts_writing)
+        sides = np.divide(page.transform.size, page.dpi or 1)
+        return [
+            replace(
+                page, layout=page.layout._replace(shape=round(max(sides) / min(sides), 3).item())
+            )
+        ]
+
+
+def _rectified(
+    page: StagedPage, corners: FloatArray, outline: FloatArray | None, cuts_writing: bool
+) -> StagedPage:
+    """The rectangle that shows as these corners, in its true shape."""
+    from otsu_cli.geometry.camera import Camera
+
+    size = Camera.of(page.transform.input_size, page.focal_length).true_size(corners)
+    if page.dpi and page.dpi[0] != page.dpi[1]:  # A fax's pixels may be turned with it.
+        sides = np.diff(corners[:3], axis=0)
+        dots = np.hypot(*sides.T) / np.hypot(*(sides / page.dpi).T)
+        page = replace(page, dpi=tuple(dots.round(4).tolist()))
+    return cut_out(page, corners, size, outline, cuts_writing)
 
 
 def squared(corners: FloatArray, picture: Size) -> FloatArray:

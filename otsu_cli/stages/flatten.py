@@ -24,8 +24,10 @@ class Flatten(Stage):
 
 
 def _mesh_for(page: StagedPage) -> Mesh | None:
+    from otsu_cli.geometry.camera import Camera
     from otsu_cli.geometry.flattening import PIXELS, flattening_mesh, points_along
     from otsu_cli.geometry.unrolling import unrolled
+    from otsu_cli.stages.polarity import has_light_writing
     from otsu_cli.stages.view import view_of
 
     view, to_view = view_of(page, PIXELS)
@@ -36,9 +38,10 @@ def _mesh_for(page: StagedPage) -> Mesh | None:
         outline = points_along(page.outline.clip(0, to_view.input_size))
         border = to_view.from_input(outline)
         is_paper = abs(outline / to_view.input_size - 0.5).max(axis=1) < 0.5 - FRAME
-    if not (mesh := flattening_mesh(view, border, is_paper)):
+    if not (mesh := flattening_mesh(~view if has_light_writing(page) else view, border, is_paper)):
         return None
     enlargement = np.divide(page.transform.size, to_view.size)
     width, height = np.ceil(mesh.size * enlargement).astype(int).tolist()
     nodes = page.transform.from_input(to_view.to_input(mesh.nodes))
-    return unrolled(Mesh((width, height), nodes), page.transform)
+    camera = Camera.of(page.transform.input_size, page.focal_length)
+    return unrolled(Mesh((width, height), nodes), page.transform, camera)

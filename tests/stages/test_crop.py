@@ -6,7 +6,7 @@ from PIL import Image, ImageDraw
 
 from otsu_cli import OtsuError, binarize, binarize_pages, read_pages
 from otsu_cli.core.page import Page
-from otsu_cli.geometry.quadrilaterals import true_size
+from otsu_cli.geometry.camera import Camera
 from otsu_cli.geometry.scene import Scene
 from otsu_cli.geometry.sheet import find_sheet
 from otsu_cli.geometry.word_ink import WordInk
@@ -36,7 +36,7 @@ def shape_of(result):
 @given(st.floats(0.3, 1.5), tilts, tilts, st.floats(-40, 40), st.floats(0.55, 0.9))
 def test_the_proportions_are_those_of_the_sheet_before_the_camera(aspect, x, y, turn, focus):
     corners = seen_corners(aspect, (x, y), turn, 1.6, focus)
-    width, height = true_size(corners, PHOTO)
+    width, height = Camera(PHOTO).true_size(corners)
     assert width / height == pytest.approx(aspect, rel=0.06)
     top, right, bottom, left = np.hypot(*(corners - np.roll(corners, -1, axis=0)).T)
     assert width >= max(top, bottom) - 1
@@ -44,7 +44,7 @@ def test_the_proportions_are_those_of_the_sheet_before_the_camera(aspect, x, y, 
 
 
 def test_a_long_lens_is_worked_out_from_the_corners():
-    width, height = true_size(seen_corners(A4, (35, 25), 0, 3, focus=1.8), PHOTO)
+    width, height = Camera(PHOTO).true_size(seen_corners(A4, (35, 25), 0, 3, focus=1.8))
     assert width / height == pytest.approx(A4, rel=0.01)
 
 

@@ -6,6 +6,7 @@ from scipy import ndimage
 
 from otsu_cli import binarize
 from otsu_cli.core.transform import Mesh, Transform
+from otsu_cli.geometry.camera import Camera
 from otsu_cli.geometry.flattening import flattening_mesh, points_along
 from otsu_cli.geometry.unrolling import unrolled
 from tests.stages.sheets import drawn, print_on, scanned, turned
@@ -111,7 +112,8 @@ def test_a_cylinder_before_a_pinhole_gets_its_true_widths(reach, pitch):
         return np.dstack([x / z, y / z]) * 0.7 * 5000 + (1500, 2000)
 
     squeezed = np.arcsin(np.linspace(-1, 1, 65) * np.sin(reach))
-    mesh = unrolled(Mesh((1000, 1400), photographed(squeezed)), Transform((3000, 4000)))
+    photo = 3000, 4000
+    mesh = unrolled(Mesh((1000, 1400), photographed(squeezed)), Transform(photo), Camera(photo))
     assert mesh.size == pytest.approx((1000 * reach / np.sin(reach), 1400), rel=0.01)
     assert mesh.nodes == pytest.approx(photographed(np.linspace(-reach, reach, 65)), abs=3)
 
