@@ -107,7 +107,8 @@ class OutputWriter:
     def _write_files(self, spool: Spool) -> Failure | None:
         """The output's one file, or one for each half. Without pages, not even a folder is made."""
         output, settings = self._output, self._output.settings
-        placed = spool.pages(same_size=settings.preset == "book" and output.format == "pdf")
+        is_book = settings.preset == "book" and output.format == "pdf"
+        placed = spool.pages(settings if is_book else None)
         pages = map(_accounted, placed, self._kept, self._gaps.facts())
         files: list[tuple[OutputFile, Iterable[EncodedPage], int]]
         if len(output.files) > 1:

@@ -1,77 +1,64 @@
-"""The pages of one output file. They wait here, since each stamp says how many there will be."""
+"""The pages of one output file. They wait here until all are known, to be counted and placed."""
 
 import pickle
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from statistics import median
 from typing import Any, BinaryIO
 
-from otsu_cli.batch.resume import AMONG, DROPPED, JUST_BLANK, REPEATED, PageKey, summary
 from otsu_cli.core.errors import OutputError
 from otsu_cli.formats.causes import plain_cause
-from otsu_cli.formats.encoded import EncodedPage, Points
+from otsu_cli.formats.encoded import EncodedPage
+from otsu_cli.stages.settings import Settings
 
 MOST_IN_MEMORY = 1 << 23
 """Bytes. Further pages go to a temporary file."""
-NEARLY = 0.12
-"""Pages whose sides differ from a middling one's by at most this share are of nearly one size."""
+LARGE: dict[str, Any] = {"layers": (), "text": b"", "transform": None}
+"""The fields that go there, and what stands in their place."""
+ODD, MOST_ODD = 0.15, 0.34
+"""A sheet's shape is odd if it is further from the usual one, unless more of the sheets are."""
 
 
 class Spool:
-    """Takes an output's pages in order, and gives back those that were not dropped."""
+    """Takes an output's pages in order, and gives them back."""
 
     def __init__(self) -> None:
-        self.sizes: list[Points] = []
-        """On paper, of the pages that are kept."""
-        self._held: list[EncodedPage] = []
-        self._bytes = 0
+        self._pages: list[EncodedPage] = []
+        """All of them, though after the first `_held` without their large fields."""
+        self._held = self._bytes = 0
         self._file: BinaryIO | None = None
-        self._judged: list[PageKey] = []
-        self._notes: defaultdict[int, list[Any]] = defaultdict(list)
-        """On dropped pages, by the number of kept ones before them."""
-        self._has_gaps = False
+
+    def __len__(self) -> int:
+        return len(self._pages)
 
     def add(self, page: EncodedPage) -> None:
         """Take the next page or half."""
-        if page.facts.get("part") != 2:
-            self._judged.append((page.digest, page.number))
-        if page.dropped:
-            self._has_gaps = True
-            facts = {key: page.facts[key] for key in REPEATED if key in page.facts}
-            if facts != JUST_BLANK:
-                self._notes[len(self.sizes)].append([len(self._judged) - 1, facts])
-            return
-        self.sizes.append(page.paper_size)
         self._bytes += sum(len(layer.data) for layer in page.layers) + 1024
         if self._bytes <= MOST_IN_MEMORY or not self._held:
-            self._held.append(page)
+            self._pages.append(page)
+            self._held += 1
             return
         import tempfile
 
         try:
             self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
-            pickle.dump(page, self._file)
+            pickle.dump({name: getattr(page, name) for name in LARGE}, self._file)
             self._file.flush()
         except OSError as error:
             raise OutputError(f"{plain_cause(error)}, in {tempfile.gettempdir()}") from error
+        self._pages.append(replace(page, **LARGE))
 
-    def pages(self, *, same_size: bool = False) -> Iterator[EncodedPage]:
-        """The kept pages, whose facts then account for the dropped ones."""
-        among = {AMONG: summary(self._judged)} if self._has_gaps else {}
-        papers = _evened(self.sizes) if same_size else {}
-        self._notes[len(self.sizes) - 1] += self._notes.pop(len(self.sizes), [])
+    def pages(self, book: Settings | None = None) -> Iterator[EncodedPage]:
+        """With a warning on those of an odd shape, and placed together if they are a book's."""
+        pages = _with_odd_shapes_marked(self._pages)
+        if book and pages:
+            from otsu_cli.batch.book import placed_together
+
+            pages = placed_together(pages, book.margin, book.paper)
+        yield from pages[: self._held]
         if self._file:
             self._file.seek(0)
-        for index, size in enumerate(self.sizes):
-            page = (
-                pickle.load(self._file)
-                if self._file and index >= len(self._held)
-                else self._held[index]
-            )
-            notes = {DROPPED: self._notes[index]} if self._notes.get(index) else {}
-            yield replace(
-                page, facts=page.facts | among | notes, paper=papers.get(size, page.paper)
-            )
+            yield from (replace(page, **pickle.load(self._file)) for page in pages[self._held :])
 
     def close(self) -> None:
         """Remove the temporary file."""
@@ -79,11 +66,14 @@ class Spool:
             self._file.close()
 
 
-def _evened(sizes: list[Points]) -> dict[Points, Points]:
-    """For each size, the smallest that holds all the pages of nearly that size."""
-    papers: dict[Points, Points] = {}
-    while left := sorted((size for size in sizes if size not in papers), key=lambda s: s[0] * s[1]):
-        width, height = left[len(left) // 2]
-        alike = [(w, h) for w, h in left if max(abs(w / width - 1), abs(h / height - 1)) <= NEARLY]
-        papers |= dict.fromkeys(alike, (max(w for w, _ in alike), max(h for _, h in alike)))
-    return papers
+def _with_odd_shapes_marked(pages: list[EncodedPage]) -> list[EncodedPage]:
+    shapes = {number: page.layout.shape for number, page in enumerate(pages) if page.layout.shape}
+    usual, pages = median(shapes.values() or [1]), list(pages)
+    odd = [number for number, shape in shapes.items() if abs(shape / usual - 1) > ODD]
+    if len(odd) <= MOST_ODD * len(shapes):
+        for number in odd:
+            warnings = list(dict.fromkeys([*pages[number].facts["warnings"], "odd-page"]))
+            pages[number] = replace(
+                pages[number], facts=pages[number].facts | {"warnings": warnings}
+            )
+    return pages

@@ -11,7 +11,7 @@ from otsu_cli.methods.catalogue import OPTIONS, RARE_OPTIONS
 
 PRESET_USES = {
     "photo": "-m auto --crop --rotate auto --flatten --deskew --scale auto",
-    "book": "The same with --split, and with one page size in a PDF.",
+    "book": "The same with --split --clear; a PDF gets even pages.",
 }
 FIRST_METHODS = {
     "otsu": "Clean, evenly lit pages. The default, and the fastest.",
@@ -21,6 +21,7 @@ FIRST_METHODS = {
 LESS_COMMON = [
     *("quality", "max_side", "pdfa", "title", "pictures", "invert", "force", "fail_on", "dry_run"),
     *("corners", "right_to_left", "format", "depth", "denoise", "stack", "stack_all", "dpi"),
+    *("margin", "clear"),
     *(
         "dark_background",
         "files_from",

@@ -14,7 +14,7 @@ from otsu_cli.imaging.regions import Regions
 from otsu_cli.models.runner import run_network
 
 PIXELS = 2_000_000
-"""Of the view that a page is judged on."""
+"""Of the view that a page is judged on. A strip gets more, or its print would be too small."""
 PATCH = 48
 CELL = 12
 """Patches are placed in steps of so many pixels."""
@@ -22,7 +22,8 @@ GRIDS = 6, 7, 5, 3
 """For the view and each halving of it: it gives a patch from each part of a grid of this side."""
 LOOKED_AT_AGAIN, CLEAR_LEAD = 20, 8
 """So many patches get a second look, unless one turn leads by this factor after the first."""
-LEAST_VOTES = 3.0
+LEAST_VOTES = 0.9
+"""From patches that are as sure at every look. Drawings and blurred print get only lucky ones."""
 LEAD_OVER_UPRIGHT, LEAD_OVER_OTHERS = 3.5, 1.2
 """The winning turn must have so many times their votes. Only an upright page can be spoilt."""
 COMPARED, ALIKE, MOST_COPIES = 2, 0.75, 4
@@ -32,19 +33,21 @@ Place = tuple[ByteArray, int, int]
 """The view at some size, and the top and left of a patch in it."""
 
 
-def quarter_turns(view: ByteArray) -> int:
-    """How often to turn a page clockwise for its writing to be upright; 0 in doubt."""
+def quarter_turns(view: ByteArray) -> int | None:
+    """How often to turn a page clockwise for its writing to be upright; None in doubt."""
     if not (places := _places(view)):
-        return 0
+        return None
     odds = _odds([_patch(*place) for place in places])
-    votes = _all_votes(places, odds)
+    votes, steady = _all_votes(places, odds)
     turns, (second, best) = int(votes.argmax()), np.sort(votes)[-2:]
-    if not turns or best < max(
-        LEAST_VOTES, LEAD_OVER_UPRIGHT * votes[0], LEAD_OVER_OTHERS * second
-    ):
+    if steady[turns] < LEAST_VOTES or best < LEAD_OVER_OTHERS * second:
+        return None
+    if not turns:
         return 0
     surest = (places[n] for n in np.argsort(-odds[:, turns])[:COMPARED])
-    return 0 if all(_copies(*place) > MOST_COPIES for place in surest) else turns
+    if best < LEAD_OVER_UPRIGHT * votes[0] or all(_copies(*it) > MOST_COPIES for it in surest):
+        return None
+    return turns
 
 
 def _places(view: ByteArray) -> list[Place]:
@@ -62,18 +65,16 @@ def _patch(level: ByteArray, y: int, x: int) -> ByteArray:
     return level[y : y + PATCH, x : x + PATCH]
 
 
-def _all_votes(places: list[Place], odds: FloatArray) -> FloatArray:
-    """For each quarter turn, about how many patches are sure of it."""
-    surest = [places[n] for n in np.argsort(-odds.max(axis=1))[:LOOKED_AT_AGAIN]]
-    votes = _votes(odds)
+def _all_votes(places: list[Place], odds: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """For each quarter turn, about how many looks are sure of it, and how many patches at all."""
+    votes, surest = _votes(odds), np.argsort(-odds.max(axis=1))[:LOOKED_AT_AGAIN]
     if votes.max() > CLEAR_LEAD * (1 + np.sort(votes)[-2]):
-        return votes
+        return votes, votes
+    looks, chosen = [odds[surest]], [places[n] for n in surest]
     for turn, (down, across) in enumerate([(-16, -8), (16, -8), (0, 16)], 1):
-        again = _odds(
-            [np.rot90(_patch(level, y + down, x + across), turn) for level, y, x in surest]
-        )
-        votes += np.roll(_votes(again), -turn)
-    return np.asarray(votes)
+        patches = [np.rot90(_patch(level, y + down, x + across), turn) for level, y, x in chosen]
+        looks.append(np.roll(_odds(patches), -turn, axis=1))
+    return votes + _votes(np.vstack(looks[1:])), _votes(np.mean(looks, axis=0))
 
 
 def _copies(level: ByteArray, y: int, x: int) -> int:

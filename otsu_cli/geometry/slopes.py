@@ -88,8 +88,8 @@ def _tiles(strips: Array) -> Array:
 def _agreement(tiles: Array, slopes: FloatArray) -> FloatArray:
     """Tiles by slopes: the mean correlation of two strips, when one is moved along the slope."""
     fourier = WINDOW[:, None] * np.exp(-2j * np.pi * np.outer(np.arange(ROWS), WAVES))
-    spectra = product(tiles.reshape(-1, ROWS), fourier.view(float)).astype(np.float32)
-    spectra = spectra.view(np.complex64).reshape(-1, STRIPS, len(WAVES)).transpose(1, 0, 2).copy()
+    pairs = product(tiles.reshape(-1, ROWS), fourier.view(float)).astype(np.float32)
+    spectra = pairs.view(np.complex64).reshape(-1, STRIPS, len(WAVES)).transpose(1, 0, 2).copy()
     mirrored = spectra.conj()
     products = np.hstack([(spectra[lag:] * mirrored[:-lag]).sum(axis=0) for lag in LAGS])
     shifts = np.exp(2j * np.pi * np.outer(np.outer(LAGS * STRIP, WAVES), slopes))

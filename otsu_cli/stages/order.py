@@ -4,6 +4,7 @@ from otsu_cli.stages.archive import Describe
 from otsu_cli.stages.base import Stage
 from otsu_cli.stages.blank import ClearBlank, DropBlank, FindBlank
 from otsu_cli.stages.check import Check
+from otsu_cli.stages.clear import Clear
 from otsu_cli.stages.colour import KeepColour
 from otsu_cli.stages.crop import Crop, CropToCorners
 from otsu_cli.stages.denoise import Denoise
@@ -13,6 +14,7 @@ from otsu_cli.stages.despeckle import Despeckle
 from otsu_cli.stages.flatten import Flatten
 from otsu_cli.stages.gaps import FillGaps
 from otsu_cli.stages.invert import FromNegative, Invert, ToNegative
+from otsu_cli.stages.margin import Margin
 from otsu_cli.stages.ocr import Ocr
 from otsu_cli.stages.paper import FitPaper
 from otsu_cli.stages.pictures import FindPictures, ShowPictures
@@ -45,7 +47,9 @@ STAGES: list[type[Stage]] = [
     ToNegative,
     Invert,
     Despeckle,
+    Clear,
     Check,
+    Margin,
     FromNegative,
     ShowPictures,
     DropBlank,

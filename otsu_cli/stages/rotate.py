@@ -10,6 +10,8 @@ from otsu_cli.core.transform import Projection, Size, corners_of
 from otsu_cli.stages.base import Phase, Stage, StagedPage
 
 DEGREES = {"auto": "auto", "0": 0, "90": 90, "180": 180, "270": 270}
+LONGEST_PAGE = 3
+"""Its length over its width. What is longer is a strip."""
 
 
 def _degrees(value: Any) -> Any:
@@ -35,7 +37,9 @@ class Rotate(RotateOptions, Stage):
         return ("orientation.onnx",) if self.rotate == "auto" else ()
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
-        turns = turns_for(page) if self.rotate == "auto" else (self.rotate or 0) // 90
+        found = _with_its_book(page) if self.rotate == "auto" else (self.rotate or 0) // 90
+        page = replace(page, layout=page.layout._replace(turn_in_doubt=found is None))
+        turns = found or 0
         if turns:
             page = page.moved(quarter_turn(page.transform.size, turns))
         if turns % 2 and page.dpi:
@@ -53,10 +57,19 @@ def quarter_turn(size: Size, turns: int) -> Projection:
     return Projection(turned, np.vstack([matrix, (0, 0, 1)]))
 
 
-def turns_for(page: StagedPage) -> int:
-    """The quarter turns that put it upright. A half with too little writing follows its book."""
+def turns_for(page: StagedPage) -> int | None:
+    """The quarter turns that put its writing upright; None in doubt."""
     from otsu_cli.geometry.orientation import PIXELS, quarter_turns
     from otsu_cli.stages.view import view_of
 
-    turns = 0 if page.blank else quarter_turns(view_of(page, PIXELS).pixels)
-    return turns or page.book_turns
+    short, long = sorted(page.transform.size)
+    pixels = PIXELS * max(1, long / short / LONGEST_PAGE)
+    return None if page.blank else quarter_turns(view_of(page, pixels).pixels)
+
+
+def _with_its_book(page: StagedPage) -> int | None:
+    """A half follows its book, unless it was printed sideways."""
+    own = turns_for(page)
+    if not page.part or page.layout.turn_in_doubt:
+        return own
+    return own if own is not None and (own - page.book_turns) % 2 else page.book_turns

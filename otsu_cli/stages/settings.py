@@ -17,7 +17,7 @@ from otsu_cli.stages.order import NEED_A_THRESHOLD, STAGES, in_order
 from otsu_cli.stages.tones import Shades
 
 _PHOTO = {"crop": True, "rotate": "auto", "flatten": True, "deskew": True, "scale": "auto"}
-PRESETS = {"photo": _PHOTO, "book": _PHOTO | {"split": True}}
+PRESETS = {"photo": _PHOTO, "book": _PHOTO | {"split": True, "clear": True}}
 ALWAYS_STAMPED = "offset", "invert", "gray", "denoise", "blank", "despeckle", "dpi"
 """Every stamp since the first release has these, also at their defaults."""
 _COLOURED = "color", "original"
@@ -152,7 +152,9 @@ class Settings(Configurable):
         stamp |= {name: values[name] for name in ALWAYS_STAMPED}
         for stage in self.stages:
             stamp |= stage.stamp()
-        if self.preset == "book":  # Unlike its options alone, it evens out the sizes of PDF pages.
+        if (
+            self.preset == "book"
+        ):  # Unlike its options alone, it places the pages of a PDF together.
             stamp["preset"] = self.preset
         if method.revision > 1:
             stamp["revision"] = method.revision

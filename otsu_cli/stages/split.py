@@ -44,11 +44,14 @@ class Split(RotateOptions, Stage):
         page = replace(page, scene=(scene := Scene.of(pixels), to_view))
         if not (gutter := scene and find_gutter(scene)):
             return [page]
-        is_lying, turns = bool(abs(gutter.line[1]) > abs(gutter.line[0])), turns_for(page)
+        is_lying, found = bool(abs(gutter.line[1]) > abs(gutter.line[0])), turns_for(page)
+        turns = found or 0
         if turns % 2 != is_lying:
             if not gutter.is_dark:  # It runs along the lines: a fold, or a gap in the text.
                 return [page]
-            turns = 0
+            turns, found = 0, None
+        in_doubt = self.rotate == "auto" and found is None
+        page = replace(page, layout=page.layout._replace(turn_in_doubt=in_doubt))
         if self.rotate != "auto" and (self.rotate or not is_lying):
             turns = (self.rotate or 0) // 90
         whole = to_view.from_input(page.transform.to_input(corners_of(page.transform.size)))
@@ -70,5 +73,7 @@ def _half(page: StagedPage, outline: FloatArray, cuts_writing: bool) -> StagedPa
     box = (upright.min(axis=0) + corners_of((1, 1)) * np.ptp(upright, axis=0)) @ axes
     corners = squared(box, page.transform.size)
     width, height = np.hypot(*np.diff(corners[:3], axis=0).T).round().astype(int).tolist()
-    kept = outline if corners is box else None
-    return cut_out(page, page.transform.to_input(corners), (width, height), kept, cuts_writing)
+    in_input = page.transform.to_input(corners)
+    # A later stage may widen the frame, which must not bring the facing page back.
+    kept = outline if corners is box else in_input
+    return cut_out(page, in_input, (width, height), kept, cuts_writing)
