@@ -1,5 +1,7 @@
 """Takes the light out of a page, so that its paper is white and all else looks as it is printed."""
 
+from functools import reduce
+
 import cv2
 import numpy as np
 
@@ -14,12 +16,16 @@ PIXELS, WINDOW = 300_000, 11
 """The light is found on a copy of this size, on which few strokes are as wide as this window."""
 DARKEST = 12
 """In greys. Darker ones are mostly noise."""
+MOST_HALO = 0.05
+"""By more, the smaller copy is darker only where print is too dense to leave any paper."""
 MOST_GRAIN = 0.02
 """So much of the paper's grain is cut off, at most, since pale writing lies in it too."""
 STARVED, LIT = 0.1, 0.45
 """A light whose weakest channel has this share of its strongest shows no colours, and all."""
 LEAST_INK, FULL_CONTRAST, MOST_GAIN = 30, 225, 2.5
 """In greys: the contrast that counts as ink, and the one that pale ink is brought towards."""
+BLUR, SHARPENING = 1.5, 1.2
+"""The sigma of the unsharp mask, in the input's pixels, and its amount."""
 BAR = 205
 """What is darker than this and wider than a stroke keeps its tone."""
 
@@ -41,8 +47,12 @@ class Light:
         beyond = np.zeros(closed.shape[:2], bool)
         if outside is not None:
             beyond = resized(outside * np.uint8(255), shape) > 0
-        shown = np.log(resized(fine, shape) + np.float32(DARKEST)).mean(axis=2)
+        small = resized(fine, shape)
+        shown = np.log(small + np.float32(DARKEST)).mean(axis=2)
         paper = find_paper(shown, np.log(closed + DARKEST), beyond)
+        # A camera's sharpening puts light rims around letters, which the smaller copy averages out.
+        averaged = np.dstack([paper_grey(each, WINDOW) for each in cv2.split(small)])
+        closed = np.maximum(averaged, (1 - MOST_HALO) * closed)
         light = np.where(paper[..., None], closed, inpainted(closed, erode(paper, 3)))
         # Nothing may come out whiter than white, or pale writing on a label would be cut off.
         light *= (closed / light.clip(DARKEST)).max(axis=2, keepdims=True).clip(1)
@@ -57,22 +67,25 @@ class Light:
         even = cv2.merge([*map(_multiplied, cv2.split(page), gains)])
         balance = self.colours.min(axis=2) / self.colours.max(axis=2)
         if balance.min() < LIT:
-            grey = _multiplied(np.maximum.reduce(cv2.split(page)), 255 / self.colours.max(axis=2))
+            grey = _multiplied(reduce(np.maximum, cv2.split(page)), 255 / self.colours.max(axis=2))
             trust = resized(np.interp(balance, (STARVED, LIT), (0, 1)).astype("f4"), page.shape)
             even = cv2.blendLinear(even, cv2.merge([grey] * 3), trust, 1 - trust)
         return np.asarray(even, np.uint8)
 
 
-def evenly_lit(page: ByteArray, outside: BoolArray | None = None) -> ByteArray:
+def evenly_lit(page: ByteArray, outside: BoolArray | None = None, scale: float = 1) -> ByteArray:
     """With white paper and dark ink. Photographs, panels and bars keep their tones."""
     light = Light(page, outside)
-    return with_darker_ink(light.evened(page), light.printed)
+    return with_clearer_ink(light.evened(page), light.printed, scale)
 
 
-def with_darker_ink(even: ByteArray, printed: BoolArray) -> ByteArray:
-    """Raise the contrast of all strokes by one factor, until the darker of them are near black."""
+def with_clearer_ink(even: ByteArray, printed: BoolArray, scale: float) -> ByteArray:
+    """Sharpen all strokes, and raise their contrast until the darker of them are near black.
+
+    `scale` is how many times the page was enlarged, and with it its blur.
+    """
     fine = np.multiply(printed.shape, 2)
-    grey = np.minimum.reduce(cv2.split(even))
+    grey = reduce(np.minimum, cv2.split(even))
     bars = resized(erode(resized(grey, fine) < BAR, 5) * np.uint8(255), printed.shape) > 0
     kept = printed | dilate(bars, 9)
     darkest = erode(resized(erode(grey, 3), fine), 5)
@@ -81,7 +94,16 @@ def with_darker_ink(even: ByteArray, printed: BoolArray) -> ByteArray:
         return even
     gain = np.clip(FULL_CONTRAST / (255 - np.percentile(ink, 20)), 1, MOST_GAIN)
     gains = cv2.blur(np.where(kept, 1, gain).astype(np.float32), (3, 3))
-    return ~np.asarray(cv2.merge([_multiplied(each, gains) for each in cv2.split(~even)]), np.uint8)
+    amounts = cv2.blur(is_ink * np.float32(SHARPENING), (3, 3))  # Elsewhere is only grain.
+
+    def cleared(plane: Array) -> Array:
+        contrast = _multiplied(~plane, gains)
+        soft = cv2.GaussianBlur(contrast, (0, 0), BLUR * max(scale, 0.5))
+        detail = cv2.subtract(contrast, soft, dtype=cv2.CV_16S)
+        detail = cv2.multiply(detail, resized(amounts, plane.shape), dtype=cv2.CV_16S)
+        return ~cv2.add(contrast, detail, dtype=cv2.CV_8U)
+
+    return np.asarray(cv2.merge([*map(cleared, cv2.split(even))]), np.uint8)
 
 
 def _below_grain(light: FloatArray, page: ByteArray, paper: BoolArray) -> FloatArray:

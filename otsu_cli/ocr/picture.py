@@ -7,7 +7,7 @@ from otsu_cli.core.arrays import BoolArray, ByteArray
 from otsu_cli.imaging.background import paper_grey
 from otsu_cli.imaging.filters import dilate, erode, opening
 from otsu_cli.imaging.inpaint import resized
-from otsu_cli.imaging.light import WINDOW, Light, with_darker_ink
+from otsu_cli.imaging.light import WINDOW, Light, with_clearer_ink
 from otsu_cli.imaging.regions import Regions
 from otsu_cli.imaging.resize import repeat
 
@@ -25,7 +25,7 @@ FEWEST_IN_TEXTURE = 8000
 """Tiny print can be as dense, but a page of it has fewer."""
 
 
-def dark_on_white(grey: ByteArray, outside: BoolArray | None) -> ByteArray:
+def dark_on_white(grey: ByteArray, outside: BoolArray | None, scale: float) -> ByteArray:
     """The page evenly lit, with all its writing dark and all that it stands on white."""
     light = Light(grey, outside)
     even = light.evened(grey)
@@ -35,7 +35,7 @@ def dark_on_white(grey: ByteArray, outside: BoolArray | None) -> ByteArray:
         panels = paper_grey(resized(even, light.printed.shape), WINDOW).clip(DARKEST_PANEL)
         panels[~light.printed] = 255
         even = np.asarray(cv2.divide(even, resized(panels, even.shape), scale=255), np.uint8)
-    even = with_darker_ink(even, np.zeros_like(light.printed))
+    even = with_clearer_ink(even, np.zeros_like(light.printed), scale)
     if outside is not None:
         even[outside] = 255
     return _without_texture(even)  # Tesseract can spend minutes on a textured desk.

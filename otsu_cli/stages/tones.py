@@ -78,6 +78,6 @@ class KeepShades(InvertOptions, Stage):
         from otsu_cli.stages.polarity import has_light_writing
 
         if has_light_writing(page):  # It has no paper to whiten, unless it is a negative.
-            return evenly_lit(~pixels, page.padding) if self.invert else pixels.copy()
-        even = evenly_lit(pixels, page.padding)
+            return evenly_lit(~pixels, page.padding, page.scale) if self.invert else pixels.copy()
+        even = evenly_lit(pixels, page.padding, page.scale)
         return ~even if self.invert else even

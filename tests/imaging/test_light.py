@@ -82,6 +82,15 @@ def test_pale_print_gets_darker_than_it_was():
     assert np.median(even[cover == 0]) == 255
 
 
+def test_a_blurred_dot_gets_sharper():
+    grey = np.full((300, 300), 255.0)
+    grey[40:200:20, 40:260] = grey[41:200:20, 40:260] = grey[42:200:20, 40:260] = 0
+    grey[249:252, 149:152] = 0
+    soft = to_bytes(blurred(grey, 1.2))
+    even = evenly_lit(soft)
+    assert even[250, 150] < soft[250, 150] - 60 and even[250, 153] >= soft[250, 153]
+
+
 @pytest.mark.parametrize("sigma", [0.5, 3])
 def test_strokes_wider_than_the_window_are_not_hollowed(sigma):
     cover = ink("Hi 17", (400, 820), 300, 1)
