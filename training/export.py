@@ -30,12 +30,12 @@ def export_onnx(network: nn.Module, path: Path, shape: tuple[int, ...], free: li
 
 @torch.no_grad()
 def load_onnx(network: nn.Module, path: Path) -> None:
-    """Take exported weights. A layer that has since got more outputs keeps its new ones."""
+    """Take exported weights. Outputs and last layers that were added since stay as they are."""
     graph = onnx.load(path).graph
     stored = {x.name: torch.tensor(onnx.numpy_helper.to_array(x)) for x in graph.initializer}
     nodes = [node for node in graph.node if node.op_type in ("Conv", "ConvTranspose")]
     _fold_batch_norms(network)
-    for layer, node in zip(_convolutions_in_order(network), nodes, strict=True):
+    for layer, node in zip(_convolutions_in_order(network), nodes, strict=False):
         for own, name in zip((layer.weight, layer.bias), node.input[1:], strict=True):
             own[: len(stored[name])] = stored[name]
 

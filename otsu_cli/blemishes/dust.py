@@ -3,8 +3,8 @@
 import numpy as np
 
 from otsu_cli.core.arrays import Array, BoolArray
-from otsu_cli.geometry.print_size import letter_height
 from otsu_cli.imaging.filters import dilate, odd
+from otsu_cli.imaging.letters import letter_height
 from otsu_cli.imaging.regions import Regions
 
 LARGEST = 0.4

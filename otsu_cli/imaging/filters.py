@@ -68,7 +68,7 @@ def close(page: Array, side: Sides) -> Array:
 
 def opening(page: Array, side: Sides) -> Array:
     """Take away whatever is light, or true, and narrower than `side`."""
-    return _extremes(page, side, np.minimum, np.maximum)
+    return dilate(erode(page, side), side)  # In one pass, a line along the edge would stay.
 
 
 def local_range(page: Array, side: Sides) -> Array:

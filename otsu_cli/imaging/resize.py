@@ -51,13 +51,12 @@ def whole_blocks(page: Array, factor: int) -> Array:
     return page[: len(page) // factor * factor, : page.shape[1] // factor * factor]
 
 
-def enlarge(page: ByteArray, factor: int, shape: tuple[int, ...]) -> ByteArray:
-    """Undo `shrink`, by bilinear interpolation."""
-    if factor == 1:
-        return page
+def enlarge(page: ByteArray, factors: tuple[float, float], shape: tuple[int, ...]) -> ByteArray:
+    """Undo `shrink`, by bilinear interpolation down and across."""
     import cv2
 
-    large = cv2.resize(page, None, fx=factor, fy=factor, interpolation=cv2.INTER_LINEAR_EXACT)
+    size = [round(side * factor) for side, factor in zip(page.shape, factors, strict=True)][::-1]
+    large = cv2.resize(page, size, interpolation=cv2.INTER_LINEAR_EXACT)
     return np.ascontiguousarray(large[: shape[0], : shape[1]], np.uint8)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
@@ -73,6 +74,10 @@ class Method(Configurable, ABC):
         if window := vars(self).get("window"):
             vars(method)["window"] = window.in_pixels(dpi, centred=self._centred)
         return method
+
+    def knowing(self, scale: float, has_light_ink: Callable[[], bool]) -> Self:
+        """For a page that was enlarged so many times. Most methods need to know neither."""
+        return self
 
     @property
     def _centred(self) -> bool:

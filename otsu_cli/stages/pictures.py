@@ -13,6 +13,7 @@ from otsu_cli.imaging.greys import Greys
 from otsu_cli.methods.base import Method
 from otsu_cli.methods.registry import find_method
 from otsu_cli.stages.base import Phase, Stage, StagedPage
+from otsu_cli.stages.polarity import has_light_writing
 
 SAMPLES = 256
 """Along each side of the page, for the grey of its paper."""
@@ -57,7 +58,8 @@ class FindPictures(PictureOptions, Stage):
             return [page]
         outcome = page.result.outcome
         if not self.method.finds_pictures:
-            outcome = find_method("auto")().apply(page.greys)
+            auto = find_method("auto")().knowing(page.scale, lambda: has_light_writing(page))
+            outcome = auto.apply(page.greys)
         return [replace(page, pictures=outcome.pictures)]
 
 

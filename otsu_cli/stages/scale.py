@@ -5,6 +5,7 @@ from typing import Literal
 
 from otsu_cli.core.options import number, option, or_word
 from otsu_cli.stages.base import Phase, Stage, StagedPage
+from otsu_cli.stages.polarity import has_light_writing
 
 
 class Scale(Stage):
@@ -32,4 +33,5 @@ def _factor_for(page: StagedPage) -> float:
 
     if page.blank:
         return 1.0
-    return factor_for_print(view_of(page).pixels, *page.transform.size)
+    grey = view_of(page).pixels
+    return factor_for_print(~grey if has_light_writing(page) else grey, *page.transform.size)

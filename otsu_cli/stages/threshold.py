@@ -10,6 +10,7 @@ from otsu_cli.core.options import SWITCH, number, option
 from otsu_cli.methods.base import Method
 from otsu_cli.methods.explanation import Explanation
 from otsu_cli.stages.base import Binarized, Phase, Stage, StagedPage
+from otsu_cli.stages.polarity import has_light_writing
 
 
 class Threshold(Stage):
@@ -33,7 +34,7 @@ class Threshold(Stage):
         return self.method.networks
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
-        method = self.method.for_page(page.dpi)
+        method = self.method.for_page(page.dpi).knowing(page.scale, lambda: has_light_writing(page))
         if page.stack:
             outcome, explanation = page.stack.apply(method, page.greys, self.offset)
         else:

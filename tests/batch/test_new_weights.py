@@ -11,12 +11,12 @@ USES = [
     ({"rotate": "auto"}, {"writing", "orientation"}),
     ({"crop": True}, {"writing", "sheet"}),
     ({"split": True}, {"writing", "sheet", "orientation"}),
-    ({"pictures": "dither"}, {"writing", "auto"}),
-    ({"preset": "photo"}, {"writing", "sheet", "orientation", "auto"}),
+    ({"pictures": "dither"}, {"writing", "auto", "shape"}),
+    ({"preset": "photo"}, {"writing", "sheet", "orientation", "auto", "shape"}),
 ]
 
 
-@pytest.mark.parametrize("changed", ["writing", "sheet", "orientation", "auto"])
+@pytest.mark.parametrize("changed", ["writing", "sheet", "orientation", "auto", "shape"])
 @pytest.mark.parametrize(("options", "used"), USES)
 def test_the_stamp_changes_with_the_weights_that_were_used(options, used, changed, monkeypatch):
     before, checksum = Settings(**options).for_stamp(), models._checksum

@@ -7,11 +7,12 @@ from scipy import ndimage
 from skimage import data
 
 from otsu_cli import binarize
-from otsu_cli.imaging.regions import Labels
 from otsu_cli.methods.auto import pictures
 from otsu_cli.methods.auto.inputs import Inputs
 from otsu_cli.methods.auto.network import EVEN, PER_LOGIT, ScoreMaps
+from otsu_cli.methods.auto.overview import Overview
 from tests.methods.auto.drawing import (
+    COLUMNS,
     PAPER,
     ROWS,
     TEXT,
@@ -31,6 +32,7 @@ WORDS[:360, 520:] = False
 PAGE = np.dstack([printed(WORDS)] * 3)
 PAGE[PLACE] = np.asarray(Image.fromarray(data.coffee()).resize((390, 260))) * (PAPER / 255)
 PAGE = scan(PAGE, 2)
+CORNER = box(60, 110, 100, 150) & (ROWS < COLUMNS - 40)
 GREY = np.asarray(Image.fromarray(PAGE).convert("L"))
 
 
@@ -69,7 +71,7 @@ def test_threshold_makes_no_dots(options):
 
 def test_white_leaves_paper():
     white = binarize(PAGE, "auto", pictures="white").white
-    assert white[PLACE].mean() > 0.99
+    assert white[PLACE].mean() > 0.995
     assert text_is_crisp(white)
 
 
@@ -91,18 +93,17 @@ def test_a_stain_a_shadow_and_a_tint_are_no_pictures():
         pytest.param(box(60, 260, 100, 400), 0, 9, False, id="one flat colour"),
         pytest.param(box(0, 260, 0, 400), 0.3, 9, True, id="off the page"),
         pytest.param(~box(0, 290, 0, 440), 0.3, 9, False, id="a desk round the sheet"),
-        pytest.param(box(60, 100, 100, 140), 1, 9, True, id="small and certain"),
-        pytest.param(box(60, 100, 100, 140), 1, 2, False, id="small and only likely"),
+        pytest.param(CORNER, 1, 9, True, id="small and certain"),
+        pytest.param(CORNER, 1, 2, False, id="small and only likely"),
     ],
 )
 def test_what_the_network_marks_must_look_like_a_picture(patch, slope, logits, is_picture):
     marked = patch * np.uint8(EVEN + logits * PER_LOGIT)
-    overview = pictures.Overview(np.zeros((1, 1), np.uint8), None)
-    overview.grey = scan(np.where(patch, 90 + slope * ROWS, PAPER), 1).repeat(2, 0).repeat(2, 1)
-    overview.picture, overview.rectangles = marked, np.zeros(overview.grey.shape, bool)
-    nothing = np.zeros_like(overview.grey)
-    scores = ScoreMaps(nothing, nothing, marked, 0 * marked)
-    found = pictures.find_pictures(overview, scores, Inputs.of(nothing, None, 41), nothing.shape)
+    overview = Overview(scan(np.where(patch, 90 + slope * ROWS, PAPER), 1), None)
+    nothing, cells = np.zeros_like(marked), marked[::2, ::2]
+    near = ScoreMaps(*[nothing] * 3, *[0 * cells] * 5)
+    overview.scores = near = near._replace(picture=cells, desk=patch[-1].all() * cells)
+    found = pictures.find_pictures(overview, near, Inputs.of(nothing, None, 41), nothing > 0)
     assert (found is not None) == is_picture
 
 
@@ -136,13 +137,6 @@ def test_a_tinted_sheet_is_no_picture_although_it_carries_one():
     assert text_is_crisp(white)
 
 
-@pytest.mark.parametrize(("grain", "is_picture"), [(0, False), (4, True)])
-def test_a_small_smooth_patch_is_the_end_of_a_shadow(grain, is_picture):
-    patch = box(60, 100, 100, 140)
-    grey = scan(np.where(patch, 90 + ROWS, PAPER), grain)
-    assert pictures._have_tones(Labels(patch > 0), grey)[1] == is_picture
-
-
 @pytest.mark.parametrize("lying", [False, True])
 @pytest.mark.parametrize(("width", "depth"), [(25, 0.5), (50, 0.3), (50, 0.65)])
 def test_the_shadow_of_a_gutter_is_no_picture(width, depth, lying):
@@ -155,15 +149,14 @@ def test_the_shadow_of_a_gutter_is_no_picture(width, depth, lying):
 
 
 def test_a_narrow_photograph_is_no_shadow():
-    strip = np.s_[60:320, 740:780]
-    found = np.zeros(GREY.shape, bool)
-    found[strip] = True
-    assert not pictures._gutter_shadows(found, GREY).any()
+    page = np.where(np.arange(PAGE.shape[1])[:, None] // 90 == 8, PAGE, np.uint8(PAPER))
+    page[:, :560] = PAGE[:, :560]
+    assert np.diff(binarize(page, "auto").white[75:305, 730:800], axis=0).mean() > 0.3
 
 
 @pytest.mark.parametrize(("slope", "is_picture"), [(0, False), (0.4, True)])
 def test_a_panel_is_no_picture_for_its_bare_part(slope, is_picture):
     panel, words = box(20, 160, 20, 500), letters("Booking 3456", 40, 35)
-    overview = pictures.Overview(scan(printed(panel & ~words, 80 + slope * ROWS), 2), None)
-    overview.picture = np.where(box(20, 160, 300, 500), 255, 0).astype(np.uint8)[::2, ::2]
-    assert overview.rectangles.any() == is_picture
+    overview = Overview(scan(printed(panel & ~words, 80 + slope * ROWS), 2), None)
+    overview.scores = ScoreMaps(*[box(20, 160, 300, 500)[::2, ::2] * np.uint8(255)] * 8)
+    assert pictures.rectangles_of(overview).any() == is_picture

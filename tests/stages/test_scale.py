@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from PIL import Image
+from skimage import data
 
 from otsu_cli import binarize
 from otsu_cli.core.errors import InputError
@@ -39,10 +40,24 @@ def test_the_limit_counts_the_enlarged_page():
 
 
 @pytest.mark.parametrize("negative", [False, True])
-@pytest.mark.parametrize(("size", "least", "most"), [(11, 2.5, 4), (20, 1.5, 2), (34, 1, 1)])
+@pytest.mark.parametrize(
+    ("size", "least", "most"), [(11, 2.5, 4), (20, 1.5, 2), (34, 1.5, 1.5), (44, 1, 1)]
+)
 def test_auto_goes_by_the_size_of_the_print(size, least, most, negative):
     grey = scanned(print_on(size=size))
     assert least <= binarize(~grey if negative else grey, scale="auto").scale <= most
+
+
+@pytest.mark.parametrize(("pitch", "degrees"), [(4, 15), (6, 45), (9, 0), (9, 45), (14, 15)])
+def test_auto_leaves_a_halftone_alone(pitch, degrees):
+    rows, columns = np.indices((512, 512))
+    waves = (columns + 1j * rows) * np.exp(1j * np.radians(degrees)) * 2 * np.pi / pitch
+    dots = data.camera() / 255 < (np.cos(waves.real) + np.cos(waves.imag)) / 4 + 0.5
+    assert binarize(scanned(softened(dots, 0.7)), scale="auto").scale == 1
+
+
+def test_auto_leaves_ordinary_print_on_a_fine_scan_alone():
+    assert binarize(np.tile(scanned(print_on(size=34)), (6, 6)), scale="auto").scale == 1
 
 
 def test_auto_enlarges_a_cutting_of_a_few_words():

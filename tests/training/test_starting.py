@@ -9,7 +9,12 @@ from otsu_cli.models import runner
 from tests.support import noise
 
 pytest.importorskip("torch", reason="only the extra `train` has PyTorch")
-SHAPES = {"auto": (13, 32, 48), "sheet": (3, 256, 192), "orientation": (1, 48, 48)}
+SHAPES = {
+    "auto": (13, 32, 48),
+    "shape": (3, 32, 48),
+    "sheet": (3, 256, 192),
+    "orientation": (1, 48, 48),
+}
 
 
 @pytest.mark.parametrize("name", SHAPES)

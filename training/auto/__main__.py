@@ -1,5 +1,6 @@
 """python -m training.auto train|show DATA"""
 
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -13,9 +14,9 @@ from training import loop
 from training.auto.batches import crops
 from training.auto.loss import slopes_of_loss
 from training.auto.model import Network
-from training.auto.review import worst_pages
+from training.auto.review import mean_f, worst_pages
 from training.pages.dice import Dice
-from training.pages.materials import Materials
+from training.pages.materials import Materials, pages_named, read_page
 
 BATCH = 8
 AT_ONCE = 2
@@ -31,10 +32,10 @@ def main() -> None:
 
 @main.command()
 @DATA
-@click.option("--hold-out", multiple=True, metavar="SET", help="Leave out this set of pages.")
-@loop.plan_options("auto", steps=30_000)
+@click.option("--hold-out", multiple=True, metavar="NAME", help="Leave out this set or page.")
+@loop.plan_options("auto", steps=5_000)
 def train(data: Path, hold_out: tuple[str, ...], **options: Any) -> None:
-    """Train the network, and export its weights."""
+    """Train the network, and export its weights. Its score is F on the held-out pages."""
     plan, materials = loop.Plan(**options), _materials(data, hold_out)
 
     def learner(network: Network, step: int) -> loop.Learn:
@@ -50,7 +51,8 @@ def train(data: Path, hold_out: tuple[str, ...], **options: Any) -> None:
 
         return lambda: float(np.mean([one_pass() for _ in range(BATCH // AT_ONCE)]))
 
-    loop.train(plan, Network, learner)
+    unseen = [read_page(path) for path in pages_named(data, hold_out)]
+    loop.train(plan, Network, learner, partial(mean_f, unseen) if unseen else None)
 
 
 @main.command()

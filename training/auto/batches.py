@@ -19,12 +19,12 @@ from training.pages.materials import Materials
 from training.pages.real import real_page
 
 CROP = 256
-USES = 12
+USES = 10
 """How many crops a page gives, on average."""
-POOL = 2500
+POOL = 1500
 FIRST_POOL = 300
-REAL_SHARE = 0.45
-FAR_SHARE = 0.1
+REAL_SHARE = 0.38
+FAR_SHARE = 0.13
 TURNS = {0: 79.0, 1: 7, 2: 7, 3: 7}
 """Quarter turns, and their odds."""
 

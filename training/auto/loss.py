@@ -3,14 +3,14 @@
 import torch
 from torch import Tensor
 
-from training.pages.canvas import INK, LINE, PICTURE
+from training.pages.canvas import INK, PICTURE
 from training.pages.example import CARE
 
-SHARES = torch.tensor([1.0, 0.5])[:, None, None, None]
-"""Of ink and light letters in the cross-entropy."""
-CELL_SHARES = torch.tensor([0.5, 1.0])[:, None, None]
-"""Of pictures and lines."""
-RARE_WEIGHT = 2.0
+SHARES = torch.tensor([1.0, 0.5, 0.6])[:, None, None, None]
+"""Of ink, light letters and marks in the cross-entropy."""
+CELL_SHARES = torch.tensor([0.5, 1.0, 0.3, 0.3, 2.0])[:, None, None]
+"""Of pictures, lines, panels, the desk and ruling."""
+RARE_WEIGHTS = torch.tensor([2.0, 2, 1, 1, 1])[:, None, None]
 """A cell of a picture or a line counts so many times more, since they are rare."""
 DICE = 0.5
 DICE_PIXELS = 150
@@ -38,7 +38,7 @@ def slopes_of_loss(
     slopes[:, INK] += by_chance.mul_(found).mul_(1 - found)
 
     wanted = truth[:, PICTURE:, 0].float()
-    cell_slopes = (cell_maps.sigmoid() - wanted) * (1 + (RARE_WEIGHT - 1) * wanted)
-    cell_slopes[:, LINE - PICTURE] *= care[:, LINE, 0] / CARE
+    cell_slopes = (cell_maps.sigmoid() - wanted) * (1 + (RARE_WEIGHTS - 1) * wanted)
+    cell_slopes *= care[:, PICTURE:, 0] / CARE
     cell_slopes *= CELL_SHARES / wanted[:, 0].numel()
     return (slopes, cell_slopes), float(1 - (both / either).mean())

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import FloatArray
-from otsu_cli.imaging.regions import Labels
+from otsu_cli.imaging.regions import Regions
 from training.pages import figures, forms
 from training.pages.canvas import (
     DOT_AREA,
@@ -19,6 +19,7 @@ from training.pages.canvas import (
     Canvas,
     ink_contrasts,
     outline_of,
+    paled,
 )
 from training.pages.dice import Dice, blurred, dilated, step
 from training.pages.materials import Materials
@@ -68,6 +69,22 @@ def out_of_focus(sheet: Canvas, style: Style) -> None:
     sheet.label(INK, outline_of(words))
 
 
+def soft_side(sheet: Canvas, style: Style) -> None:
+    """A page's edge, or one of its columns, which shake, focus and glare have made soft or pale."""
+    dice, size = style.dice, float(np.clip(style.size, 12, 52))
+    words = writing(dice, style.materials, sheet.shape, size, {"serif": 3, "print": 2, "hand": 1})
+    distance = dice.slope(sheet.shape)
+    if dice.chance(0.35):
+        words = words * (np.abs(distance) > size * dice.between(0.3, 1))
+    side = np.maximum(step(distance, dice.pick([2, dice.scale(30, 300)])), dice.chance(0.15))
+    shake = [1, 1 + 2 * round(size * dice.between(0.03, 0.1))][:: dice.pick([1, -1, -1])]
+    shaken = cv2.blur(words, shake) if dice.chance(0.6) else words
+    soft = blurred(shaken, size * dice.scale(0.015, 0.06))
+    share = max(dice.scale(0.22, 1), min(0.17 / float(style.contrasts.max()), 1))
+    sheet.darken(words + side * (soft * share - words), style.contrasts)
+    sheet.label(INK, outline_of(words))
+
+
 def carbon_copy(sheet: Canvas, style: Style) -> None:
     """Typewriting that spreads and clogs where the keys struck hard, and is grainy elsewhere."""
     dice, size = style.dice, float(np.clip(style.size, 18, 52))
@@ -104,10 +121,10 @@ def pale_dots(sheet: Canvas, style: Style) -> None:
     """Figures whose points took less ink, so that only their place tells them from dust."""
     dice, size = style.dice, int(np.clip(style.size, 16, 48))
     words = prices(dice, style.materials, sheet.shape, size)
-    marks = Labels(words > 0.1)
-    is_dot = np.bincount(marks.labels.ravel())[marks.labels] < 1.5 * DOT_AREA * size**2
+    marks = Regions.of(words > 0.1)
+    is_dot = marks.areas < 1.5 * DOT_AREA * size**2
     share = min(1, max(dice.between(0.18, 0.5), 0.14 / float(style.contrasts.max())))
-    sheet.darken(np.where(is_dot, words * share, words), style.contrasts)
+    sheet.darken(paled(words, marks, np.where(is_dot, share, 1)), style.contrasts)
     sheet.label(INK, outline_of(words))
 
 
@@ -190,6 +207,17 @@ def line_art(sheet: Canvas, style: Style) -> None:
     sheet.care[LINE] = 0
 
 
+def shapes(sheet: Canvas, style: Style) -> None:
+    """Filled shapes or a heavy frame, in the ink of the words beside them, however pale."""
+    dice = style.dice
+    cover = figures.solids(dice, sheet.shape, style.size)
+    if dice.chance(0.4):
+        cover = 1 - _inset(sheet, dice.whole(2, 3 + style.size * 0.7))
+    words = style.words(sheet) * (dilated(cover, int(style.size) | 1) < 0.1)
+    style.write(sheet, np.maximum(cover, words))
+    sheet.care[LINE] = 0
+
+
 def tinted(sheet: Canvas, style: Style) -> None:
     """Dark writing on a tint, or on tinted rows."""
     dice, cover = style.dice, np.ones(sheet.shape, np.float32)
@@ -240,6 +268,11 @@ def reversed_panel(sheet: Canvas, style: Style) -> None:
         frame = 1 - _inset(sheet, dice.whole(1, 1 + style.size / 14))
         sheet.darken(frame, np.full(3, 0.95))
         cover = cover * (1 - frame)
+    if dice.chance(0.2):  # Some of the words are darker than the panel.
+        dark = cover * (dice.noise((1, sheet.shape[1]), 1, style.size * 8) > 0.3)
+        sheet.paint(dilated(dark, 3), background)
+        sheet.darken(dark, np.full(3, dice.between(0.4, 0.9)))
+        cover = cover - dark
     sheet.truth[LIGHT] = outline_of(cover)
     sheet.truth[INK] = 1 - sheet.truth[LIGHT]
     sheet.care[LIGHT] = 1 + 1.5 * sheet.truth[LIGHT]  # They are rare, and lead to the whole panel.
@@ -345,7 +378,8 @@ def _inset(sheet: Canvas, margin: int) -> FloatArray:
 Block = Callable[[Canvas, Style], None]
 BLOCKS: dict[Block, float] = {
     text: 38,
-    out_of_focus: 14,
+    out_of_focus: 10,
+    soft_side: 22,
     carbon_copy: 10,
     small_print: 10,
     crowded: 6,
@@ -358,9 +392,10 @@ BLOCKS: dict[Block, float] = {
     dot_matrix: 6,
     music: 3,
     line_art: 8,
+    shapes: 7,
     tinted: 9,
     screened: 7,
-    reversed_panel: 12,
+    reversed_panel: 15,
     redacted: 2,
     picture: 9,
     backdrop: 2,

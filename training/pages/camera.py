@@ -42,6 +42,7 @@ def photographed(sheet: Canvas, dice: Dice, size: float, palest: float) -> ByteA
     flaw = dice.weighted({"none": 40, "dim": 32, "overexposed": 16, "hazy": 12})
     if flaw == "dim":
         rgb *= dice.scale(max(least, 0.25), 1) * dice.colour(0.85, 1)
+        rgb *= dice.colour(0.3, 1) ** (dice.chance(0.25) and palest > 0.4)  # A coloured lamp.
     elif flaw == "overexposed":  # The paper is cut off at white, and the ink is pale.
         rgb *= dice.between(1, 1 + 0.5 * palest) / np.percentile(rgb[::8, ::8], 90)
         rgb = 1 - (1 - rgb) * dice.between(min(1, max(2 * least, 0.35)), 1)

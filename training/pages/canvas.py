@@ -7,11 +7,12 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import Array, FloatArray
-from otsu_cli.imaging.regions import Labels
+from otsu_cli.imaging.regions import Regions
 from training.pages.dice import Dice, Shape, blurred, dilated
 
-INK, LIGHT, PICTURE, LINE = TRUTHS = range(4)
-"""What is black, light letters, pictures, and long thin lines, be they rules or ruling."""
+INK, LIGHT, MARK, PICTURE, LINE, PANEL, DESK, RULING = TRUTHS = range(8)
+"""By pixels: what is black, light letters, and the strokes of either side of the sheet. By cells:
+pictures, long thin lines, wide black shapes, what is not the sheet, and which lines are ruling."""
 SIDE = 384
 DOT_AREA = 0.04
 """A mark under this share of the font's square is a dot."""
@@ -82,18 +83,13 @@ class Canvas:
             least = min(max(dice.between(0.15, 0.6), 0.17 / contrast), 1)
             cover = cover * (0.75 + patches * dice.between(0.1, 0.45)).clip(least, 1)
         elif contrast > 0.4 and dice.chance(0.15):  # Keys that struck unevenly.
-            marks = Labels(cover > 0.15)
-            strikes = dice.generator.uniform(size=marks.count + 1) ** dice.between(0.2, 0.8)
-            cover = cover * strikes.clip(max(0.25, 0.2 / contrast)).astype(np.float32)[marks.labels]
-        elif (
-            contrast > 0.4 and size > 14 and dice.chance(0.4)
-        ):  # Dots that took less ink than strokes.
-            marks = Labels(cover > 0.1)
-            areas = np.bincount(marks.labels.ravel())
-            shares = dice.generator.uniform(max(0.2, 0.15 / contrast), 0.6, len(areas))
-            cover = (
-                cover * np.where(areas < DOT_AREA * size**2, shares, 1).astype("f4")[marks.labels]
-            )
+            marks = Regions.of(cover > 0.15)
+            strikes = dice.generator.uniform(size=marks.count) ** dice.between(0.2, 0.8)
+            cover = paled(cover, marks, strikes.clip(max(0.25, 0.2 / contrast)))
+        elif contrast > 0.4 and size > 14 and dice.chance(0.4):  # Dots that took less ink.
+            marks = Regions.of(cover > 0.1)
+            shares = dice.generator.uniform(max(0.2, 0.15 / contrast), 0.6, marks.count)
+            cover = paled(cover, marks, np.where(marks.areas < DOT_AREA * size**2, shares, 1))
         if size > 13 and dice.chance(0.28):  # A carbon copy, or ink that ran.
             cover = blurred(cover, min(size * dice.between(0.015, 0.055), 3))
         if size > 18 and dice.chance(0.1):  # Ink that bled a halo into the paper.
@@ -106,6 +102,11 @@ class Canvas:
             for plane in planes:
                 if plane.min() < plane.max():
                     plane[:] = cv2.remap(plane, across, down, cv2.INTER_LINEAR, None, 4)
+
+
+def paled(cover: FloatArray, marks: Regions, shares: Array) -> FloatArray:
+    """With each of these marks at its share of the strength."""
+    return np.asarray(cover * (1 - marks.paint((1 - shares).astype(np.float32))))
 
 
 def outline_of(cover: FloatArray) -> FloatArray:

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import Array, FloatArray
-from training.pages.canvas import LUMA, SIDE, Canvas, ink_contrasts
+from training.pages.canvas import DESK, LUMA, SIDE, Canvas, ink_contrasts
 from training.pages.dice import Dice, blurred, step
 from training.pages.materials import Materials
 from training.pages.pictures import photograph
@@ -44,6 +44,7 @@ def desk(sheet: Canvas, dice: Dice, materials: Materials) -> None:
         surface = (surface + grain).clip(0)
     sheet.paint(step(beyond, dice.scale(0.8, 5)), surface)
     sheet.truth[:, beyond > -1] = 0
+    sheet.truth[DESK] = beyond > 0
     sheet.care[:, beyond > -1] = 1.5
 
 

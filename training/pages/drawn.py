@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from training.pages import blocks, camera, figures, forms, wear
-from training.pages.canvas import INK, LIGHT, LINE, PICTURE, SIDE, Canvas, ink_contrasts
+from training.pages.canvas import INK, LIGHT, LINE, MARK, PICTURE, SIDE, Canvas, ink_contrasts
 from training.pages.desk import desk
 from training.pages.dice import Dice, dilated, step
 from training.pages.example import Example
@@ -14,13 +14,19 @@ from training.pages.materials import Materials
 SIZES = {(7, 12): 12.0, (12, 24): 37, (24, 52): 38, (52, 110): 10, (110, 260): 3}
 """Ranges of font sizes in pixels, and their odds."""
 SHOW_THROUGH = {"written": 0.36, "bare": 0.75, "blank": 0}
-FAR_BLOCKS = blocks.BLOCKS | {blocks.picture: 45}
+FAR_BLOCKS = blocks.BLOCKS | {
+    blocks.picture: 50,
+    blocks.reversed_panel: 25,
+    blocks.tinted: 20,
+    blocks.shapes: 15,
+    blocks.redacted: 6,
+}
 
 
 def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
     """A part of a page, or with `far` a whole one as small as pictures are looked for on."""
     size = dice.scale(3, 12) if far else dice.scale(*dice.weighted(SIZES))
-    contrast = dice.between(0.6, 0.97) if far or dice.chance(0.68) else dice.scale(0.14, 0.6)
+    contrast = dice.between(0.6, 0.97) if far or dice.chance(0.68) else dice.scale(0.1, 0.6)
     contrasts = ink_contrasts(dice, contrast)
     palest = (
         contrast if dice.chance(0.55) else min(contrast, max(0.14, contrast * dice.scale(0.2, 0.8)))
@@ -59,7 +65,7 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
             back *= step(dice.slope(sheet.shape), 10)
         strength = min(1, 1.5 * palest / contrast) if parts else 0.6
         wear.show_through(sheet, dice, back, contrasts * strength, size)
-    if not has_panel and dice.chance(0.28):
+    if not has_panel and dice.chance(0.22):
         wear.ruling(sheet, dice, size, min(contrast, 1.8 * palest))
     if not has_panel and palest > 0.4 and size < 60 and dice.chance(0.28):
         wear.highlighter(sheet, dice, size)
@@ -73,6 +79,8 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         wear.dust(sheet, dice, size, contrast)
     if dice.chance(0.1):
         wear.creases(sheet, dice, palest)
+    if dice.chance(0.25 if palest > 0.45 and size < 45 else 0.04):
+        wear.crumples(sheet, dice, min(1, palest + 0.1))
     if dice.chance(0.5):
         camera.bend(sheet, dice)
     if dice.chance(0.45 if far or not parts else 0.22):
@@ -80,7 +88,7 @@ def drawn_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
     if dice.chance(0.5 if has_panel else 0.33):
         camera.light(sheet, dice, palest)
     if size < 7:
-        sheet.care[[INK, LIGHT, LINE]] *= 0.1
+        sheet.care[[INK, LIGHT, MARK, LINE]] *= 0.1
     rgb = camera.photographed(sheet, dice, smallest, palest)
     return Example.of(dice, sheet, rgb, size, elsewhere * 0.85)
 

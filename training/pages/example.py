@@ -7,17 +7,29 @@ import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
+from otsu_cli.imaging.filters import opening
 from otsu_cli.imaging.regions import small_regions
-from training.pages.canvas import DOT_AREA, INK, LIGHT, LUMA, Canvas
+from training.pages.canvas import (
+    DOT_AREA,
+    INK,
+    LIGHT,
+    LINE,
+    LUMA,
+    MARK,
+    PANEL,
+    PICTURE,
+    RULING,
+    Canvas,
+)
 from training.pages.dice import Dice, blurred, dilated, resized
 
 CARE = 50
 """How much an ordinary pixel counts."""
 HAIRLINE, GAP = 2.5, 2.0
 """These count so many times more: a letter is told by hairlines, dots and gaps, not its area."""
-UNBROKEN = 1.9
+UNBROKEN = 1.4
 """A hairline counts so many times more than the paper beside it: bold reads better than broken."""
-LEAST_CONTRAST = 6
+LEAST_CONTRAST = 4
 """Greys. Ink that differs less from its background has been wiped out by the camera."""
 
 
@@ -55,10 +67,19 @@ class Example:
         np.minimum(care, HAIRLINE, out=care)
         care[INK] *= 1 + _thin_strokes(hairlines) * (UNBROKEN - 1)
 
+        truth[MARK] |= truth[INK]
+        in_panel = opening(truth[INK] | truth[LIGHT], 7)
+        truth[PANEL] = in_panel & ~truth[PICTURE]
+        care[MARK] *= np.where(truth[INK] == truth[MARK], care[INK], 1)
+        care[RULING] = truth[LINE] * (care[LINE] > 0.5)
+
         contrast, mixed = _contrast(rgb, truth[INK])
         most = np.maximum(np.maximum(contrast[..., 0], contrast[..., 1]), contrast[..., 2])
         wiped_out = (mixed & (most < LEAST_CONTRAST)).repeat(4, 0).repeat(4, 1)
-        care[: LIGHT + 1] *= ~(wiped_out & (dilated(truth[INK], 5) > 0))
+        care[:PICTURE] *= ~(wiped_out & (dilated(truth[INK], 5) > 0))
+        if (back := truth[MARK] > truth[INK]).any():
+            is_seen = _contrast(rgb, back)[0][..., 1] > LEAST_CONTRAST
+            care[MARK] *= ~back | is_seen.repeat(4, 0).repeat(4, 1)
         coloured = np.count_nonzero(mixed & (contrast @ LUMA < most * 0.45)) > 0.03 * mixed.sum()
         return cls(
             rgb,
@@ -75,7 +96,7 @@ def _thin_strokes(hairlines: Array) -> BoolArray:
     return np.asarray((hairlines > 0) & ~small_regions(hairlines > 0, 3))
 
 
-def _contrast(rgb: ByteArray, ink: ByteArray) -> tuple[FloatArray, BoolArray]:
+def _contrast(rgb: ByteArray, ink: Array) -> tuple[FloatArray, BoolArray]:
     """At a quarter of the size: the contrast of the ink, and where ink and paper meet."""
 
     def around(image: Array) -> FloatArray:

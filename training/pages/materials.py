@@ -2,6 +2,8 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from fnmatch import fnmatch
+from functools import cache
 from glob import glob
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -11,8 +13,8 @@ import skimage
 from PIL import Image
 
 from otsu_cli.core.arrays import ByteArray
+from otsu_cli.imaging.background import paper_grey
 from otsu_cli.imaging.filters import dilate
-from otsu_cli.methods.auto.inputs import estimate_background
 from otsu_cli.methods.auto.strokes import LEAST_WINDOW
 
 FONTS = {
@@ -62,17 +64,15 @@ class Materials:
 
     @classmethod
     def load(cls, data: Path, held_out: Collection[str]) -> Self:
-        """Read `pages/SET/{images,truth}/` but for some sets, `paper/KIND/` and `desks/`."""
-        images = sorted(data.glob("pages/*/images/*"))
-        for unknown in sorted(set(held_out) - {path.parts[-3] for path in images}):
-            raise FileNotFoundError(f"there is no set {data / 'pages' / unknown}")
+        """Read the real pages but for some, `paper/KIND/` and `desks/`."""
+        unseen = set(pages_named(data, held_out))
         samples = Path(skimage.__file__).parent / "data"
         photos = [Path(name) for each in PHOTOS for name in sorted(glob(each, recursive=True))]
         photos += [samples / name for name in SKIMAGE_PHOTOS.split()] * SKIMAGE_SHARE
-        fonts = {kind: _fonts(names) for kind, names in FONTS.items()}
+        fonts = {kind: fonts_for(kind) for kind in FONTS}
         desks = [_rgb(path) for path in sorted(data.glob("desks/*"))]
         materials = cls(
-            [_real_page(path) for path in images if path.parts[-3] not in held_out],
+            [read_page(path) for path in pages_named(data, ["*"]) if path not in unseen],
             [_rgb(path) for path in sorted(data.glob("paper/*/*"))],
             [_rgb(path, 900) for path in photos],
             desks,
@@ -85,7 +85,21 @@ class Materials:
         return materials
 
 
-def _fonts(names: str) -> list[str]:
+def pages_named(data: Path, patterns: Collection[str]) -> list[Path]:
+    """The images of `pages/SET/` and `faint/` whose set, or whose own name, matches a pattern."""
+    images, found = sorted([*data.glob("pages/*/images/*"), *data.glob("faint/images/*")]), []
+    for pattern in patterns:
+        own = [it for it in images if fnmatch(it.parts[-3], pattern) or fnmatch(it.stem, pattern)]
+        if not own:
+            raise FileNotFoundError(f"{data} has no set or page {pattern}")
+        found += own
+    return found
+
+
+@cache
+def fonts_for(kind: str) -> list[str]:
+    """The files of the installed fonts for a kind of writing."""
+    names = FONTS[kind]
     found = (path for name in names.split() for path in Path("/usr/share/fonts").rglob(name))
     return sorted(str(path) for path in found if path.suffix in (".ttf", ".otf", ".ttc"))
 
@@ -102,10 +116,11 @@ def _is_even(rgb: ByteArray) -> bool:
     return bool(parts.std() < EVEN_DESK * parts.mean())
 
 
-def _real_page(image: Path) -> RealPage:
+def read_page(image: Path) -> RealPage:
+    """An image with its truth."""
     [truth] = (image.parent.parent / "truth").glob(f"{image.stem}.*")
     rgb, ink = _rgb(image), _rgb(truth)[..., 1] < 128
-    background = estimate_background(grey := rgb[..., 1].copy(), LEAST_WINDOW)
+    background = paper_grey(grey := rgb[..., 1].copy(), LEAST_WINDOW, 1)
     contrast = background.astype(int) - grey
     clutter = (contrast > 0.4 * np.median(contrast[ink])) & ~dilate(ink, 7)
     hardness = min(clutter.sum() / ink.sum(), 1)

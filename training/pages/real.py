@@ -3,10 +3,11 @@
 import numpy as np
 
 from otsu_cli.core.arrays import FloatArray
+from otsu_cli.imaging.background import paper_grey
 from training.pages import blocks, camera, wear
-from training.pages.canvas import INK, LIGHT, LINE, SIDE, Canvas, ink_contrasts
+from training.pages.canvas import DESK, INK, LIGHT, LINE, MARK, SIDE, Canvas, ink_contrasts
 from training.pages.desk import desk
-from training.pages.dice import Dice, dilated, resized
+from training.pages.dice import Dice, blurred, dilated, resized
 from training.pages.example import Example
 from training.pages.materials import Materials, RealPage
 
@@ -22,13 +23,15 @@ def real_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
     sheet = _part_of(page, dice, factor)
     contrast, size = _ink_contrast(page), SIZE * factor
     if far:
-        sheet.care[[INK, LIGHT]] *= 0.1
+        sheet.care[[INK, LIGHT, MARK]] *= 0.1
 
-    if dice.chance(0.2):
+    if dice.chance(0.25):
         paper = np.percentile(sheet.rgb[:, ::8, ::8], 80, axis=(1, 2), keepdims=True)
-        fade = dice.between(min(1, 0.2 / contrast), 1)
+        fade = dice.scale(min(1, 0.06 / contrast), 1)
         sheet.rgb += (paper.astype(np.float32) - sheet.rgb) * (1 - fade)
         contrast *= fade
+        grain = dice.noise(sheet.shape, dice.pick([1, 1.5, 2.5]))  # The paper's does not fade.
+        sheet.rgb *= 1 + grain * min(contrast * dice.between(0.05, 0.33), 0.03)
     if dice.chance(0.4):
         back = _real_writing(dice.pick([page, page, dice.pick(materials.pages)]), dice, factor)
         wear.show_through(sheet, dice, back, np.full(3, contrast * 1.3, np.float32), size * 0.7)
@@ -41,7 +44,7 @@ def real_page(dice: Dice, materials: Materials, far: bool = False) -> Example:
         wear.mould(sheet, dice, contrast)
     if dice.chance(0.14):
         wear.coarse_surface(sheet, dice, materials, contrast)
-    if not far and dice.chance(0.07):
+    if not far and dice.chance(0.03):
         wear.holes(sheet, dice, size)
     if dice.chance(0.1):
         wear.ruling(sheet, dice, size, contrast)
@@ -67,7 +70,11 @@ def _part_of(page: RealPage, dice: Dice, factor: float) -> Canvas:
     rgb, ink = (resized(each, factor)[:SIDE, :SIDE] for each in parts)
     sheet = Canvas.of(np.moveaxis(rgb, 2, 0).astype(np.float32, order="C") / 255)
     sheet.truth[INK] = ink / np.float32(255 if factor > 0.8 else 240)
-    sheet.care[LINE] = 0.1  # The few lines of these pages have no truth.
+    sheet.care[[LINE, DESK]] = 0.1  # The lines and margins of these pages have no truth.
+    # Nor has their show-through, so only the writing and the bare paper teach what a mark is.
+    grey = np.ascontiguousarray(rgb[..., 1])
+    is_dark = paper_grey(grey, 21, 1) * (1 - 0.25 * _ink_contrast(page)) > blurred(grey, 1)
+    sheet.care[MARK] = ~is_dark | (dilated(sheet.truth[INK], 5) > 0.5)
     return sheet
 
 
@@ -81,4 +88,4 @@ def _real_writing(page: RealPage, dice: Dice, factor: float) -> FloatArray:
 def _ink_contrast(page: RealPage) -> float:
     """The contrast of the page's writing, at the centre of its strokes."""
     grey, ink = page.rgb[::5, ::5, 1], page.ink[::5, ::5] > 0
-    return max(0.1, 1 - float(np.percentile(grey[ink], 25) / np.median(grey[~ink])))
+    return max(0.06, 1 - float(np.percentile(grey[ink], 25) / np.median(grey[~ink])))

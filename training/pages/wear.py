@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
-from otsu_cli.core.arrays import ByteArray, FloatArray
+from otsu_cli.core.arrays import Array, ByteArray, FloatArray
 from training.pages import figures
-from training.pages.canvas import INK, LINE, SIDE, Canvas, ink_contrasts
+from training.pages.canvas import INK, LINE, MARK, RULING, SIDE, Canvas, ink_contrasts, outline_of
 from training.pages.dice import Dice, blurred, dilated, resized, step
 from training.pages.materials import Materials
 from training.pages.writing import KINDS, LATIN, writing
@@ -86,6 +86,7 @@ def ruling(sheet: Canvas, dice: Dice, size: float, contrast: float) -> None:
     sheet.stress(cover, 2.2)
     if join is np.maximum:
         sheet.label_lines(cover)
+        sheet.label(RULING, dilated(outline_of(cover), 3))
 
 
 def show_through(
@@ -109,6 +110,15 @@ def show_through(
     tint = (contrasts + contrasts.mean()) / 2 * (1 - cast * dice.between(0.3, 1))
     sheet.darken(soft, tint * share)
     sheet.stress(cover, 1.6 if share < 0.22 else 1)
+    # Close to the front's writing, it lies under or between that. Elsewhere it only looks pale.
+    reach = int(np.clip(2 * size, 21, 81)) | 1
+    alone = dilated(cover, 5) * (dilated(sheet.truth[INK], reach) < 0.5) > 0.2
+    sheet.care[INK][alone] *= 0.2 if kind == "next leaf" else 0.45
+    beside = (dilated(sheet.truth[INK], 15) > 0.5) & (sheet.truth[INK] < 0.5)
+    sheet.care[MARK][
+        (dilated(cover, 3) > 0.2) & (beside | (tint.mean() * share * soft.max() < 0.1))
+    ] = 0
+    sheet.label(MARK, outline_of(cover))
 
 
 def back_page(dice: Dice, materials: Materials, size: float) -> FloatArray:
@@ -159,6 +169,40 @@ def creases(sheet: Canvas, dice: Dice, contrast: float) -> None:
         side = step(distance, dice.scale(1, 6)) * np.exp(-np.abs(distance) / dice.scale(4, 150))
         line = np.exp(-((distance / dice.between(0.8, 2.5)) ** 2)) * dice.between(-0.5, 1)
         sheet.rgb *= 1 - (side + line * 0.6) * contrast * dice.between(0.05, 0.3)
+
+
+def crumples(sheet: Canvas, dice: Dice, contrast: float) -> None:
+    """Facets that each catch the light differently, with narrow shadows where they meet."""
+    # Under two lights of different colours, a shadow from one has the colour of the other.
+    contrasts = contrast * (dice.colour(0.9, 1) if dice.chance(0.65) else dice.colour(0.1, 1.3))
+    for _ in range(dice.whole(2, 5)):
+        distance = dice.noise(SHAPE, dice.scale(60, 200)) * 70 + dice.slope(SHAPE) * 0.4
+        depth = (dice.noise(SHAPE, dice.scale(30, 120)) - dice.between(-0.5, 1)).clip(0, 1.3)
+        shade = step(distance, dice.scale(2, 8)) * np.exp(-np.abs(distance) / dice.scale(5, 60))
+        sheet.darken(shade * depth, contrasts * dice.between(0.15, 0.5))
+    for _ in range(dice.pick([0, 1, 3, 6, 12])):
+        shade = _wedge(dice) * (0.85 + 0.25 * dice.noise(SHAPE, dice.scale(15, 60))).clip(0.2, 1.1)
+        sheet.darken(shade, (contrasts * dice.between(0.2, 0.72)).clip(0, 0.85))
+        sheet.stress(shade, 1.3)
+
+
+def _wedge(dice: Dice) -> FloatArray:
+    """The shadow behind a ridge: pointed at its ends, sharp on one side and soft on the other."""
+    length, width, angle = dice.scale(30, 320), dice.scale(3, 40), dice.between(0, 2 * np.pi)
+    along = np.linspace(-0.5, 0.5, 7)
+    ridge = (along + 1j * dice.noise((1, 7))[0].cumsum() * 0.025) * length
+    far = ridge + 1j * width * np.sqrt(1 - 4 * along**2) * dice.generator.uniform(0.3, 1, 7)
+    turn, middle = np.exp(1j * angle), complex(dice.between(0, SIDE), dice.between(0, SIDE))
+
+    def filled(outline: Array) -> FloatArray:
+        points = (outline * turn + middle).view(float).reshape(-1, 2).astype(np.int32)
+        return np.asarray(cv2.fillPoly(np.zeros(SHAPE, np.float32), [points], (1,)), np.float32)
+
+    soft = blurred(
+        filled(np.append(ridge - 0.5j * width, far[::-1])), width * dice.between(0.05, 0.3)
+    )
+    side = filled(np.append(ridge, ridge[::-1] + 3j * width))
+    return blurred(soft * side, dice.between(0.7, 2.5))
 
 
 def dust(sheet: Canvas, dice: Dice, size: float, contrast: float) -> None:

@@ -64,7 +64,7 @@ def crowded_lines(dice: Dice, materials: Materials, shape: Shape, size: int) -> 
     """Small print whose lines run into each other, from edge to edge."""
     font, pitch = dice.pick(materials.fonts["print"]), round(size * dice.between(0.5, 0.9))
     line = Image.new("L", (2 * shape[1], 2 * size))
-    ImageDraw.Draw(line).text((0, size), _words(dice, "print", 60), 255, _font(font, size), "ls")
+    ImageDraw.Draw(line).text((0, size), words_of(dice, "print", 60), 255, _font(font, size), "ls")
     page = np.zeros((shape[0] + 3 * size, shape[1]), np.uint8)
     for top in range(0, shape[0] + size, pitch):
         place = page[top : top + line.height]
@@ -103,7 +103,7 @@ def _lines(dice: Dice, font: str, kind: str, shape: Shape) -> Array:
 @cache
 def _line(font: str, kind: str, number: int) -> ByteArray:
     image = Image.new("L", (1500, SIZE * 3 // 2))
-    words = _words(Dice(number, len(font)), kind, 18)
+    words = words_of(Dice(number, len(font)), kind, 18)
     ImageDraw.Draw(image).text((0, SIZE * 1.1), words, 255, _font(font, SIZE), anchor="ls")
     return np.asarray(image)
 
@@ -113,7 +113,7 @@ def _font(path: str, size: int) -> ImageFont.FreeTypeFont:
     return ImageFont.truetype(path, size)
 
 
-def _words(dice: Dice, kind: str, count: int) -> str:
+def words_of(dice: Dice, kind: str, count: int) -> str:
     if kind in LETTERS:
         gap = "，" if kind == "chinese" else " "
         words = (
@@ -139,7 +139,7 @@ def _figure(dice: Dice) -> str:
 def _hinted(dice: Dice, font: str, kind: str, shape: Shape, size: int) -> FloatArray:
     """Set at its own size, as on a screen."""
     line = Image.new("L", (1500, int(size * dice.between(1.3, 2.2))))
-    ImageDraw.Draw(line).text((0, size), _words(dice, kind, 50), 255, _font(font, size), "ls")
+    ImageDraw.Draw(line).text((0, size), words_of(dice, kind, 50), 255, _font(font, size), "ls")
     rows = [dice.cut(np.asarray(line), (line.height, shape[1])) for _ in range(0, shape[0], size)]
     return np.vstack(rows)[: shape[0]].astype(np.float32) / 255
 

@@ -1,6 +1,8 @@
 """`auto`: its steps need OpenCV, so they are loaded only when it runs."""
 
-from typing import Any
+from collections.abc import Callable
+from copy import copy
+from typing import Any, Self
 
 import numpy as np
 
@@ -15,18 +17,25 @@ from otsu_cli.methods.registry import register
 class Auto(Method):
     """Any document: shadows, stains, faint print. Nothing to set.
 
-    A small trained network tells writing from all else, in colour too.
+    Two small trained networks tell writing from all else, and find its outlines.
     """
 
     kind = "auto"
     bytes_per_pixel = 14
-    revision = 3
-    networks = ("auto.onnx",)
+    revision = 4
+    networks = "auto.onnx", "shape.onnx"
     sees_colour = finds_pictures = cleans_paper = True
 
     faint: str | None = option(
         None, choice("keep", "drop"), "Keep ruling and show-through too, or only dark writing."
     )
+
+    _scale: float = 1
+    _light_ink: bool | None = None
+
+    def knowing(self, scale: float, has_light_ink: Callable[[], bool]) -> Self:
+        vars(method := copy(self)).update(_scale=max(scale, 1), _light_ink=has_light_ink())
+        return method
 
     def split(self, greys: Greys, offset: float) -> Outcome:
         if len(greys.occupied) == 2:
@@ -36,7 +45,7 @@ class Auto(Method):
         grey, colour = greys.to_uint8(), greys.colour
         if greys.missing is not None:
             grey, colour = _patched(grey, greys.missing), _patched(colour, greys.missing)
-        return binarize(grey, colour, offset, self.faint)
+        return binarize(grey, colour, offset, self.faint, self._scale, self._light_ink)
 
 
 def _patched(page: Any, missing: BoolArray) -> Any:

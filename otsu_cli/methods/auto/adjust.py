@@ -5,8 +5,10 @@ import numpy as np
 
 from otsu_cli.core.arrays import BoolArray, ByteArray
 from otsu_cli.imaging import filters, resize
+from otsu_cli.imaging.background import paper_grey
 from otsu_cli.imaging.strips import STRIP_PIXELS, map_strips, rows_for
-from otsu_cli.methods.auto.inputs import EPSILON, Inputs, estimate_background
+from otsu_cli.methods.auto.inputs import EPSILON, Inputs
+from otsu_cli.methods.auto.network import EVEN
 from otsu_cli.methods.auto.strokes import Strokes
 
 DARK_SHARE = 0.6
@@ -19,7 +21,7 @@ OFFSET_RANGE = 160
 
 def keep_faint(ink: BoolArray, grey: ByteArray, strokes: Strokes) -> None:
     """Add every narrow mark that stands clear of the paper, cut at half of its contrast."""
-    soft, paper = filters.soften(grey), estimate_background(grey, strokes.widest)
+    soft, paper = filters.soften(grey), paper_grey(grey, strokes.widest, 1)
     contrast = np.subtract(paper, np.minimum(soft, paper, out=soft), out=soft)
     grain = max(float(np.percentile(resize.sample(contrast), 25)), 1)
     reach = max(1, round(strokes.edge_width))
@@ -32,16 +34,16 @@ def keep_faint(ink: BoolArray, grey: ByteArray, strokes: Strokes) -> None:
     map_strips(add, len(ink), rows_for(ink.shape[1], STRIP_PIXELS))
 
 
-def drop_faint(ink: BoolArray, inputs: Inputs, reduction: int) -> None:
+def drop_faint(score: ByteArray, inputs: Inputs) -> None:
     """Keep only the strokes of the page's dark writing."""
     contrast = inputs.backgrounds[0] - np.minimum(
         filters.erode(inputs.channels[0], 5), inputs.backgrounds[0]
     )
     shares = contrast / (inputs.backgrounds[0] + 2 * EPSILON)
-    written = shares[resize.pool(ink, 2 * reduction, np.maximum)]
+    written = shares[resize.pool(score, 2, np.maximum) >= EVEN]
     if written.size:
         dark = shares >= DARK_SHARE * np.percentile(written, 95)
-        ink &= resize.repeat(dark, 2 * reduction, ink.shape)
+        score *= resize.repeat(dark, 2, score.shape)
 
 
 def move_outlines(ink: BoolArray, grey: ByteArray, offset: float, strokes: Strokes) -> BoolArray:

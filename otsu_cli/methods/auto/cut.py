@@ -1,4 +1,4 @@
-"""From the network's scores to ink, at the page's own size."""
+"""From scores to ink at the page's own size, with outlines from the page's own greys."""
 
 import numpy as np
 
@@ -8,18 +8,19 @@ from otsu_cli.imaging.strips import STRIP_PIXELS, map_strips, rows_for
 from otsu_cli.methods.auto.inputs import EPSILON, Inputs
 from otsu_cli.methods.auto.network import EVEN, PER_LOGIT
 
-INK_FROM = EVEN - 4
-"""A little under even: lost text is worse than a speck, and OCR prefers bold to broken."""
 EDGE_LOGITS = 4
 EDGE_CONTRAST = 0.4
 """So many logits stand for this share of the local contrast."""
 
+Factors = tuple[float, float]
+"""How many times larger the page is than what the networks see, down and across."""
 
-def cut_ink(score: ByteArray, inputs: Inputs, grey: ByteArray, reduction: int) -> BoolArray:
-    """The page's ink, from the scores of the page reduced so many times."""
-    if reduction == 1:
-        return score >= INK_FROM
-    thresholds = resize.enlarge(_thresholds(score, inputs), reduction, grey.shape)
+
+def cut_ink(score: ByteArray, inputs: Inputs, grey: ByteArray, factors: Factors) -> BoolArray:
+    """The page's ink."""
+    if score.shape == grey.shape:
+        return score >= EVEN
+    thresholds = resize.enlarge(_thresholds(score, inputs), factors, grey.shape)
     ink = thresholds.view(bool)  # Pages can be huge, so the result takes the thresholds' memory.
 
     def cut(rows: slice) -> None:
@@ -37,10 +38,10 @@ def _thresholds(score: ByteArray, inputs: Inputs) -> ByteArray:
         rows = slice(2 * cells.start, min(2 * cells.stop, len(score)))
         around = filters.padded(score, rows, 1)
         contrast = resize.repeat(inputs.local_contrast[cells], 2, score[rows].shape) + EPSILON
-        margin = (score[rows] - np.float32(INK_FROM - 0.5)).clip(-limit, limit)
+        margin = (score[rows] - np.float32(EVEN - 0.5)).clip(-limit, limit)
         greys = (inputs.grey[rows] + margin * contrast * (EDGE_CONTRAST / limit) + 1).clip(0, 255)
-        greys[filters.extreme(around, 3, np.minimum) >= INK_FROM] = 255
-        result[rows] = greys * (filters.extreme(around, 3, np.maximum) >= INK_FROM)
+        greys[filters.extreme(around, 3, np.minimum) >= EVEN] = 255
+        result[rows] = greys * (filters.extreme(around, 3, np.maximum) >= EVEN)
 
     map_strips(fill, inputs.shape[0], rows_for(2 * score.shape[1], STRIP_PIXELS))
     return result

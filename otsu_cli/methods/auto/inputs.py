@@ -6,13 +6,15 @@ writing look alike; the other planes, with one value a cell, say what that divis
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import cv2
 import numpy as np
 
-from otsu_cli.core.arrays import ByteArray, FloatArray
+from otsu_cli.core.arrays import Array, ByteArray, FloatArray
 from otsu_cli.imaging import filters, resize
+from otsu_cli.imaging.background import paper_grey
 
 PLANES = 13
 PIXEL_PLANES = 4
@@ -23,15 +25,10 @@ STRONGEST = 99
 """The percentile of the local contrasts that stands for the page's strongest writing."""
 EPSILON = np.float32(4)
 """Greys added to a divisor, or noise would be magnified without bound."""
+LEAST_COLOUR = np.uint8(8)
+"""Greys. A channel whose contrast is no more above the grey's shows only noise."""
 LIMIT = 4
 """No input lies further from 0."""
-
-
-def estimate_background(page: ByteArray, side: int) -> ByteArray:
-    """The page with all marks filled in that are narrower than `side`."""
-    smooth = filters.close(filters.soften(page), side)  # Unblurred, it would follow noise peaks.
-    # The blur spills light over the edge of a margin or a band, which would look like a line.
-    return np.minimum(smooth, filters.close(page, side), out=smooth)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +52,7 @@ class Inputs:
         channels = [resize.shrink(grey, 2)]
         if colour is not None:
             channels += [each.copy() for each in np.moveaxis(colour, 2, 0)]
-        backgrounds = [estimate_background(each, filters.odd(window / 2)) for each in channels]
+        backgrounds = [paper_grey(each, filters.odd(window / 2), 1) for each in channels]
         greatest = np.zeros_like(channels[0])
         for channel, background in zip(channels, backgrounds, strict=True):
             np.maximum(greatest, background - np.minimum(channel, background), out=greatest)
@@ -72,6 +69,17 @@ class Inputs:
     def contrasts(self) -> ByteArray:
         """Channels by rows by columns: how much darker each cell is than its background."""
         return np.array(list(map(cv2.subtract, self.backgrounds, self.channels)), np.uint8)
+
+    @cached_property
+    def legible_grey(self) -> ByteArray:
+        """The greys, with coloured strokes as dark as in their darkest channel."""
+        if len(self.channels) == 1:
+            return self.grey
+        contrasts = self.contrasts()
+        more: Array = contrasts.max(axis=0) - contrasts[0]
+        wide = filters.dilate(filters.opening(filters.close(more, 3), 7), 3)  # A highlighter's.
+        more = cv2.subtract(more, np.maximum(wide, LEAST_COLOUR))
+        return self.grey - np.minimum(resize.enlarge(more, (2, 2), self.grey.shape), self.grey)
 
     def part(self, rows: slice, columns: slice) -> Self:
         """A view of some cells."""

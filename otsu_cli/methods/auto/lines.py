@@ -5,14 +5,14 @@ marks all long lines, and here they are judged by their whole length and by the 
 are in cells, and a contrast is a share of the background.
 """
 
+import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray
 from otsu_cli.imaging import filters, resize
 from otsu_cli.imaging.regions import Regions, reaching_edge, regions_touching
-from otsu_cli.imaging.strips import STRIP_PIXELS, map_strips, rows_for
 from otsu_cli.methods.auto.inputs import EPSILON, Inputs
-from otsu_cli.methods.auto.network import EVEN, PER_LOGIT
+from otsu_cli.methods.auto.network import EVEN, PER_LOGIT, SURE
 from otsu_cli.methods.auto.ruling import is_ruling
 
 LINE_FROM, RIDGE_FROM = EVEN - PER_LOGIT, EVEN - 4 * PER_LOGIT
@@ -26,83 +26,92 @@ DARKER, WRITING_SHARE = 1.6, 0.7
 """What has so many times the ruling's contrast, or this share of the writing's, was drawn on it."""
 RULING_LENGTH = 70
 """A shorter line may be a bracket or a fraction bar, and is never removed."""
+PALE_RULE = 0.18
+"""Under this contrast, the paper's grain would leave a rule ragged."""
 SOME_INK = 0.25
 """A rule is kept if the network takes this share of it for ink..."""
-LEAST_CONTRAST = 0.04
-"""...or if it has this contrast and closes a box within the page."""
+SURE_SHARE, LEAST_CONTRAST = 0.5, 0.035
+"""...or this share for a line, if it closes a box or ends in the page. It needs this contrast."""
 
 
-def settle_lines(
-    ink: BoolArray, grey: ByteArray, score: ByteArray, inputs: Inputs, factor: int
-) -> None:
-    """Change `ink`, of which a cell has `factor` pixels a side."""
-    ridges = score - filters.dilate(filters.erode(score, 7), 7) >= PER_LOGIT
-    ridges &= score >= RIDGE_FROM
+def settle_lines(ink: ByteArray, score: ByteArray, inputs: Inputs) -> BoolArray:
+    """Change the scores of the `ink` by those for lines, and give the pixels of pale rules."""
+    ridges = ridges_of(score, RIDGE_FROM)
     level, upright = _runs(ridges & (score >= LINE_FROM), RUN)
     lines = level | upright
     if np.count_nonzero(lines) < LEAST_LENGTH:
-        return
-    inked = resize.pool(ink, factor, np.maximum)
+        return np.zeros(ink.shape, bool)
+    inked = resize.pool(ink, 2, np.maximum) >= EVEN
     # Beside writing the network is less sure. A ridge must be longer, or letters would count.
     lines = regions_touching(lines | np.logical_or(*_runs(ridges, 2 * RUN + 1)), lines)
     # Lines are measured, and removed, only where no writing touches them.
     clear = lines & ~filters.dilate(inked & ~filters.dilate(lines, 3), 5)
     if not clear.any():
-        return
+        return np.zeros(ink.shape, bool)
     background, inked = inputs.backgrounds[0], filters.dilate(inked, 3)
     darkest = filters.erode(resize.pool(inputs.grey, 2, np.minimum), 3)
     contrast = (background - np.minimum(darkest, background)) / (background + EPSILON)
 
-    ruling, typical = np.zeros_like(lines), float(np.median(contrast[clear]))
+    typical = float(np.median(contrast[clear]))
     writing = max(inputs.strongest, 0.5)
-    is_pale = typical < RULING_CONTRAST * writing
+    are_pale = typical < RULING_CONTRAST * writing
     pale = clear & (contrast <= DARKER * typical)  # Letters that were marked must not vote.
-    if is_pale and is_ruling(level, upright, background, float(inked[pale].mean())):
+    level, upright = (_longer_than(each, RULING_LENGTH) for each in (level, upright))
+    if are_pale and is_ruling(level, upright, background, float(inked[pale].mean())):
         limit = min(DARKER * typical, WRITING_SHARE * writing)
-        long = lines & (_longer_than(level, RULING_LENGTH) | _longer_than(upright, RULING_LENGTH))
-        ruling = filters.dilate(clear & long, 3) & (contrast < limit)
+        ruling = filters.dilate(clear & (level | upright), 3) & (contrast < limit)
         for channel in inputs.contrasts()[1:]:  # A red underline can be as pale as blue ruling.
             peaks = filters.dilate(channel, 3)
             ruling &= peaks < DARKER * max(np.median(peaks[clear]), typical * 128)
+        ink *= resize.repeat(~ruling, 2, ink.shape)
         lines &= np.logical_or(*_runs(clear & (contrast >= limit), LEAST_LENGTH))
         pale = clear
-    kept = _kept_contrasts(lines, pale, inked, contrast)
+    kept = _kept_contrasts(lines, pale, inked, contrast, score >= EVEN)
     # Cut at half of the contrast, but not in writing, which would get bolder.
-    cuts = background * (1 - contrast.clip(0.7 * kept, 1.5 * kept) / 2) * (contrast < 4 * kept)
+    cuts = background * (1 - contrast.clip(0.7 * kept, 1.5 * kept) / 2)
+    cuts *= (contrast < 4 * kept) & (contrast > kept / 2)
+    is_rule = inputs.grey < (cuts := resize.repeat(cuts.astype(np.uint8), 2, ink.shape))
+    is_pale = (kept > 0) & (contrast < PALE_RULE) & clear
+    if (is_pale := resize.repeat(is_pale, 2, ink.shape)).any():
+        along = np.minimum(cv2.blur(inputs.grey, (9, 1)), cv2.blur(inputs.grey, (1, 9)))
+        np.copyto(is_rule, along < cuts, where=is_pale)
+        ink *= ~is_pale | (ink >= SURE)
+    np.maximum(ink, is_rule * np.uint8(SURE), out=ink)
+    return is_pale
 
-    def paint(cells: slice) -> None:
-        rows = slice(factor * cells.start, factor * cells.stop)
-        if ruling[cells].any():
-            ink[rows] &= resize.repeat(~ruling[cells], factor, ink[rows].shape)
-        if cuts[cells].any():
-            ink[rows] |= grey[rows] < resize.repeat(
-                cuts[cells].astype(np.uint8), factor, ink[rows].shape
-            )
 
-    map_strips(paint, len(cuts), rows_for(factor * grey.shape[1], STRIP_PIXELS))
+def ridges_of(score: ByteArray, least: int) -> BoolArray:
+    """Where the score for lines stands out. Between close rules, it is high on the writing too."""
+    nearby = np.minimum(filters.dilate(score, (GAP, 1)), filters.dilate(score, (1, GAP)))
+    is_ridge = (score - filters.opening(score, 7) >= PER_LOGIT) & (nearby - score <= 2 * PER_LOGIT)
+    return np.asarray(is_ridge & (score >= least))
 
 
 def _runs(mask: BoolArray, length: int) -> list[BoolArray]:
     """The level and the upright runs of at least this length, with their gaps closed."""
     ways = ((1, length), (1, GAP)), ((length, 1), (GAP, 1))
-    return [filters.close(filters.dilate(filters.erode(mask, run), run), gap) for run, gap in ways]
+    return [filters.close(filters.opening(mask, run), gap) for run, gap in ways]
 
 
 def _longer_than(lines: BoolArray, length: int) -> BoolArray:
     regions = Regions.of(lines)
-    return regions.paint(np.maximum(*regions.boxes()[2:]) >= length, len(lines))
+    return regions.paint(np.maximum(*regions.boxes()[2:]) >= length)
 
 
-def _kept_contrasts(lines: BoolArray, clear: BoolArray, inked: BoolArray, contrast: Array) -> Array:
+def _kept_contrasts(
+    lines: BoolArray, clear: BoolArray, inked: BoolArray, contrast: Array, sure: BoolArray
+) -> Array:
     """On each set of joined lines that is to be kept, its mean contrast; and 0 elsewhere."""
-    filled = Regions.of(~reaching_edge(~lines))
-    in_box = filled.paint(filled.mean(filled.at(lines)) < 0.6, len(lines)) & ~reaching_edge(lines)
     rules = Regions.of(lines)
     weights = rules.at(clear)
-    ink_share, mean, boxed = (
+    ink_share, mean, sure_share = (
         rules.mean(rules.at(each) * weights) / rules.mean(weights).clip(0.01)
-        for each in (inked, contrast, in_box)
+        for each in (inked, contrast, sure)
     )
-    keep = (mean >= LEAST_CONTRAST) & ((ink_share >= SOME_INK) | (boxed > 0))
+    boxes = filters.dilate(filters.erode(~reaching_edge(~lines) & ~lines, 5), 7)
+    is_rule = rules.enclosed() | (rules.mean(rules.at(boxes)) > 0.1)
+    keep = (mean >= LEAST_CONTRAST) & (
+        (ink_share >= SOME_INK) | is_rule & (sure_share >= SURE_SHARE)
+    )
     keep &= np.maximum(*rules.boxes()[2:]) >= LEAST_LENGTH
-    return rules.paint((mean * keep).astype(np.float32), len(lines))
+    return rules.paint((mean * keep).astype(np.float32))

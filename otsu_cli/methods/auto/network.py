@@ -6,37 +6,44 @@ from typing import NamedTuple
 import numpy as np
 
 from otsu_cli.core.arrays import ByteArray, FloatArray
+from otsu_cli.imaging import resize
 from otsu_cli.imaging.strips import map_strips
-from otsu_cli.methods.auto.inputs import EPSILON, PIXEL_PLANES, Inputs
+from otsu_cli.methods.auto.inputs import PIXEL_PLANES, Inputs
 from otsu_cli.models.runner import run_network
 
 STRIDE = 16
-"""Cells in one place of the network's coarsest level. Tiles start and end on multiples of it."""
+"""Cells in one place of the network's coarsest level. A tile's sides are multiples of it."""
 TILE = 14 * STRIDE
 """The longest side of a tile. OpenCV takes about 900 bytes for each of its cells."""
 OVERLAP = STRIDE
 """Cells at a tile's inner edges that only give context."""
+BARE = 0.12
+"""A tile needs no network if no mark on it has this share of the writing's contrast."""
 
 EVEN, PER_LOGIT = 128, 8
 """A score is a byte: this where the network cannot tell, and so much more for each logit."""
-SURE = EVEN + 2 * PER_LOGIT
-CENTRE_BONUS = 2
-"""Logits added to stroke centres and not to edges, so uncertain strokes are kept but no bolder."""
-CLEAR_CONTRAST = 0.2
-"""Only marks with this share of their background as contrast get it, and not tints or moiré."""
-MOST_FROM_COLOUR = 0.75
-"""Any more, and a highlighter's band would count as a stroke centre."""
+SURE, UNLIKELY = EVEN + 2 * PER_LOGIT, EVEN - 5 * PER_LOGIT
+LOGITS = (np.arange(256, dtype=np.float32) - EVEN) / PER_LOGIT
+CHANCE = 1 / (1 + np.exp(-LOGITS))
+"""What each score stands for."""
 
 
 class ScoreMaps(NamedTuple):
-    """How sure the network is of each kind: of the first two by pixels, of the others by cells."""
+    """How sure the network is of each kind: of the first three by pixels, of the rest by cells."""
 
     ink: ByteArray
     light: ByteArray
     """Light letters on a dark background."""
+    mark: ByteArray
+    """Strokes, whether they are on the front or show through."""
     picture: ByteArray
     line: ByteArray
     """Long thin lines, whether they are a table's rules or a notebook's ruling."""
+    panel: ByteArray
+    """Wide shapes that are printed black or dark."""
+    desk: ByteArray
+    ruling: ByteArray
+    """Only on lines."""
 
 
 class Span(NamedTuple):
@@ -49,31 +56,34 @@ class Span(NamedTuple):
 def score_page(inputs: Inputs) -> ScoreMaps:
     """The tiles depend only on the page's size, so the number of threads changes no score."""
     height, width = inputs.shape
-    by_pixels = np.empty((2, height, 2, width, 2), np.uint8)
-    by_cells = np.empty((2, height, width), np.uint8)
+    by_pixels = np.full((3, height, 2, width, 2), UNLIKELY, np.uint8)
+    by_cells = np.full((5, height, width), UNLIKELY, np.uint8)
+    paper = np.median(resize.sample(inputs.backgrounds[0], 1 << 12))
     tiles = list(product(_spans(height), _spans(width)))
 
     def score_tile(number: slice) -> None:
         down, across = tiles[number.start]
-        planes = inputs.part(down.seen, across.seen).planes()
+        if _is_bare(part := inputs.part(down.seen, across.seen), paper):
+            return
+        planes = part.planes()
         padding = [(0, 0), *((0, -side % STRIDE) for side in planes.shape[1:])]
-        output = run_network("auto", np.pad(planes, padding, mode="symmetric")[None])[0]
+        output = run_network("auto", np.pad(planes, padding, mode="edge")[None])[0]
         inner = [
             slice(s.kept.start - s.seen.start, s.kept.stop - s.seen.start) for s in (down, across)
         ]
         planes, output = planes[:, *inner], output[:, *inner]
         # Each pixel map is a learned local threshold: a gain, and an offset for each pixel.
-        ink = output[0] * planes[:PIXEL_PLANES] + output[1:5]
-        ink += CENTRE_BONUS * _stroke_centres(inputs.part(down.kept, across.kept), planes)
-        light = output[5] * planes[:PIXEL_PLANES] + output[6:10]
-        for scores, logits in zip(by_pixels, (ink, light), strict=True):
+        ink, light, more = (
+            output[n] * planes[:PIXEL_PLANES] + output[n + 1 : n + 5] for n in (0, 5, 12)
+        )
+        for scores, logits in zip(by_pixels, (ink, light, ink + more), strict=True):
             for place, found in enumerate(_to_scores(logits)):
                 scores[down.kept, place // 2, across.kept, place % 2] = found
-        by_cells[:, down.kept, across.kept] = _to_scores(output[10:])
+        by_cells[:, down.kept, across.kept] = _to_scores(output[[10, 11, 17, 18, 19]])
 
     map_strips(score_tile, len(tiles), 1)
     rows, columns = inputs.grey.shape
-    return ScoreMaps(*by_pixels.reshape(2, 2 * height, 2 * width)[:, :rows, :columns], *by_cells)
+    return ScoreMaps(*by_pixels.reshape(3, 2 * height, 2 * width)[:, :rows, :columns], *by_cells)
 
 
 def _spans(length: int) -> list[Span]:
@@ -82,7 +92,7 @@ def _spans(length: int) -> list[Span]:
     count = max(1, -(-(whole - 2 * OVERLAP) // (TILE - 2 * OVERLAP)))
     step = -(-(whole - 2 * OVERLAP) // (count * STRIDE)) * STRIDE
     side = step + 2 * OVERLAP
-    starts = [min(number * step, whole - side) for number in range(count)]
+    starts = [max(0, min(number * step, length - side)) for number in range(count)]
     cuts = [0, *(start + OVERLAP for start in starts[1:]), length]
     return [
         Span(slice(start, start + side), slice(*cuts[number : number + 2]))
@@ -90,13 +100,10 @@ def _spans(length: int) -> list[Span]:
     ]
 
 
-def _stroke_centres(inputs: Inputs, planes: FloatArray) -> FloatArray:
-    """For a cell's four pixels: 0 at a clear mark's edge, and 1 at its centre in any channel."""
-    contrasts = inputs.contrasts()
-    from_colour = (contrasts.max(axis=0) - contrasts[0]) / (inputs.local_contrast + EPSILON) * 2
-    centres = planes[:PIXEL_PLANES] + np.minimum(from_colour, MOST_FROM_COLOUR)
-    clear = inputs.local_contrast > CLEAR_CONTRAST * (inputs.backgrounds[0] + 2 * EPSILON)
-    return np.asarray(centres.clip(0, 1) * clear)
+def _is_bare(part: Inputs, paper: float) -> bool:
+    """Whether it is only the paper of a page that has its writing elsewhere."""
+    least = BARE * min(part.strongest, 0.5) * int(darkest := part.backgrounds[0].min())
+    return bool(darkest > 0.7 * paper and part.local_contrast.max() < least)
 
 
 def _to_scores(logits: FloatArray) -> ByteArray:

@@ -1,89 +1,145 @@
-"""Find the whole of each panel that carries light letters.
+"""Wide dark shapes: panels, bars, logos and redactions. They are black, and their writing white.
 
-The network finds the letters and the background between them. The rest of the panel is whatever
-joins that background and has its colour. Sizes are pixels of the reduced page that this is done on.
+Close up they look like dark paper, as stains, shadows and tints do. So the greys give each one's
+outline, and the network's scores over all of it say what it is. Sizes are in cells.
 """
 
+from typing import NamedTuple
+
+import cv2
 import numpy as np
 
-from otsu_cli.core.arrays import BoolArray, ByteArray
+from otsu_cli.core.arrays import Array, BoolArray, ByteArray
 from otsu_cli.imaging import filters, resize
-from otsu_cli.imaging.regions import Labels
-from otsu_cli.methods.auto.margins import surround_the_sheet
+from otsu_cli.imaging.regions import Regions, regions_touching
+from otsu_cli.methods.auto.inputs import Inputs
+from otsu_cli.methods.auto.network import EVEN, SURE, ScoreMaps, score_page
+from otsu_cli.methods.auto.overview import Overview, stretched
+from otsu_cli.methods.auto.strokes import LEAST_WINDOW
 
-WORD_GAP = 11
-WORD_AREA = 25
-"""Letters at most so far apart, that touch so many pixels in all, are more than dust or glare."""
-STREAK = 0.3
-"""Wood grain and a book's leaves have under so many edges across for each edge along them."""
-TOLERANCE = 0.4
-"""A panel's colour varies by less than this share of its letters' contrast."""
-EVEN_SHARE = 0.6
-"""So much of the background beside the letters is that even; a photograph is not."""
-MOST_COLOURS = 24
-"""Each costs a pass over the page."""
-DARK_WRITING = 0.5
-LEAST_BACKGROUND = 80
-"""On a panel lighter than this, marks under that share of its grey are writing too."""
-
-
-def light_letters(marks: BoolArray, factor: int) -> BoolArray:
-    """On a page so many times smaller, those light marks that form words."""
-    small = resize.pool(marks, factor, np.maximum)
-    if np.count_nonzero(small) < WORD_AREA:
-        return np.zeros_like(small)
-    words, inside = Labels(filters.dilate(small, WORD_GAP)), np.flatnonzero(small)
-    rim = filters.outline(marks)
-    rows, columns = np.divmod(rim, marks.shape[1])
-    places = rows // factor * small.shape[1] + columns // factor
-    left, _, above, _ = ~filters.cross(marks, rim, 1)
-    edges = words.total(places, left), words.total(places, above)
-    streaks = np.minimum(*edges) < STREAK * np.maximum(*edges)
-    return np.asarray(small & ((words.total(inside) >= WORD_AREA) & ~streaks)[words.labels])
+NARROWEST, WIDE = 7, 11
+"""A panel is so wide all along, and one without light letters has the second width somewhere."""
+SOLID, BARE = 0.72, 0.035
+"""A solid is darker than this share of the paper, and varies by less than the second."""
+SHARP_SHARE = 0.8
+"""So much of its outline rises by half its contrast at once. A stain fades out somewhere."""
+WORD_GAP, LEAST_WORD = 11, 25
+"""Light marks so close together, and so large in all, are more than dust or glare."""
+FELT_PEN = 0.27
+"""A bar without light letters that is this dark was put there to hide what lies under it."""
+GROUND_SIDE, PAPER, LEAST_CONTRAST = 31, 220, 20
+"""Pixels over which a panel's own grey is measured, what then stands for it, and for writing."""
 
 
-def panel_greys(
-    channels: list[ByteArray], letters: BoolArray, inked: BoolArray, margins: bool
-) -> ByteArray:
-    """Three greys for each place, all 0 outside panels.
+class Panels(NamedTuple):
+    """By the pixels that the networks see."""
 
-    From the first it is the panel's background: surely up to the second, and else up to the third.
-    `inked` is what the network took for ink. With `margins`, a margin can be a panel too.
-    """
-    grey = channels[0]
-    floors, levels, cuts = greys = np.zeros((3, *grey.shape), np.uint8)
-    if not letters.any():
-        return greys
-    words, inside = Labels(filters.dilate(letters, WORD_GAP)), np.flatnonzero(letters)
-    fringe = filters.dilate(letters, 3)
-    beside = np.flatnonzero(filters.dilate(letters, 5) & ~fringe & inked)
-    for _ in range(MOST_COLOURS):
-        if not beside.size:
-            break
-        word = words.total(beside).argmax()
-        own = words.labels.take(beside) == word
-        colour = [int(np.percentile(each.take(beside[own]), 40)) for each in channels]
-        lightest = np.percentile(grey.take(inside[words.labels.take(inside) == word]), 95)
-        tolerance = TOLERANCE * (lightest - colour[0])
-        alike = np.all([_near(*pair, tolerance) for pair in zip(channels, colour, strict=True)], 0)
-        # All words on this colour are done at once.
-        done = (words.total(beside, alike.take(beside)) > EVEN_SHARE * words.total(beside))[
-            words.labels.take(beside)
-        ]
-        if done.any():
-            # Rules and letters that touch a panel must not lead further.
-            regions = Labels(filters.dilate(filters.erode(alike | fringe, 3), 3))
-            keep = regions.total(beside[done & alike.take(beside)]) > 0
-            if not margins:
-                keep &= ~surround_the_sheet(regions)
-            panel = keep[regions.labels] & regions.mask
-            levels[panel] = min(colour[0] + 0.2 * tolerance, 255)
-            cuts[filters.dilate(panel, 3)] = min(colour[0] + 1.25 * tolerance, 255)
-            if colour[0] > LEAST_BACKGROUND:
-                floors[filters.erode(filters.close(panel, WORD_GAP), 5)] = DARK_WRITING * colour[0]
-        beside = beside[~(done | own)]
-    return greys
+    area: BoolArray
+    grey: ByteArray
+    """The page with the writing on its panels, light or dark, as dark writing on paper."""
 
 
-def _near(channel: ByteArray, value: int, tolerance: float) -> BoolArray:
-    return (channel > max(int(value - tolerance), -1)) & (channel < int(value + tolerance))
+def settle_panels(
+    score: ByteArray, near: ScoreMaps, overview: Overview, inputs: Inputs, margins: bool
+) -> Panels:
+    """Change the ink's `score`. With `margins`, what lies around the sheet is a panel too."""
+    found = Panels(np.zeros(score.shape, bool), inputs.legible_grey.copy())
+    wide, hiding = _find(near, overview, inputs, margins)
+    for box in Regions.of(filters.dilate(wide, 9)).slices() if wide.any() else ():
+        place = tuple(slice(2 * each.start, 2 * each.stop) for each in box)
+        grey, light = inputs.grey[place], near.light[place]
+        inner = filters.erode(resize.repeat(wide[box], 2, grey.shape), 5)
+        is_ground = grey < 1.6 * np.percentile(grey[inner], 30) + 30
+        ground = _ground(grey, inner & is_ground & ~filters.dilate(light >= SURE, 5))
+        # The rim is cut halfway between the panel and what lies beside it.
+        rim = filters.dilate(inner, 9) & (grey <= (ground + filters.dilate(grey, 9)) / 2)
+        area = inner | filters.opening(inner | rim, 5)
+        hides = resize.repeat(hiding[box], 2, grey.shape)
+        shown = np.where(hides, np.maximum(grey - 1.0 * LEAST_CONTRAST, ground), grey)
+        letters = _letters(flat := _as_paper(shown, ground, inner), inner, light)
+        np.copyto(score[place], ~letters, where=area)
+        np.copyto(found.grey[place], flat, where=area)
+        found.area[place] |= area
+    return found
+
+
+def _ground(grey: ByteArray, known: BoolArray) -> Array:
+    """The panel's own grey, as the light changes over it, from where it is known."""
+    weights = known + np.float32(1e-6)
+    sums = (cv2.blur(each, (GROUND_SIDE, GROUND_SIDE)) for each in (grey * weights, weights))
+    filled = np.where(known, grey, np.divide(*sums)).astype(np.uint8)
+    return cv2.medianBlur(filled, GROUND_SIDE).astype(np.float32)
+
+
+def _as_paper(grey: Array, ground: Array, inner: BoolArray) -> ByteArray:
+    """Whichever stands out more around a place, light marks or dark ones, is the ink there."""
+    lighter = (
+        (grey - ground) / (cv2.blur(filters.dilate(grey * inner, 21), (11, 11)) + 30.0) * inner
+    )
+    is_light = cv2.GaussianBlur(lighter**3, (0, 0), 5) > 0
+    return np.asarray((PAPER * (1 - np.where(is_light, lighter, -lighter))).clip(0, 255), np.uint8)
+
+
+def _letters(flat: ByteArray, inner: BoolArray, light: ByteArray) -> ByteArray:
+    """The scores of a panel's writing. Laid flat, it is a page like any other."""
+    grain = float(np.median(abs(flat[inner] - 1.0 * PAPER)))
+    if not (clear := filters.soften(flat) < PAPER - max(LEAST_CONTRAST, 3 * grain)).any():
+        return 0 * flat
+    ink = score_page(Inputs.of(flat, None, LEAST_WINDOW)).ink * inner
+    ink = np.maximum(ink, light * (clear & (light >= SURE)))
+    return np.asarray(ink * regions_touching(filters.dilate(ink >= EVEN, 5), clear & (ink >= SURE)))
+
+
+def _find(
+    near: ScoreMaps, overview: Overview, inputs: Inputs, margins: bool
+) -> tuple[BoolArray, BoolArray]:
+    """The cells of the panels, and of those among them that hide writing."""
+    grey, light = filters.soften(inputs.channels[0]), resize.pool(near.light, 2, np.maximum) >= SURE
+    words = Regions.of(filters.dilate(light, WORD_GAP))
+    letters = filters.dilate(light & words.paint(_total(words, light) >= LEAST_WORD), 3)
+    wide, hiding = np.zeros((2, *grey.shape), bool)
+    # A shadow across a bar hides it from the first; the third is for what runs off the page.
+    papers = overview.paper, overview.beside_bars, 0 * overview.grey + overview.sheet
+    for paper, part in zip([*papers, papers[1]], [5, 5, 5, 14], strict=True):
+        paper = stretched(paper, grey.shape)
+        dark = filters.opening((grey < paper - paper // part) | letters, NARROWEST)
+        shapes = Regions.of(dark)
+        is_lettered, is_wide = (_total(shapes, x) > 0 for x in (letters, filters.erode(dark, WIDE)))
+        found = (is_lettered | is_wide) & (margins | _lie_on_the_sheet(shapes, is_lettered))
+        found &= _total(shapes, wide) < 0.7 * shapes.areas
+        if not (found.any() and (found := found & _are_sharp(shapes, dark, grey, paper)).any()):
+            continue
+        greys, core = shapes.at(grey) / shapes.at(paper).clip(1), shapes.at(filters.erode(dark, 5))
+        level = shapes.mean(greys * core) / shapes.mean(core)
+        deviation = shapes.mean(abs(greys - level[shapes.owners]) * core) / shapes.mean(core)
+        panel, picture = (overview.share_of(kind, near, shapes) for kind in ("panel", "picture"))
+        is_solid = (deviation < BARE * (1 + (level < FELT_PEN))) & (
+            (level < SOLID) | (panel > 0.05)
+        )
+        found &= is_solid | (panel + 0.45 * is_lettered > 0.5) & (picture < 0.5) & (level < 0.8)
+        # Bold writing that touches it is lighter, at this size.
+        is_own = shapes.at(letters) | (greys < (level + 0.2 + 0.2 * is_lettered)[shapes.owners])
+        dark.flat[shapes.pixels] = found[shapes.owners] & is_own
+        wide |= filters.opening(filters.close(dark, 3), NARROWEST)
+        hiding |= shapes.paint(found & (level < FELT_PEN) & ~is_lettered)
+    return wide, hiding
+
+
+def _total(regions: Regions, mask: BoolArray) -> Array:
+    return np.bincount(regions.owners, regions.at(mask), regions.count)
+
+
+def _lie_on_the_sheet(shapes: Regions, is_lettered: BoolArray) -> BoolArray:
+    """A margin runs along the page's edge or bends round the sheet. A bar only ends at the edge."""
+    top, _, height, width = shapes.boxes()
+    is_block = (shapes.areas > 0.6 * height * width) & (height * width < np.prod(shapes.shape))
+    is_bar = (top > 0) & (top + height < shapes.shape[0]) & (width > 3 * height)
+    return shapes.enclosed() | is_block & (is_bar | is_lettered)
+
+
+def _are_sharp(shapes: Regions, mask: BoolArray, grey: ByteArray, around: ByteArray) -> BoolArray:
+    depth = shapes.mean(shapes.at(around) - shapes.at(grey).astype(np.int16))
+    is_rim = ~shapes.at(filters.erode(mask, 3))
+    owners, rim = shapes.owners[is_rim], shapes.pixels[is_rim]
+    is_steep = np.ptp(filters.cross(grey, rim, 3), axis=0) > depth[owners] / 2
+    return np.asarray(np.bincount(owners, is_steep - SHARP_SHARE, shapes.count) > 0)

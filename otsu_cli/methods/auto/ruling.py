@@ -3,20 +3,15 @@
 import numpy as np
 
 from otsu_cli.core.arrays import BoolArray, ByteArray
+from otsu_cli.imaging.filters import dilate
 
-MANY_LINES, SOME_LINES = 13, 6
-"""Ruling has so many lines; or the second number, if they are no ink and run off the sheet."""
-LEAST_REACH = 0.25
-"""Ruling runs along this share of the page. Shorter lines divide the columns of a table."""
-EVEN_AREA, TOLERANCE = 0.25, 0.25
-"""Even lines cover this share of the page with gaps that differ by less than the second."""
-FINE_GRID = 18
-"""Squares with so many lines each way are graph paper, even within margins."""
+MANY_LINES, SOME_LINES, FINE_GRID = 13, 6, 18
+"""Ruling has so many lines, or the second if they run off the sheet; graph paper the third."""
+EVEN_AREA = 0.35
+"""Its gaps are even over this share of the page."""
 COLUMNS = 4
 """A table has at least so many lines across its rows; a notebook's margins make fewer."""
-MARGIN = 0.02
-"""A table leaves this share of the page bare on both sides."""
-LITTLE_INK, MOSTLY_INK = 0.25, 0.7
+LITTLE_INK, MOSTLY_INK = 0.35, 0.6
 """Where the layout does not decide, the share of the lines that the network took for ink does."""
 
 
@@ -24,49 +19,44 @@ def is_ruling(level: BoolArray, upright: BoolArray, background: ByteArray, ink: 
     """Whether a page's pale lines, of which the share `ink` was taken for ink, cover the sheet."""
     pitches = _even_pitch(level), _even_pitch(upright.T)
     if min(pitches) > 0.8 * max(pitches) and min(level.shape) > FINE_GRID * max(pitches):
-        return ink < MOSTLY_INK or not _has_margins(level, background)
-    views = (level, upright.T, background), (upright.T, level, background.T)
+        return ink < MOSTLY_INK or _runs_off(level, upright, background)
+    views = (level, upright, background), (upright.T, level.T, background.T)
     for pitch, (lines, crossing, paper) in zip(pitches, views, strict=True):
-        if (count := _count(lines, 80)) < SOME_LINES or lines.any(axis=0).mean() < LEAST_REACH:
-            continue
-        runs_off = not _has_margins(lines, paper)
-        across = _count(crossing, 30)
-        is_grid = across >= 1.5 * SOME_LINES and ink < MOSTLY_INK
-        is_sheet = count >= MANY_LINES and (across < COLUMNS or (is_grid and runs_off))
-        if (runs_off or is_sheet) if ink < LITTLE_INK else (runs_off and is_sheet and pitch):
-            return True
+        if pitch and (count := _count(lines, 80)) >= SOME_LINES:
+            runs_off, across = _runs_off(lines, crossing, paper), _count(crossing.T, 30)
+            is_grid = runs_off and across >= 1.5 * SOME_LINES and ink < MOSTLY_INK
+            is_sheet = count >= MANY_LINES and (across < COLUMNS or is_grid)
+            if (runs_off or is_sheet) if ink < LITTLE_INK else (runs_off and is_sheet):
+                return True
     return False
-
-
-def _top_edges(lines: BoolArray) -> BoolArray:
-    return lines[1:] & ~lines[:-1]
 
 
 def _count(lines: BoolArray, percentile: int) -> float:
     """How many level lines a column meets. Writing hides some, and its strokes add others."""
-    counts = _top_edges(lines).sum(axis=0)
+    counts = (lines[1:] > lines[:-1]).sum(axis=0)
     return float(np.percentile(counts[counts > 0], percentile)) if counts.any() else 0
 
 
 def _even_pitch(lines: BoolArray) -> float:
     """The spacing of level lines if it is even over much of the page, or else 0."""
     sampled = lines[:, ::8]
-    columns, rows = np.nonzero(_top_edges(sampled).T)
-    gaps = np.diff(rows)[np.diff(columns) == 0]
-    if not gaps.size:
+    columns, rows = np.nonzero((sampled[1:] > sampled[:-1]).T)
+    if not (gaps := np.diff(rows)[np.diff(columns) == 0]).size:
         return 0
     pitch = float(np.median(gaps.repeat(gaps)))  # By area, so that stray lines count little.
-    even = gaps[np.abs(gaps - pitch) <= max(TOLERANCE * pitch, 1)].sum()
+    even = gaps[np.abs(gaps - pitch) <= max(pitch / 4, 1)].sum()
     return pitch if even > max(gaps.sum() / 2, EVEN_AREA * sampled.size) else 0
 
 
-def _has_margins(lines: BoolArray, background: ByteArray) -> bool:
-    """Whether level lines stop short of the sheet's edge on both sides."""
-    counts = lines.sum(axis=0)
-    left, right = np.flatnonzero(counts > counts.max() / 4)[[0, -1]]
-    reach = max(2, round(MARGIN * len(counts)))
-    if left < reach or right + reach >= len(counts):
+def _runs_off(lines: BoolArray, crossing: BoolArray, background: ByteArray) -> bool:
+    """Whether level lines reach the sheet's edge. A table's end at its frame, or in its margins."""
+    counts, rows = lines.sum(axis=0), lines.any(axis=1)
+    ends, reach = np.flatnonzero(counts > counts.max() / 4)[[0, -1]], max(2, len(counts) // 50)
+    is_framed = dilate(crossing, (1, 11))[rows][:, ends].mean(axis=0).min() > 0.6
+    if is_framed and 0 < ends[0] < ends[1] < len(counts) - 1:
         return False
-    columns = [left, right, left - reach, right + reach]
-    within, beyond = np.median(background[:, columns][lines.any(axis=1)], axis=0).reshape(2, 2)
-    return bool((np.abs(within - beyond) < 0.1 * within).all())
+    if ends[0] < reach or ends[1] + reach >= len(counts):
+        return True
+    columns = np.append(ends, np.add(ends, [-reach, reach]))
+    within, beyond = np.median(background[rows][:, columns], axis=0).reshape(2, 2)
+    return bool((np.abs(within - beyond) > 0.1 * within).any())

@@ -1,40 +1,55 @@
 """The steps of `auto`, in order."""
 
+import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import BoolArray, ByteArray
 from otsu_cli.imaging import filters, resize
 from otsu_cli.imaging.polarity import LIGHTEST_GROUND, has_light_ink
-from otsu_cli.methods.auto import adjust, pictures
-from otsu_cli.methods.auto.context import scores_in_context
-from otsu_cli.methods.auto.cut import cut_ink
+from otsu_cli.methods.auto import adjust, pictures, shape
+from otsu_cli.methods.auto.cut import Factors, cut_ink
 from otsu_cli.methods.auto.inputs import Inputs
 from otsu_cli.methods.auto.lines import settle_lines
-from otsu_cli.methods.auto.network import score_page
+from otsu_cli.methods.auto.network import EVEN, score_page
+from otsu_cli.methods.auto.overview import Overview, stretched
+from otsu_cli.methods.auto.panels import settle_panels
 from otsu_cli.methods.auto.strokes import Strokes, measure_strokes, noise_of
-from otsu_cli.methods.auto.wide import settle_wide_shapes
+from otsu_cli.methods.auto.words import whole_words
 from otsu_cli.methods.base import Outcome
 
 
 def binarize(
-    grey: ByteArray, colour: ByteArray | None, offset: float = 0, faint: str | None = None
+    grey: ByteArray,
+    colour: ByteArray | None,
+    offset: float = 0,
+    faint: str | None = None,
+    scale: float = 1,
+    light_ink: bool | None = None,
 ) -> Outcome:
-    """Binarize a page of 8-bit greys, with its RGB if it has any."""
-    overview = pictures.Overview(grey, colour)
-    light_ink = _has_light_ink(grey, overview)
-    if light_ink:
+    """Binarize a page of 8-bit greys, with its RGB if it has any, that was enlarged by `scale`."""
+    overview = Overview(grey, colour)
+    light_ink = has_light_ink(grey) if light_ink is None else light_ink
+    if light_ink := light_ink and not _is_dark_with_pictures(overview):
         grey = ~grey
-    strokes = measure_strokes(grey)
-    inputs = _inputs(grey, colour, strokes, light_ink)
-    scores = score_page(inputs)
-    found = pictures.find_pictures(overview, scores, inputs, grey.shape)
+        overview = Overview(grey, colour := None if colour is None else ~colour)
+    strokes, inputs, factors = _as_seen(grey, colour, scale)
+    near = score_page(inputs)
 
-    ink = cut_ink(scores_in_context(scores, inputs), inputs, grey, strokes.reduction)
-    settle_lines(ink, grey, scores.line, inputs, 2 * strokes.reduction)
+    score = whole_words(near, inputs, overview.desk(near) & (not light_ink))
+    pale_rules = settle_lines(score, near.line, inputs)
+    if not light_ink:
+        score *= resize.repeat(~overview.black_margin(inputs), 2, score.shape)
     if faint == "drop":
-        adjust.drop_faint(ink, inputs, strokes.reduction)
-    settle_wide_shapes(ink, grey, scores.light, inputs, strokes, margins=light_ink)
-    del scores, inputs
+        adjust.drop_faint(score, inputs)
+    panels = settle_panels(score, near, overview, inputs, margins=light_ink)
+    found = pictures.find_pictures(overview, near, inputs, panels.area)
+    del near
+
+    ink = cut_ink(score, inputs, grey, factors)
+    if scale > 1:
+        writing = ((score >= EVEN) & ~pale_rules) ^ panels.area
+        shape.redraw(ink, panels.grey, writing, panels.area, factors)
+    del inputs, panels, score
     if faint == "keep":
         adjust.keep_faint(ink, grey, strokes)
     if offset:
@@ -50,22 +65,36 @@ def binarize(
     }
     notes = {name.replace("_", " "): str(value) for name, value in measured.items()}
     white = ink if light_ink else np.logical_not(ink, out=ink)
+    found = None if found is None else stretched(found, grey.shape)
     return Outcome(white, measured=measured, notes=notes, pictures=found)
 
 
-def _has_light_ink(grey: ByteArray, overview: pictures.Overview) -> bool:
-    """Dark photographs do not count, however much of the page they take."""
-    if not has_light_ink(grey):
-        return False
-    rest = overview.grey[~overview.rectangles]
-    return not (overview.rectangles.any() and rest.size and np.median(rest) > LIGHTEST_GROUND)
+def _is_dark_with_pictures(overview: Overview) -> bool:
+    """Dark photographs do not make a page a negative, however much of it they take."""
+    rest = overview.grey[~pictures.rectangles_of(overview)]
+    return bool(0 < rest.size < overview.grey.size and np.median(rest) > LIGHTEST_GROUND)
 
 
-def _inputs(grey: ByteArray, colour: ByteArray | None, strokes: Strokes, light_ink: bool) -> Inputs:
+def _as_seen(
+    grey: ByteArray, colour: ByteArray | None, scale: float
+) -> tuple[Strokes, Inputs, Factors]:
+    """The page at the size at which the networks see it, which is never above the input's."""
+    own = grey
+    if scale > 1:  # The enlarged page passes through the input's pixels, so averaging would blur.
+        size = [max(1, round(side / scale)) for side in grey.shape[::-1]]
+        own = np.asarray(cv2.resize(grey, size, interpolation=cv2.INTER_CUBIC), np.uint8)
+    strokes = measure_strokes(own, is_enlarged=scale > 1)
+    if scale > 1:
+        seen = stretched(own, np.ceil(np.divide(own.shape, strokes.reduction)))
+        factors = len(grey) / len(seen), grey.shape[1] / seen.shape[1]
+    else:
+        seen, factors = resize.shrink(own, int(strokes.reduction)), (strokes.reduction,) * 2
     if colour is not None:
-        colour = resize.shrink(colour, 2 * strokes.reduction)
-        colour = ~colour if light_ink else colour
-    return Inputs.of(resize.shrink(grey, strokes.reduction), colour, strokes.window)
+        cells = [-(-side // 2) for side in seen.shape]
+        colour = stretched(resize.shrink(colour, int(2 * min(factors))), cells)
+    inputs = Inputs.of(seen, colour, strokes.window)
+    width, edge_width = strokes.width * scale, strokes.edge_width * scale
+    return strokes._replace(width=width, edge_width=edge_width), inputs, factors
 
 
 def _gentlest_edge(ink: BoolArray, grey: ByteArray) -> float:

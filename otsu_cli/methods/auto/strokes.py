@@ -7,6 +7,7 @@ import numpy as np
 
 from otsu_cli.core.arrays import ByteArray, IntArray
 from otsu_cli.imaging import filters, resize
+from otsu_cli.imaging.letters import letter_height
 from otsu_cli.imaging.variance import otsu_level
 
 WINDOW_STROKES = 3.5
@@ -29,8 +30,12 @@ EDGE_PIXELS = 3.0
 THINNEST_STROKE = 4.0
 """...as long as its strokes keep this many pixels."""
 LARGE_PAGE = 6_000_000
-HALVED_STROKE = 3.3
-"""A page of so many pixels, with strokes this wide, reads as well at half its size, and sooner."""
+HALVED_STROKE, HALVED_LETTER = 3.3, 11
+"""A page of so many pixels, with such strokes or letters, reads as well at half its size..."""
+LARGE_LETTER = 18
+"""...and so does one of half as many with these. Soft words then look like the others."""
+REDRAWN_LETTER = 15
+"""An enlarged page is seen with letters no higher than this."""
 
 
 class Strokes(NamedTuple):
@@ -41,7 +46,7 @@ class Strokes(NamedTuple):
     """How far a stroke's edge takes to go from paper to ink."""
     ink_level: int
     """A rough threshold, where the paper is 255."""
-    reduction: int = 1
+    reduction: float = 1
     """How many times smaller the network sees the page."""
 
     @property
@@ -55,7 +60,7 @@ class Strokes(NamedTuple):
         return max(LEAST_WINDOW, _window_for(self.width / self.reduction))
 
 
-def measure_strokes(grey: ByteArray) -> Strokes:
+def measure_strokes(grey: ByteArray, is_enlarged: bool = False) -> Strokes:
     """Strokes are measured against the paper, whose window depends on them: so iterate."""
     factor = resize.factor_for(grey, SURVEY_PIXELS)
     small, window = resize.shrink(grey, factor), LEAST_WINDOW
@@ -67,8 +72,14 @@ def measure_strokes(grey: ByteArray) -> Strokes:
     busiest = _busiest_rows(grey, (flat <= rough.ink_level).sum(axis=1).repeat(factor), 4 * window)
     strokes = _measure(_flatten(busiest, window))
     soft = min(strokes.edge_width / EDGE_PIXELS + 0.5, strokes.width / THINNEST_STROKE)
-    large = grey.size >= LARGE_PAGE and strokes.width >= HALVED_STROKE
-    return strokes._replace(reduction=max(int(soft), 2 if large else 1))
+    reduction: float = max(int(soft), 1)
+    if is_enlarged:
+        reduction = max(reduction, min(round(letter_height(busiest) / REDRAWN_LETTER, 1), 2))
+    elif reduction == 1 and (size := grey.size / LARGE_PAGE) >= 0.5:
+        least = HALVED_LETTER if size >= 1 else LARGE_LETTER
+        is_bold = size >= 1 and strokes.width >= HALVED_STROKE
+        reduction = 2 if is_bold or letter_height(busiest) >= least else 1
+    return strokes._replace(reduction=reduction)
 
 
 def _window_for(stroke_width: float) -> int:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from PIL import Image
 from scipy import ndimage
 
 from otsu_cli import binarize
@@ -9,7 +10,7 @@ from otsu_cli.imaging import resize
 from otsu_cli.methods.auto.inputs import Inputs
 from otsu_cli.methods.auto.lines import settle_lines
 from otsu_cli.methods.auto.ruling import is_ruling
-from tests.methods.auto.drawing import COLUMNS, ROWS, box, letters, printed, scan
+from tests.methods.auto.drawing import COLUMNS, PAPER, ROWS, box, letters, printed, scan, tinted
 
 PALE = 185
 LEVEL, UPRIGHT = ROWS % 24 < 2, COLUMNS % 16 < 2
@@ -26,8 +27,8 @@ def settled(lines, taken, ink=PALE, drawn=WORDS):
     found = drawn | lines & (100 * taken > (ROWS + COLUMNS) % 100)
     marked = ndimage.binary_dilation(lines | drawn & ~WORDS)
     score = resize.pool(marked, 2, np.maximum) * np.uint8(255)
-    settle_lines(found, grey, score, Inputs.of(grey, None, 41), 2)
-    return found
+    settle_lines(found := found * np.uint8(255), score, Inputs.of(grey, None, 41))
+    return found > 127
 
 
 @pytest.mark.parametrize(
@@ -98,3 +99,21 @@ def test_a_pale_form_keeps_its_rules(dots, scale):
     ).white
     found = resize.pool(~white, scale or 1, np.maximum)
     assert ndimage.binary_dilation(found)[rules].mean() > 0.98
+
+
+def test_a_red_underline_as_pale_as_the_blue_ruling_stays():
+    underline = box(300, 303, 100, 400)
+    rgb = tinted(underline, (225, 160, 160), on=tinted(LEVEL, (160, 190, 225)))
+    rgb = scan(rgb * printed(WORDS)[..., None] / PAPER, 1)
+    inputs = Inputs.of(np.asarray(Image.fromarray(rgb).convert("L")), resize.shrink(rgb, 2), 41)
+    lines = resize.pool(ndimage.binary_dilation(LEVEL | underline), 2, np.maximum)
+    ink = (WORDS | underline | LEVEL & (COLUMNS % 50 < 20)) * np.uint8(255)
+    settle_lines(ink, lines * np.uint8(255), inputs)
+    assert ink[underline].all()
+    assert not ink[LEVEL & ~NEAR_WORDS].any()
+
+
+def test_the_very_pale_rules_of_a_short_table_are_whole():
+    rules = box(90, 300, 30, 490) & (ROWS % 50 < 2)
+    found = settled(rules, 0, ink=203)
+    assert ndimage.binary_dilation(found)[rules & ~NEAR_WORDS].mean() > 0.98

@@ -12,7 +12,7 @@ from otsu_cli.methods.auto import network
 from otsu_cli.methods.auto.inputs import Inputs
 from otsu_cli.methods.auto.network import EVEN, STRIDE, score_page
 from otsu_cli.models import runner
-from tests.methods.auto.drawing import TEXT, agreement, printed, scan, shadow
+from tests.methods.auto.drawing import TEXT, agreement, letters, printed, scan, shadow, text
 from tests.support import noise, page
 
 WEIGHTS = runner.FOLDER / "auto.onnx"
@@ -23,7 +23,7 @@ def plain_threshold(name, batch):
     """Stands in for the network: ink is dark, light letters are light, and so are their cells."""
     assert batch.shape[2] % STRIDE == batch.shape[3] % STRIDE == 0
     assert max(batch.shape[2:]) <= network.TILE
-    output = np.zeros((1, 12, *batch.shape[2:]), np.float32)
+    output = np.zeros((1, 20, *batch.shape[2:]), np.float32)
     output[0, 0], output[0, 5] = 9, -9
     output[0, 10], output[0, 11] = 9 * batch[0, 0], 9 * batch[0, 3]
     return output
@@ -40,17 +40,21 @@ def test_every_score_lands_on_its_own_pixel(height, width, strides):
         patch.setattr(network, "TILE", strides * STRIDE)
         scores = score_page(inputs)
     assert np.array_equal(scores.ink > EVEN, dots)
+    assert np.array_equal(scores.mark > EVEN, dots)
     assert np.array_equal(scores.light > EVEN, ~dots)
     assert np.array_equal(scores.picture > EVEN, dots[::2, ::2])
     assert np.array_equal(scores.line[: height // 2, : width // 2] > EVEN, dots[1::2, 1::2])
 
 
-def test_a_doubtful_stroke_is_favoured_but_not_its_edge_nor_a_faint_mark(monkeypatch):
-    monkeypatch.setattr(network, "run_network", lambda *given: 0 * plain_threshold(*given))
-    dark, faint = (score_page(Inputs.of(scan(printed(TEXT, x), 0), None, 41)) for x in (35, 200))
-    assert np.median(dark.ink[TEXT]) > EVEN
-    assert np.mean(dark.ink[~TEXT] == EVEN) > 0.99
-    assert (faint.ink == EVEN).all()
+def test_bare_paper_needs_no_network_but_a_pale_word_does(monkeypatch):
+    seen = []
+    monkeypatch.setattr(network, "TILE", 6 * STRIDE)
+    monkeypatch.setattr(network, "run_network", lambda *x: seen.append(1) or plain_threshold(*x))
+    heading, note = text([20]), letters("note", 400, 310)
+    score_page(Inputs.of(scan(printed(heading), 1), None, 41))
+    assert len(seen) == len(network._spans(260))
+    found = score_page(Inputs.of(scan(printed(heading, on=printed(note, 200)), 1), None, 41))
+    assert (found.ink[note] > EVEN).mean() > 0.8
 
 
 def test_tiles_leave_no_seam(monkeypatch):
@@ -70,8 +74,9 @@ def test_threads_change_no_score(monkeypatch):
         cv2.setNumThreads(before)
 
 
-def test_the_weights_are_small():
-    assert WEIGHTS.stat().st_size < 2_000_000
+def test_all_weights_together_are_small():
+    files = [*runner.FOLDER.glob("*.onnx"), *runner.FOLDER.glob("*.npy")]
+    assert sum(file.stat().st_size for file in files) < 5_000_000
 
 
 def flipped(data, at):

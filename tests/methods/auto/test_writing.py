@@ -5,9 +5,8 @@ import pytest
 from scipy import ndimage
 
 from otsu_cli import binarize
-from otsu_cli.methods.auto import strokes
-from otsu_cli.methods.auto.inputs import Inputs
-from otsu_cli.methods.auto.wide import settle_wide_shapes
+from otsu_cli.imaging import resize
+from otsu_cli.methods.auto import steps, strokes
 from tests.methods.auto.drawing import (
     BODY,
     COLUMNS,
@@ -96,7 +95,7 @@ def test_a_stamp_and_the_text_under_it_stay():
 
 def test_most_show_through_goes_from_an_empty_part_of_the_page_too():
     found = ink_of(scan(printed(UPPER, on=printed(BACK, ink=185, blur=1.3)), 2))
-    assert found[190:][BACK[190:]].mean() < 0.25
+    assert found[190:][BACK[190:]].mean() < 0.15
     assert marks_kept(found, UPPER) == 1
 
 
@@ -176,7 +175,7 @@ def test_missing_pixels_spoil_nothing_around_them():
     assert agreement(ink_of(page) & ~hole, TEXT) > 95
 
 
-@pytest.mark.parametrize("revision", [1, 2])
+@pytest.mark.parametrize("revision", [1, 2, 3])
 def test_resume_does_a_result_of_an_earlier_auto_again(revision, here, monkeypatch):
     from otsu_cli.methods.auto import Auto
 
@@ -189,24 +188,46 @@ def test_resume_does_a_result_of_an_earlier_auto_again(revision, here, monkeypat
     assert agreement(~white_of("page.bw.png"), TEXT) > 95
 
 
-def test_a_patch_no_lighter_than_its_panel_is_no_letter():
+def test_a_panel_has_no_white_specks_away_from_its_letters():
     panel, words = box(20, 160, 20, 500), letters("Booking 3456 confirmed", 40, 35)
-    grey, patch = scan(printed(panel & ~words | BODY, 110), 0), box(110, 130, 200, 240)
-    ink, light = ~patch & (grey < 170), (words | patch) * np.uint8(255)
-    settle_wide_shapes(
-        ink, grey, light, Inputs.of(grey, None, 41), strokes.measure_strokes(grey), margins=False
-    )
-    assert ink[patch].all()
-    assert not ink[words].any()
+    assert ink_of(scan(printed(panel & ~words | BODY, 110), 4))[90:158, 22:498].all()
 
 
-def test_soft_words_on_a_halved_page_are_not_filled_in_as_a_bar_is():
+def test_soft_words_on_a_halved_page_are_not_filled_in_as_a_bar_is(monkeypatch):
+    monkeypatch.setattr(strokes, "LARGE_PAGE", TEXT.size)
     words, bar = letters("maximum common man", 20, 40, 44), box(200, 300, 60, 460)
-    page = scan(
-        printed(bar, on=printed(words, ink=100, on=printed(words, ink=0, blur=6), blur=1.5))
+    soft = printed(words, ink=100, on=printed(words, ink=0, blur=6), blur=1.5)
+    found, settle = [], steps.settle_panels
+    monkeypatch.setattr(
+        steps, "settle_panels", lambda *x, **y: found.append(settle(*x, **y)) or found[0]
     )
-    measured = strokes.Strokes(width=4.6, edge_width=2.3, ink_level=204, reduction=2)
-    ink, inputs = words.copy(), Inputs.of(page[::2, ::2].copy(), None, measured.window)
-    settle_wide_shapes(ink, page, np.zeros_like(inputs.grey), inputs, measured, margins=False)
-    assert np.array_equal(ink[:150], words[:150])
-    assert ink[bar].all()
+    assert ink_of(scan(printed(bar, on=soft)))[bar].mean() > 0.99
+    assert not found[0].area[:75].any()
+
+
+@pytest.mark.parametrize("scale", [1, 2])
+@pytest.mark.parametrize("colour", [(120, 75, 45), (105, 30, 40)])
+def test_a_dark_total_beside_a_light_word_on_a_dark_bar_can_be_read(colour, scale):
+    bar, word, total = box(60, 125, 60, 460), letters("TOTAL", 90, 75), letters("161.99", 300, 75)
+    page = scan(tinted(total | BODY, (20, 15, 15), on=tinted(bar & ~word, colour)), 2)
+    white = resize.shrink(binarize(page, "auto", scale=scale).white * np.uint8(255), scale) > 127
+    bare = ndimage.binary_erosion(bar) & ~ndimage.binary_dilation(word | total, iterations=2)
+    assert marks_kept(white, word | total) == 1
+    assert white[bare].mean() < 0.01
+
+
+def test_words_that_shake_and_glare_make_soft_at_the_edge_stay():
+    shaken = ndimage.uniform_filter1d(printed(TEXT, ink=165, blur=1), 5, axis=1)
+    share = np.interp(COLUMNS, [220, 380], [0, 1])
+    assert marks_kept(ink_of(scan(printed(TEXT, 70) * (1 - share) + shaken * share, 2)), TEXT) == 1
+
+
+def test_a_whole_page_that_is_barely_darker_than_its_grain_stays():
+    assert marks_kept(ink_of(scan(printed(TEXT, ink=209, blur=1), 3.5)), TEXT) > 0.95
+
+
+def test_the_shadow_of_a_crease_is_no_blot():
+    distance = ROWS - 230 - 0.15 * COLUMNS
+    crease = (distance > 0) * np.exp(-distance.clip(0) / 9 - ((COLUMNS - 260) / 110) ** 4)
+    found = ink_of(scan(printed(UPPER) * (1 - 0.45 * blurred(crease, 1.2)), 2))
+    assert found[190:].sum() < 20
