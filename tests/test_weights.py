@@ -94,7 +94,7 @@ def test_what_was_once_lost_is_kept(kind):
 @pytest.mark.parametrize(
     ("bar", "ink"),
     [
-        pytest.param((150, 105, 60), (30, 25, 20), marks=pytest.mark.xfail(reason="a black bar")),
+        ((150, 105, 60), (30, 25, 20)),
         ((45, 50, 70), (235, 235, 235)),
     ],
     ids=["dark on brown", "light on a dark header"],

@@ -44,7 +44,10 @@ def settle_panels(
 ) -> Panels:
     """Change the ink's `score`. With `margins`, what lies around the sheet is a panel too."""
     found = Panels(np.zeros(score.shape, bool), inputs.legible_grey.copy())
-    wide, hiding = _find(near, overview, inputs, margins)
+    wide, hiding, tints = _find(near, overview, inputs, margins)
+    if tints.any():  # Far from its writing, the network can take a tint's bare parts for a solid.
+        tints &= inputs.local_contrast < inputs.backgrounds[0] // 8
+        score *= resize.repeat(~tints, 2, score.shape)
     for box in Regions.of(filters.dilate(wide, 9)).slices() if wide.any() else ():
         place = tuple(slice(2 * each.start, 2 * each.stop) for each in box)
         grey, light = inputs.grey[place], near.light[place]
@@ -92,12 +95,12 @@ def _letters(flat: ByteArray, inner: BoolArray, light: ByteArray) -> ByteArray:
 
 def _find(
     near: ScoreMaps, overview: Overview, inputs: Inputs, margins: bool
-) -> tuple[BoolArray, BoolArray]:
-    """The cells of the panels, and of those among them that hide writing."""
+) -> tuple[BoolArray, BoolArray, BoolArray]:
+    """The cells of the panels, of those among them that hide writing, and of mere tints."""
     grey, light = filters.soften(inputs.channels[0]), resize.pool(near.light, 2, np.maximum) >= SURE
     words = Regions.of(filters.dilate(light, WORD_GAP))
     letters = filters.dilate(light & words.paint(_total(words, light) >= LEAST_WORD), 3)
-    wide, hiding = np.zeros((2, *grey.shape), bool)
+    wide, hiding, tints = np.zeros((3, *grey.shape), bool)
     # A shadow across a bar hides it from the first; the third is for what runs off the page.
     papers = overview.paper, overview.beside_bars, 0 * overview.grey + overview.sheet
     for paper, part in zip([*papers, papers[1]], [5, 5, 5, 14], strict=True):
@@ -116,13 +119,15 @@ def _find(
         is_solid = (deviation < BARE * (1 + (level < FELT_PEN))) & (
             (level < SOLID) | (panel > 0.05)
         )
+        is_tint = found & (picture < 0.5) & (level > FELT_PEN) & (deviation > BARE)
         found &= is_solid | (panel + 0.45 * is_lettered > 0.5) & (picture < 0.5) & (level < 0.8)
+        tints |= shapes.paint(is_tint & ~found)
         # Bold writing that touches it is lighter, at this size.
         is_own = shapes.at(letters) | (greys < (level + 0.2 + 0.2 * is_lettered)[shapes.owners])
         dark.flat[shapes.pixels] = found[shapes.owners] & is_own
         wide |= filters.opening(filters.close(dark, 3), NARROWEST)
         hiding |= shapes.paint(found & (level < FELT_PEN) & ~is_lettered)
-    return wide, hiding
+    return wide, hiding, tints
 
 
 def _total(regions: Regions, mask: BoolArray) -> Array:

@@ -104,7 +104,7 @@ def _evidence(ink: ByteArray, peaks: ByteArray, at: IntArray, shares: Array) -> 
 def _favour(inputs: Inputs) -> Array:
     """For the centres of clear strokes, and for coloured ones: so they are whole but no bolder."""
     local, shape = inputs.local_contrast, inputs.grey.shape
-    edges = resize.repeat(cv2.subtract(filters.close(inputs.channels[0], 5), local // 2), 2, shape)
+    edges = resize.repeat(cv2.subtract(filters.close(inputs.channels[0], 7), local // 2), 2, shape)
     spans = resize.repeat(local * (local > inputs.backgrounds[0] // 5), 2, shape)
     favour = cv2.divide(cv2.subtract(edges, inputs.grey), spans, scale=4 * PER_LOGIT)
     favour = cv2.add(favour, inputs.grey - inputs.legible_grey)
