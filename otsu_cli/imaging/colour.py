@@ -50,7 +50,7 @@ class Separation:
         found = close(self._share(pictures) > 0.5, 5)
         self.pictures: BoolArray = found | ~reaching_edge(~found) & dilate(self._near_ink, 9)
         """With the writing on them, which their mask leaves out."""
-        self._light = Light(self._small, self._outside | self.pictures)
+        self._light = Light(self._small, self._outside, self.pictures)
         self._paper = np.median(sample(self._light.colours), axis=(0, 1))
         self._tolerance = ON_PURE_WHITE if self._paper.min() >= PURE_WHITE else 1
 

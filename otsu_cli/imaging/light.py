@@ -38,18 +38,22 @@ class Light:
     printed: BoolArray
     """The photographs and panels on that copy."""
 
-    def __init__(self, page: ByteArray, outside: BoolArray | None = None) -> None:
+    def __init__(
+        self, page: ByteArray, outside: BoolArray | None = None, pictures: BoolArray | None = None
+    ) -> None:
         shape = np.divide(page.shape[:2], max(2, (page.shape[0] * page.shape[1] / PIXELS) ** 0.5))
         fine = np.atleast_3d(resized(page, 2 * shape))
         # Small print is filled in first, or a block of it would blur into a grey panel.
         bare = (resized(paper_grey(each, 3), shape) for each in cv2.split(fine))
         closed = np.dstack([paper_grey(each, WINDOW) for each in bare]).astype(np.float32)
-        beyond = np.zeros(closed.shape[:2], bool)
-        if outside is not None:
-            beyond = resized(outside * np.uint8(255), shape) > 0
+        nothing = np.zeros(closed.shape[:2], bool)
+        beyond, known = (
+            nothing if mask is None else resized(mask * np.uint8(255), shape) > 0
+            for mask in (outside, pictures)
+        )
         small = resized(fine, shape)
         shown = np.log(small + np.float32(DARKEST)).mean(axis=2)
-        paper = find_paper(shown, np.log(closed + DARKEST), beyond)
+        paper = find_paper(shown, np.log(closed + DARKEST), beyond, known)
         # A camera's sharpening puts light rims around letters, which the smaller copy averages out.
         averaged = np.dstack([paper_grey(each, WINDOW) for each in cv2.split(small)])
         closed = np.maximum(averaged, (1 - MOST_HALO) * closed)

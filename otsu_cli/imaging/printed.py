@@ -19,9 +19,9 @@ SHARPNESS = 0.6
 """This share of an edge's change across seven pixels lies within the middle three."""
 LEAST_PART, FACING_PAGE = 0.01, 0.25
 """Shares of the page: of a part that is judged by itself, and of one too large for a panel."""
-FOLD, SHADOW = (0.2, 0.04), (1.9, 0.35)
+FOLD, SHADOW = (0.2, 0.04), (1.9, 0.45)
 """The greatest step across each, and the most by which the steps of its channels differ."""
-BOX_FILL = 0.88
+BOX_FILL = 0.8
 """A panel fills so much of the box around it."""
 SHALLOWEST, HOLLOW = 0.06, 0.15
 """A hollow is so much darker than its surroundings everywhere, and on average."""
@@ -35,14 +35,16 @@ LIGHT_MARK, LIGHT_WRITING = 0.25, 0.001
 """Nothing is printed lighter than paper. So a ground is none if such a step covers this share."""
 
 
-def find_paper(shown: FloatArray, colours: FloatArray, outside: BoolArray) -> BoolArray:
+def find_paper(
+    shown: FloatArray, colours: FloatArray, outside: BoolArray, pictures: BoolArray
+) -> BoolArray:
     """Where only light and shadow lie behind the writing. Nowhere, on a cover or a picture.
 
-    `shown` is the copy with its writing, as the logarithm of its greys.
+    `shown` is the copy with its writing, as the logarithm of its greys. `pictures` are known ones.
     """
     edges, grey = _edges(colours), colours.mean(axis=2)
     rim = dilate(np.pad(outside, 1, constant_values=True), 13)[1:-1, 1:-1]
-    parts = Regions.of(~edges & ~outside, diagonal=False)
+    parts = Regions.of(~(edges | outside | pictures), diagonal=False)
     if not parts.count:
         return np.zeros_like(outside)
     numbers = parts.paint(np.arange(1, parts.count + 1, dtype=np.int32)) - 1
@@ -54,19 +56,20 @@ def find_paper(shown: FloatArray, colours: FloatArray, outside: BoolArray) -> Bo
     for number in (each for each in others if parts.areas[each] > LEAST_PART * paper.size):
         if _is_paper_too(part := numbers == number, paper, rim, colours, is_box[number]):
             paper |= part
-    printed = opening(~paper & ~outside, 9) | _hollows(grey, edges, rim)
+    printed = opening(~paper & ~outside, 9) | _hollows(grey, edges, rim) | pictures
     paper = ~(dilate(_framed(printed, edges, rim), 3) | outside)
     return paper & (not _is_picture(shown, grey, paper & ~rim))
 
 
 def _edges(colours: FloatArray) -> BoolArray:
-    """The sharp ones, made wide enough to close small gaps."""
+    """The sharp ones, made wide enough to close small gaps, and the strong ones wider."""
     steps, changes = (
         np.maximum.reduce([local_range(each, side) for each in cv2.split(colours)])
         for side in (3, 7)
     )
     least = max(LEAST_STEP, GRAINS * float(np.median(sample(steps))))
-    return dilate((steps > least) & (steps > SHARPNESS * changes), 3)
+    edges = (steps > least) & (steps > SHARPNESS * changes)
+    return dilate(edges, 3) | dilate(edges & (steps > FOLD[0]), 7)
 
 
 def _is_paper_too(
@@ -79,6 +82,7 @@ def _is_paper_too(
     lit, own = colours[paper & dilate(part, 21)], colours[part & near_paper]
     step = np.median(lit, axis=0) - np.median(own, axis=0)
     deepest, most_tint = FOLD if is_box else SHADOW
+    most_tint = min(most_tint, FOLD[0] + max(step.min(), 0))  # A shadow darkens every channel.
     outline = part & ~erode(part, 3) & ~rim
     adjoins = np.count_nonzero(outline & near_paper) >= np.count_nonzero(outline) / 2
     is_unlit = step.max() < deepest and np.ptp(step) < most_tint

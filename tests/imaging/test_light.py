@@ -106,6 +106,13 @@ def test_pale_writing_on_a_label_that_is_lighter_than_the_paper_stays():
     assert np.median(label[pencil == 0]) - np.median(label[pencil > 0.9]) > 15
 
 
+def test_a_pale_coloured_corner_is_no_shadow():
+    page = printed().copy()
+    page[ROWS + COLUMNS > 1480] = 190, 220, 252
+    even = evenly_lit(photographed(page, 1))
+    assert np.median(even[870:, 670:], axis=(0, 1)) == pytest.approx((190, 220, 252), abs=10)
+
+
 def test_a_cover_with_light_and_dark_writing_is_left_alone():
     cover = Image.new("RGB", (500, 700), (60, 130, 80))
     for top, colour in (100, (240, 230, 170)), (400, (10, 20, 10)):
