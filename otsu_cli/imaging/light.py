@@ -78,23 +78,26 @@ class Light:
 
 
 def evenly_lit(page: ByteArray, outside: BoolArray | None = None, scale: float = 1) -> ByteArray:
-    """With white paper and dark ink. Photographs, panels and bars keep their tones."""
-    light = Light(page, outside)
-    return with_clearer_ink(light.evened(page), light.printed, scale)
-
-
-def with_clearer_ink(even: ByteArray, printed: BoolArray, scale: float) -> ByteArray:
-    """Sharpen all strokes, and raise their contrast until the darker of them are near black.
+    """With white paper and dark ink. Photographs, panels and bars keep their tones.
 
     `scale` is how many times the page was enlarged, and with it its blur.
     """
-    fine = np.multiply(printed.shape, 2)
-    grey = reduce(np.minimum, cv2.split(even))
-    bars = resized(erode(resized(grey, fine) < BAR, 5) * np.uint8(255), printed.shape) > 0
-    kept = printed | dilate(bars, 9)
-    darkest = erode(resized(erode(grey, 3), fine), 5)
+    light = Light(page, outside)
+    even, shape = light.evened(page), light.printed.shape
+    fine = resized(_darkest_channel(even), np.multiply(shape, 2))
+    bars = resized(erode(fine < BAR, 5) * np.uint8(255), shape) > 0
+    return with_clearer_ink(even, light.printed | dilate(bars, 9), BLUR * max(scale, 0.5))
+
+
+def with_clearer_ink(even: ByteArray, kept: BoolArray, blur: float = 0) -> ByteArray:
+    """Raise the contrast of all strokes until the darker are near black, and undo some `blur`.
+
+    `kept` is a small mask of what must stay as it is.
+    """
+    grey, fine = _darkest_channel(even), np.multiply(kept.shape, 2)
+    darkest, lightest = erode(resized(erode(grey, 3), fine), 5), dilate(resized(grey, fine), 5)
     is_ink = (resized(kept.view(np.uint8), fine) == 0) & (darkest < 255 - LEAST_INK)
-    if not (ink := sample(darkest)[sample(is_ink)]).size:
+    if not (ink := sample(darkest)[sample(is_ink & (lightest > BAR))]).size:
         return even
     gain = np.clip(FULL_CONTRAST / (255 - np.percentile(ink, 20)), 1, MOST_GAIN)
     gains = cv2.blur(np.where(kept, 1, gain).astype(np.float32), (3, 3))
@@ -102,12 +105,18 @@ def with_clearer_ink(even: ByteArray, printed: BoolArray, scale: float) -> ByteA
 
     def cleared(plane: Array) -> Array:
         contrast = _multiplied(~plane, gains)
-        soft = cv2.GaussianBlur(contrast, (0, 0), BLUR * max(scale, 0.5))
+        if not blur:
+            return ~contrast
+        soft = cv2.GaussianBlur(contrast, (0, 0), blur)
         detail = cv2.subtract(contrast, soft, dtype=cv2.CV_16S)
         detail = cv2.multiply(detail, resized(amounts, plane.shape), dtype=cv2.CV_16S)
         return ~cv2.add(contrast, detail, dtype=cv2.CV_8U)
 
     return np.asarray(cv2.merge([*map(cleared, cv2.split(even))]), np.uint8)
+
+
+def _darkest_channel(page: ByteArray) -> ByteArray:
+    return np.asarray(reduce(np.minimum, cv2.split(page)), np.uint8)
 
 
 def _below_grain(light: FloatArray, page: ByteArray, paper: BoolArray) -> FloatArray:

@@ -25,17 +25,17 @@ FEWEST_IN_TEXTURE = 8000
 """Tiny print can be as dense, but a page of it has fewer."""
 
 
-def dark_on_white(grey: ByteArray, outside: BoolArray | None, scale: float) -> ByteArray:
+def dark_on_white(grey: ByteArray, outside: BoolArray | None) -> ByteArray:
     """The page evenly lit, with all its writing dark and all that it stands on white."""
     light = Light(grey, outside)
     even = light.evened(grey)
     for level in BOX_GREYS:
         _invert_boxes(even, level)
     if light.printed.any():
-        panels = paper_grey(resized(even, light.printed.shape), WINDOW).clip(DARKEST_PANEL)
-        panels[~light.printed] = 255
+        panels = paper_grey(resized(even, light.printed.shape), WINDOW)
+        panels[~light.printed | (panels < DARKEST_PANEL)] = 255
         even = np.asarray(cv2.divide(even, resized(panels, even.shape), scale=255), np.uint8)
-    even = with_clearer_ink(even, np.zeros_like(light.printed), scale)
+    even = with_clearer_ink(even, np.zeros_like(light.printed))  # Sharpened, typing reads worse.
     if outside is not None:
         even[outside] = 255
     return _without_texture(even)  # Tesseract can spend minutes on a textured desk.

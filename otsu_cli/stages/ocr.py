@@ -47,9 +47,7 @@ class Ocr(Stage):
         if page.blank:
             return [page.noting(words=0)]
         grey = page.greys.to_uint8()
-        picture = dark_on_white(
-            ~grey if has_light_writing(page) else grey, page.padding, page.scale
-        )
+        picture = dark_on_white(~grey if has_light_writing(page) else grey, page.padding)
         lines, failure = read_lines(picture, self.ocr)
         if failure:
             page = replace(page, warnings=(*page.warnings, "no-text")).noting(reason=failure)
