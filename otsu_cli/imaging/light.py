@@ -110,7 +110,7 @@ def with_clearer_ink(even: ByteArray, kept: BoolArray, blur: float = 0) -> ByteA
         soft = cv2.GaussianBlur(contrast, (0, 0), blur)
         detail = cv2.subtract(contrast, soft, dtype=cv2.CV_16S)
         detail = cv2.multiply(detail, resized(amounts, plane.shape), dtype=cv2.CV_16S)
-        return ~cv2.add(contrast, detail, dtype=cv2.CV_8U)
+        return cv2.bitwise_not(cv2.add(contrast, detail, dtype=cv2.CV_8U))
 
     return np.asarray(cv2.merge([*map(cleared, cv2.split(even))]), np.uint8)
 

@@ -104,15 +104,15 @@ def _hollows(grey: FloatArray, edges: BoolArray, rim: BoolArray) -> BoolArray:
 
 def _framed(printed: BoolArray, edges: BoolArray, rim: BoolArray) -> BoolArray:
     """With all that lies between the edges which run on from it, as a sky fades into the paper."""
-    whole = printed.astype(np.uint8)
+    whole = printed.copy()
     outlines = ((printed | edges) & ~rim).view(np.uint8)
     for outline in cv2.findContours(outlines, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
         if (area := cv2.contourArea(hull := cv2.convexHull(outline))) > LEAST_PART * whole.size:
-            inside = cv2.fillConvexPoly(np.zeros_like(whole), hull, (1,))
+            inside = cv2.fillConvexPoly(np.zeros(whole.shape, np.uint8), hull, (1,)) > 0
             is_enclosed = not (dilate(rim, 3) & inside).any()
             if is_enclosed and np.count_nonzero(printed & inside) > FRAME_FILL * area:
                 whole |= inside
-    return whole.view(bool)
+    return whole
 
 
 def _is_picture(shown: FloatArray, grey: FloatArray, paper: BoolArray) -> bool:
@@ -121,7 +121,9 @@ def _is_picture(shown: FloatArray, grey: FloatArray, paper: BoolArray) -> bool:
         return False
     ground = cv2.medianBlur((grey * 40).astype(np.uint8), 51) / 40
     strokes = np.minimum(shown - ground, shown - opening(shown, 7)) > LIGHT_MARK
-    strokes &= shown > np.percentile(ground[paper], 90)  # Not just a gap in a shadow.
-    strokes &= cv2.blur(paper.astype(np.float32), (51, 51)) > 0.5
+    strokes &= (
+        shown > np.percentile(ground[paper], 90) + LIGHT_MARK / 2
+    )  # Not just a gap in a shadow.
+    strokes &= cv2.blur(paper.astype(np.float32), (51, 51)) > 0.2
     roughness = np.median(np.abs(grey - cv2.blur(grey, (15, 15)))[paper])
     return bool(roughness > ROUGHEST or strokes.mean() > LIGHT_WRITING)
