@@ -82,45 +82,13 @@ class Regions:
         """Each region's mean of a value for each of `pixels`."""
         return np.asarray(np.bincount(self.owners, values) / self.areas)
 
-    def paint(self, values: Array, height: int = 0) -> Array:
+    def paint(self, values: Array) -> Array:
         """A page on which each region has its value, and all else is 0."""
         ends = np.column_stack([self.starts, self.starts + self.lengths]).ravel()
         runs = np.zeros(len(ends) + 1, values.dtype)
         runs[1::2] = values[self.numbers]
         lengths = np.diff(ends, prepend=0, append=self.shape[0] * self.shape[1])
         return runs.repeat(lengths).reshape(self.shape)
-
-
-class Labels:
-    """A mask's regions as a page of their numbers. Every answer is an array by label."""
-
-    labels: IntArray
-    """From 1, with 0 outside the mask."""
-
-    def __init__(self, mask: BoolArray, *, diagonal: bool = True) -> None:
-        self.mask, self._regions = mask, Regions.of(mask, diagonal=diagonal)
-        self.count = len(self._regions.areas)
-        self.labels = self._regions.paint(np.arange(1, self.count + 1, dtype=np.int32), len(mask))
-
-    def total(self, where: IntArray, values: Array | None = None) -> Array:
-        """Each region's sum of the values at some flat indices, or its number of them."""
-        return np.bincount(self.labels.ravel()[where], values, self.count + 1)
-
-    def boxes(self) -> list[tuple[slice, slice]]:
-        """The rows and columns of each region, from label 1 on."""
-        return self._regions.slices()
-
-    @cached_property
-    def box_areas(self) -> IntArray:
-        """The pixels in each region's box."""
-        _, _, heights, widths = self._regions.boxes()
-        return np.append(0, heights * widths)
-
-    def enclosed(self) -> BoolArray:
-        """Which regions stay clear of the page's edge."""
-        labels, enclosed = self.labels, np.ones(self.count + 1, bool)
-        enclosed[np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])] = False
-        return enclosed
 
 
 def small_regions(mask: BoolArray, most_pixels: int) -> BoolArray:
