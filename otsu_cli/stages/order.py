@@ -14,6 +14,7 @@ from otsu_cli.stages.despeckle import Despeckle
 from otsu_cli.stages.flatten import Flatten
 from otsu_cli.stages.gaps import FillGaps
 from otsu_cli.stages.invert import FromNegative, Invert, ToNegative
+from otsu_cli.stages.legibility import CheckLegibility
 from otsu_cli.stages.margin import Margin
 from otsu_cli.stages.ocr import Ocr
 from otsu_cli.stages.paper import FitPaper
@@ -31,6 +32,7 @@ STAGES: list[type[Stage]] = [
     Split,
     Crop,
     FindBlank,
+    CheckLegibility,
     Rotate,
     Flatten,
     Scale,
