@@ -8,6 +8,8 @@ import sys
 
 import pytest
 
+from benchmarks.evaluate.baseline import BASELINE, Baseline, checksums, shipped_weights
+from benchmarks.evaluate.tables import with_tables
 from otsu_cli.batch.record import Record
 from otsu_cli.checks.warnings import WARNINGS
 from otsu_cli.cli.main import COMMANDS, otsu
@@ -68,3 +70,16 @@ def test_links_lead_somewhere(page):
         if anchor:
             titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_tables_are_the_baselines(page):
+    """`python -m benchmarks.evaluate.tables` writes them."""
+    text = page.read_text("utf-8")
+    assert text.count("<!-- figures:") == text.count("\n<!-- end -->")
+    assert with_tables(text, Baseline.read(BASELINE)) == text
+
+
+def test_the_baseline_is_of_the_shipped_weights():
+    """New weights are judged, and then recorded with `make evaluate ARGS=--record`."""
+    assert Baseline.read(BASELINE).weights == checksums(shipped_weights())

@@ -60,6 +60,7 @@ MEASURES = {
     "whole": _count("results with under 2% of the ink lost", NEITHER),
     "unwarned": _count("warnings missing", LESS),
     # A page on a warning's threshold falls either way, and a needless look loses nothing.
+    "unnoticed": _count("spoilt pages with no warning", LESS, inf, 1),
     "false_alarms": _count("warnings for nothing", LESS, inf, 1),
 }
 

@@ -45,7 +45,7 @@ def _redo_baseline(pages: list[ChangedPage], data: Path, work: Path) -> None:
     git = ["git", "-C", str(ROOT)]
     try:
         commit = subprocess.check_output([*git, "log", "-1", "--format=%H", BASELINE], text=True)
-        files = subprocess.check_output([*git, "archive", commit.strip(), "otsu_cli", "benchmarks"])
+        files = subprocess.check_output([*git, "archive", commit.strip()])
     except (OSError, subprocess.CalledProcessError):
         return
     names = [f"{page.set_name}/{page.source.stem}" for page in pages]

@@ -17,6 +17,7 @@ from PIL import Image
 from benchmarks.evaluate.baseline import MODELS, ROOT, PageRecord, SetRecord
 from benchmarks.evaluate.samples import Outcome, Sample
 from benchmarks.evaluate.sets import PageSet
+from benchmarks.evaluate.shapes import a4_sheet
 from benchmarks.evaluate.tesseract import digest_of
 
 ONE_THREAD = "OMP_THREAD_LIMIT", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"
@@ -63,6 +64,8 @@ def _record(score: Callable[[Sample], Outcome], sample: Sample) -> PageRecord:
         figures, results = score(sample)
     except Exception as error:  # One page that fails must not hide the others' figures.
         return {"figures": {}, "error": traceback.format_exception_only(error)[-1].strip()}
+    if results and results[0].method == "auto" and score is not a4_sheet:  # Its print is too small.
+        figures["false_alarms:illegible"] = any("illegible" in each.warnings for each in results)
     rounded = {name: round(float(value), 3) for name, value in figures.items()}
     record: PageRecord = {
         "figures": {

@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.evaluate import ink, others, reading, shapes
+from benchmarks.evaluate import ink, others, reading, shapes, spoilt
+from benchmarks.evaluate.baseline import ROOT
 from benchmarks.evaluate.samples import Outcome, Sample, images_in, rows_of
 
 OTHERS = "others/"
 """The names of the sets that do not depend on any weights, and run only when asked for."""
+SAMPLES = ROOT / "sample_images/images"
 SPOILT_PAGES = 24
 RULED_FORMS = (
     "everyday/invoice.jpg",
@@ -22,6 +24,13 @@ RULED_FORMS = (
 )
 SCANS = {"receipts": ("eng", False), "typescripts": ("fra", True), "photos": ("eng", True)}
 """The language, and whether to analyse the layout too, which tears prices from their items."""
+TO_SPOIL = {
+    "reading/forms": ("eng", 3),
+    "ocr/receipts": ("eng", 8),
+    "ocr/typescripts": ("fra", 4),
+    "books/lamp": ("rus", 2),
+}
+"""Beside the everyday pages: a folder's language, and every so many of its pages."""
 
 
 class PageSet(NamedTuple):
@@ -33,15 +42,15 @@ class PageSet(NamedTuple):
 
 
 def sets_in(data: Path) -> list[PageSet]:
-    """Those of which the folder has pages."""
+    """Those of which the folder has pages, and then the project's own samples too."""
     finders = _with_pixel_truths, _everyday, _with_text, _sheets
-    return [each for find in finders for each in find(data) if each.samples]
+    found = [each for find in finders for each in find(data) if each.samples]
+    return found and [PageSet("samples", ink.against_truth, _with_truths(SAMPLES), 1), *found]
 
 
 def _with_pixel_truths(data: Path) -> Iterable[PageSet]:
     for images in [*sorted(data.glob("pages/*/images")), *sorted(data.glob("*/images"))]:
-        truths = {path.stem: path for path in images_in(images.with_name("truth"))}
-        samples = [Sample(p, truths[p.stem]) for p in images_in(images) if p.stem in truths]
+        samples = _with_truths(images)
         name, is_collection = images.parent.name, images.parent.parent != data
         step = {"dibco2013": 2}.get(name, 0) if is_collection else 1
         yield PageSet(name, ink.against_truth, samples, step)
@@ -58,6 +67,12 @@ def _everyday(data: Path) -> Iterable[PageSet]:
     wordiest = sorted(pages, key=lambda page: -len(page.truth))[:SPOILT_PAGES]
     for name in ink.FLAWS:
         yield PageSet(f"letters-{name}", partial(ink.letters, flaw=name), wordiest, 8)
+    to_spoil = wordiest[:20] + [
+        Sample(path, language)
+        for folder, (language, step) in TO_SPOIL.items()
+        for path in images_in(data / folder)[1::step]
+    ]
+    yield PageSet("illegible", spoilt.spoilt, to_spoil, 10)
     forms = [Sample(data / name) for name in RULED_FORMS if (data / name).exists()]
     yield PageSet("rules", ink.rules, forms, 3)
 
@@ -103,6 +118,11 @@ def _sheets(data: Path) -> Iterable[PageSet]:
 
 def _all_of(folder: Path) -> list[Sample]:
     return [Sample(path) for path in images_in(folder)]
+
+
+def _with_truths(images: Path) -> list[Sample]:
+    truths = {path.stem: path for path in images_in(images.with_name("truth"))}
+    return [Sample(path, truths[path.stem]) for path in images_in(images) if path.stem in truths]
 
 
 def _with_corners(folder: Path) -> list[Sample]:

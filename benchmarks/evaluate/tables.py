@@ -6,7 +6,8 @@ a function here.
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from statistics import fmean, median
+from operator import not_
+from statistics import StatisticsError, fmean, median
 
 from benchmarks.evaluate.baseline import BASELINE, ROOT, Baseline, values_of
 from benchmarks.evaluate.changes import shown, totals
@@ -15,6 +16,8 @@ from benchmarks.evaluate.measures import label_of, measure_of
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MARKED = re.compile(r"^(<!-- figures: ([\w-]+) -->\n).*?^(?=<!-- end -->)", re.M | re.S)
 UNSEEN_BY_AUTO = "dibco2013", "faint", "cases", "reported"
+TRAINED_ON = {"faint": ("H23", "H25", "H27", "H29", "H31")}
+"""The pages of those sets that `auto` did learn from."""
 UNSEEN_BY_FAINT_LOST = "faint", "cases", "reported"
 
 Rows = Iterator[Iterable[object]]
@@ -68,8 +71,10 @@ def methods(figures: Figures) -> Rows:
 def truths(figures: Figures) -> Rows:
     yield "set", "pages", "F", "worst page", "ink lost", "marks lost"
     for name in UNSEEN_BY_AUTO:
-        scores = figures.each(name, "f")
-        lost = (f"{figures.total(name, each):.1f}%" for each in ("ink_lost", "marks_lost"))
+        seen = TRAINED_ON.get(name, ())
+        unseen = {page: r for page, r in figures.sets[name].items() if page not in seen}
+        scores = values_of(unseen, "f")
+        lost = (f"{fmean(values_of(unseen, each)):.1f}%" for each in ("ink_lost", "marks_lost"))
         yield name, len(scores), f"{fmean(scores):.1f}", f"{min(scores):.1f}", *lost
 
 
@@ -90,7 +95,8 @@ def letters(figures: Figures) -> Rows:
 def rules(figures: Figures) -> Rows:
     yield "form", "lost", "with `--scale auto`"
     for page, record in figures.sets["rules"].items():
-        yield page, *(f"{share:.1f}%" for _, share in sorted(record["figures"].items()))
+        shares = (record["figures"][each] for each in ("rules_lost", "rules_lost:--scale auto"))
+        yield page, *(f"{share:.1f}%" for share in shares)
     yield "the faxed forms", "", f"{figures.total('forms', 'rules_lost'):.1f}%"
 
 
@@ -162,7 +168,7 @@ def curled(figures: Figures) -> Rows:
 @table
 def faint_lost(figures: Figures) -> Rows:
     yield "pages", "method", "missing, where over 10% is lost", "raised, where under 2% is"
-    seen = [name for name in figures.having("whole:auto") if name not in UNSEEN_BY_FAINT_LOST]
+    seen = [name for name in figures.having("whole:auto") if name.startswith(("dibco", "bickley"))]
     for title, names in ("unseen", UNSEEN_BY_FAINT_LOST), ("trained on", seen):
         for run in "otsu", "sauvola -k 0.2", "sauvola -k 0.5", "auto":
             unwarned, ruined, false, whole = (
@@ -170,6 +176,26 @@ def faint_lost(figures: Figures) -> Rows:
                 for measure in ("unwarned", "ruined", "false_alarms", "whole")
             )
             yield title, f"`{run}`", f"{unwarned} of {ruined}", f"{false} of {whole}"
+
+
+@table
+def illegible(figures: Figures) -> Rows:
+    yield "pages", "can be read", "warned of"
+    for figure in sorted(totals(figures.sets["illegible"]), reverse=True):
+        measure, _, flaw = figure.partition(":")
+        is_legible = measure == "false_alarms"
+        warned = figures.out_of("illegible", figure, bool if is_legible else not_)
+        yield f"spoilt: {flaw}", "yes" if is_legible else "no", warned
+    for title, names in {
+        "faxed forms": ["forms"],
+        "everyday pages": ["letters"],
+        "photos of invoices and books": ["invoices", *figures.having("greys_words")],
+        "receipts and typescripts": ["receipts", "typescripts"],
+        "DIBCO 2013 and very pale handwriting": ["dibco2013", "faint"],
+    }.items():
+        pages = [page for name in names for page in figures.sets[name].values()]
+        warned = sum("illegible" in page["warnings"] for page in pages)
+        yield title, "yes", f"{warned} of {len(pages)}"
 
 
 @table
@@ -196,9 +222,14 @@ def with_tables(text: str, baseline: Baseline) -> str:
 
 def write_all(baseline: Baseline) -> None:
     for page in PAGES:
-        if (text := with_tables(old := page.read_text("utf-8"), baseline)) != old:
+        try:
+            text = with_tables(old := page.read_text("utf-8"), baseline)
+        except (LookupError, StatisticsError) as error:
+            print(f"{page.name} is unchanged: the baseline lacks figures for a table ({error}).")
+            continue
+        if text != old:
             page.write_text(text, "utf-8")
-            print(f"Wrote the tables of {page.relative_to(ROOT)}.")
+            print(f"Wrote the tables of {page.name}.")
 
 
 if __name__ == "__main__":
