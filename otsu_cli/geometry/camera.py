@@ -14,6 +14,8 @@ USUAL_FOCUS = 0.7
 """A phone's focal length, in diagonals of its picture."""
 USUAL_DEVIATION, STATED_DEVIATION = 0.2, 0.05
 """Of the logarithm of a focal length."""
+FRAMES, CROPPED = (1, 4 / 3, 3 / 2, 16 / 9), 1.3
+"""A picture of another shape was cropped, which makes its lens about so much longer."""
 CORNER_DEVIATION = 0.003
 """How far a found corner is from that of a flat sheet, as a share of the sheet's diagonal."""
 FORESHORTENING = 2.5
@@ -32,7 +34,11 @@ class Camera(NamedTuple):
     @classmethod
     def of(cls, picture: Size, millimetres: float | None) -> Self:
         """With the lens that a file states, or else a phone's."""
-        return cls(picture, millimetres / FILM, STATED_DEVIATION) if millimetres else cls(picture)
+        if not millimetres:
+            return cls(picture)
+        if any(abs(max(picture) / min(picture) / frame - 1) < 0.01 for frame in FRAMES):
+            return cls(picture, millimetres / FILM, STATED_DEVIATION)
+        return cls(picture, CROPPED * millimetres / FILM)
 
     @property
     def matrix(self) -> FloatArray:

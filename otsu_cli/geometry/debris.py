@@ -25,10 +25,14 @@ FEWEST_LIGHT_MARKS = 8
 """Fewer may be the highlights of a clip."""
 LARGE_PICTURE, PLAIN = 0.04, 0.06
 """An object with more of the page is a picture, unless its greys scatter by less of the paper's."""
+THINNEST = 1 / 38, 1 / 12
+"""An object hugs the rim, or is as thick as two strokes, within these shares of the page."""
 BOX = 0.93
 """What fills more of its box was printed, if it is not plain."""
 LONG, FRINGE = 10, 2
 """The least length of a thin bar, and how far an object's outline may lie from it."""
+SMALL_PRINT = 1 / 110
+"""As a share of the page's mean side: a page number is no larger beside a large title."""
 SLENDER = 8
 """The length over the width of a leaf's edge."""
 WIDEST_STRIP, FEWEST_CUT_LINES = 0.2, 5
@@ -57,7 +61,7 @@ def find_debris(
 
 def dust_in(ink: BoolArray) -> BoolArray:
     """Specks that stand alone, and are too small to be a figure."""
-    size = letter_size(ink)
+    size = min(letter_size(ink), SMALL_PRINT * ink.size**0.5)
     groups = Regions.of(dilate(ink, odd(1.5 * size)))
     areas = groups.areas * groups.mean(groups.at(ink))
     marks = Regions.of(ink)
@@ -80,35 +84,37 @@ def _objects(
 ) -> BoolArray:
     """Dark things that are thicker than a stroke, reach the rim, and bear no writing."""
     ground, thick = paper_grey(grey, odd(size)), odd(size)
-    paper, solid = np.maximum(_paper_around(ground), 1), opening(ink | pictures, thick)
-    regions = Regions.of(regions_touching(close(solid | (ground < DARK * paper), thick), rim))
+    paper = np.maximum(_paper_around(ground), 1)
+    solid = opening(ink | pictures, thick) | (ground < DARK * paper)
+    regions = Regions.of(regions_touching(close(solid, thick), rim))
     if not regions.count:
         return np.zeros_like(ink)
     dark = _writing(grey, size) & (ground > DARKEST_PAPER * paper)
     light, tones = _writing(~grey, size), grey / paper
     numbers, objects = regions.paint(np.arange(1, regions.count + 1)), np.zeros_like(ink)
+    # Half of a stroke's pixels lie within a quarter of its width of the paper.
+    inwards = _depths(~ink)[ink & ~pictures & (numbers == 0)]
+    twice = 8 * np.median(inwards) if inwards.size else 0
+    heaviest = odd(np.clip(twice, *np.multiply(THINNEST, ink.size**0.5)))
     for number, box in enumerate(regions.slices(), 1):
         own = numbers[box] == number
-        if not _is_printed(own, tones[box], light[box], dark[box], size, ink.size):
-            if (
-                dark[box] & erode(own, 3)
-            ).any():  # A shadow, of which only what came out solid goes.
-                own &= opening(ink[box], thick) & ~dilate(dark[box], odd(3 * size))
-            objects[box] |= own
+        is_bar = np.count_nonzero(own & rim[box]) > AT_RIM * size * max(*own.shape, LONG * size) / 2
+        if not (is_bar or erode(np.pad(own & solid[box], 1), heaviest).any()):
+            continue  # A heavy letter.
+        if _is_printed(own, tones[box], light[box], dark[box], ink.size):
+            continue
+        if (dark[box] & erode(own, 3)).any():  # A shadow, of which only what came out solid goes.
+            own &= opening(ink[box], thick) & ~dilate(dark[box], odd(3 * size))
+        objects[box] |= own
     # With their ragged outlines, but not with the writing beside them.
     fringe = dilate(objects, odd(2 * FRINGE * size))
     kept = regions_touching(ink & ~objects, dark | ~fringe)
-    return np.asarray(
-        objects | (dilate(objects, thick) | fringe & dilate(ink, 3)) & ~dilate(kept, 3)
-    )
+    outlines = dilate(objects, thick) | (fringe & dilate(ink, 3))
+    return np.asarray(objects | (outlines & ~dilate(kept, 3)))
 
 
-def _is_printed(
-    own: BoolArray, tones: Array, light: BoolArray, dark: BoolArray, size: int, page: int
-) -> bool:
-    """Whether a dark region is a heavy letter, a picture, or a band or tab with writing on it."""
-    if max(own.shape) < LONG * size and not erode(np.pad(own, 1), odd(2 * size)).any():
-        return True
+def _is_printed(own: BoolArray, tones: Array, light: BoolArray, dark: BoolArray, page: int) -> bool:
+    """Whether a dark region is a picture, or a band or tab with writing on it."""
     gaps = Regions.of(~own, diagonal=False)
     is_letter = gaps.enclosed() & ~_holding(gaps, dark) & (gaps.areas < LARGE_PICTURE * page)
     is_box = (own | gaps.paint(is_letter)).mean() > BOX
@@ -116,8 +122,8 @@ def _is_printed(
     if marks >= (1 if is_box else FEWEST_LIGHT_MARKS):
         return True
     is_plain = np.median(abs(tones[own] - np.median(tones[own]))) < PLAIN
-    is_bar = max(own.shape) > SLENDER * min(own.shape)
-    return not (is_plain or is_bar) and bool(is_box or own.sum() > LARGE_PICTURE * page)
+    is_slender = max(own.shape) > SLENDER * min(own.shape)
+    return not (is_plain or is_slender) and bool(is_box or own.sum() > LARGE_PICTURE * page)
 
 
 def _paper_around(ground: ByteArray) -> Array:
@@ -141,11 +147,11 @@ def _leaves(ink: BoolArray, depths: Array, size: int) -> BoolArray:
     marks, text = Regions.of(ink), np.zeros_like(ink)
     left, top, width, height = cv2.boundingRect(lines_of(ink & (depths > 1), size).view(np.uint8))
     text[top : top + height, left : left + width] = True
-    length = np.maximum(*marks.boxes()[2:])
-    is_line = (length > 3 * size) & (length**2 > SLENDER * marks.areas)
-    is_line &= _holding(marks, depths < AT_RIM) | (
-        length > SLENDER * np.minimum(*marks.boxes()[2:])
-    )
+    (width, length), own = np.sort(marks.boxes()[2:], axis=0), marks.at(depths)
+    # For a straight line, this is how far it moves away from the rim.
+    drift = 4 * size * marks.mean(abs(own - marks.mean(own)[marks.owners]))
+    is_line = length > np.maximum(3 * size, SLENDER * drift)
+    is_line &= _holding(marks, depths < AT_RIM) | (length > SLENDER * width)  # Not a frame.
     is_line &= ~_holding(marks, depths > NEAR_RIM) & (marks.mean(marks.at(text)) < 0.5)
     lines = marks.paint(is_line)
     lines = regions_touching(dilate(lines, odd(2 * size)), lines & (depths < 2 * AT_RIM)) & lines

@@ -31,8 +31,8 @@ BORDER_POINTS, EDGE_SPAN = 200, 7
 """The outline counts by chords over so many of its points, as it is too rough for shorter ones."""
 EDGE_WEIGHT = 0.3
 """Of a part of the outline, where a tile of print has 1. It may be that of a book's cover."""
-LEAST_WEIGHT = 25
-"""Of all tiles together: about two lines of print."""
+LEAST_WEIGHT = 60
+"""Of all tiles together: two or three lines of print, and more than the lettering of a cover."""
 LEAST_BEND = 0.012
 """The slope against the page's own that makes it bent, if a part of its lines have it."""
 BENT_PART = 0.05

@@ -8,7 +8,7 @@ import numpy as np
 from otsu_cli.core.arrays import Array, ByteArray, FloatArray
 from otsu_cli.geometry import quadrilaterals
 from otsu_cli.geometry.camera import Camera
-from otsu_cli.geometry.quadrilaterals import corners_between, filled
+from otsu_cli.geometry.quadrilaterals import corners_between, filled, sides_of
 from otsu_cli.geometry.scene import Scene
 from otsu_cli.geometry.sheet_edges import SheetEdge, first_edge
 from otsu_cli.geometry.sides import all_sides, along_print
@@ -18,6 +18,8 @@ from otsu_cli.geometry.surround import (
     SURE,
     grown,
     is_end_of_paper,
+    is_faint_end,
+    is_surround,
     is_whole_sheet,
 )
 from otsu_cli.geometry.word_ink import WordInk
@@ -32,6 +34,12 @@ ON_PAPER = 153
 """With a lower chance of paper, a lone mark that is cut off is a screw or a knot in the desk."""
 RIM, FINGER_RIM = 0.003, 0.008
 """What is taken off inside the edge and around fingers, as shares of the picture's longer side."""
+WHITE_ON_WHITE = 0.2
+"""With an edge of less contrast, the desk is like the paper, and another edge may be fainter."""
+SCANS_SLANT = 0.04
+"""In radians. A sheet that is more upright may lie against a scanner's edge."""
+LEAST_SEEN = 0.9
+"""The share of a page with a guessed side that must surely be paper."""
 CORNER = 0.06
 """How far a corner may be rounded off."""
 MARGIN = 0.012
@@ -50,6 +58,8 @@ class FoundSheet(NamedTuple):
     corners: FloatArray
     outline: FloatArray
     cuts_writing: bool
+    is_in_doubt: bool
+    """Whether a side had to be guessed, and the page may hold more than the sheet."""
 
 
 def find_sheet(
@@ -61,10 +71,10 @@ def find_sheet(
     if not (trace := _best_trace(scene, part, words.mask(part.shape))):
         return None
     region, lines = part.copy(), list[FloatArray | None]()
-    is_whole = is_whole_sheet(trace.edges, scene, part & (1 - filled(trace.corners, size)))
-    for edge, side in zip(trace.edges, quadrilaterals.sides_of(trace.corners), strict=True):
-        beyond = part & filled(edge.beyond, size) if edge else part
-        if edge and is_end_of_paper(edge, scene, beyond, is_whole=is_whole):
+    believed = _believed(trace, scene, part)
+    for number, side in enumerate(sides_of(trace.corners)):
+        if number in believed:
+            edge, beyond = believed[number]
             region &= 1 - beyond
             lines.append(edge.line)
         else:
@@ -87,7 +97,44 @@ def find_sheet(
     outline = cv2.approxPolyDP(_largest_contour(region), 0.8, closed=True)[::-1, 0]
     outline = np.where(outline == np.subtract(size, 1), size, outline + 0.5 * (outline > 0))
     cuts_writing = lost.count() >= STRAY_MARKS or lost.within(scene.paper > ON_PAPER).count() > 0
-    return FoundSheet(corners_between(sides), outline.astype(float), cuts_writing)
+    corners = corners_between(sides)
+    seen = np.count_nonzero(filled(corners, size) & (scene.paper > LEVELS[1]))
+    is_photo = abs(sides[:, :2]).min(axis=1).max() > SCANS_SLANT
+    is_in_doubt = (
+        is_photo and not all(meet) and seen < LEAST_SEEN * cv2.contourArea(corners.astype("f4"))
+    )
+    return FoundSheet(corners, outline.astype(float), cuts_writing, bool(is_in_doubt))
+
+
+def _believed(trace: Trace, scene: Scene, part: ByteArray) -> dict[int, tuple[SheetEdge, Array]]:
+    """By its side, each edge at which the paper ends and the mask of what lies beyond it."""
+    is_whole = is_whole_sheet(trace.edges, scene, part & (1 - filled(trace.corners, scene.size)))
+    edges = {
+        n: (it, part & filled(it.beyond, scene.size)) for n, it in enumerate(trace.edges) if it
+    }
+    found = {
+        number: (edge, beyond)
+        for number, (edge, beyond) in edges.items()
+        if is_end_of_paper(edge, scene, beyond, is_whole=is_whole)
+    }
+    if len(found) < 2:
+        return found
+    # Two edges bear the network out, so the others need less.
+    words = scene.words.within(part & (scene.paper > LIKELY)).mask(part.shape)
+    for number in edges.keys() - found.keys():
+        edge, beyond = edges[number]
+        beyond &= 1 - (grown(words, RIM) & grown(1 - beyond, 2 * MARGIN))
+        if is_surround(edge, scene, beyond):
+            found[number] = edge, beyond
+    if min(edge.contrast for edge, _ in found.values()) < WHITE_ON_WHITE:
+        paper = 255 * (part & (scene.paper > LEVELS[1]))
+        for number in {0, 1, 2, 3} - found.keys():
+            corners = np.roll(trace.corners, -number, axis=0)
+            if faint := first_edge(scene.rgb, paper, words, corners, is_faint=True):
+                beyond = part & filled(faint.beyond, scene.size)
+                if is_faint_end(faint, scene, beyond):
+                    found[number] = faint, beyond
+    return found
 
 
 def _best_trace(scene: Scene, part: ByteArray, writing: Array) -> Trace | None:

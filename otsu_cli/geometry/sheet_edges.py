@@ -15,7 +15,7 @@ BULGE = 0.16
 """How far it may be from the straight side, as a share of the sheet."""
 REACH = 0.009
 """How far the network is usually out, as a share of the picture's longer side."""
-CLEAR_STEP = 14
+CLEAR_STEP, FAINT_STEP = 14, 3
 """A change of colour that scores a half. Greater ones score little more, or print would win."""
 BEND_COST = 0.06
 """For each pixel that the edge moves sideways."""
@@ -38,11 +38,15 @@ class SheetEdge(NamedTuple):
     """How light it is just outside, over how light just inside."""
 
 
-def first_edge(rgb: Array, paper: Array, writing: Array, corners: Array) -> SheetEdge | None:
+def first_edge(
+    rgb: Array, paper: Array, writing: Array, corners: Array, *, is_faint: bool = False
+) -> SheetEdge | None:
     """The edge near the side from the first corner to the second, if it is in the picture.
 
-    It follows a change of colour near the border of the mask `paper`, and avoids `writing`.
+    It follows a change of colour near the border of the mask `paper`, and avoids `writing`. A faint
+    edge is looked for in smaller changes, and further from that border.
     """
+    clear, pull = (FAINT_STEP, 0.05) if is_faint else (CLEAR_STEP, 0.2)
     depth = np.hypot(*(corners[:2] - corners[:1:-1]).T).mean()
     half, size = max(int(BULGE * depth), 8), rgb.shape[1::-1]
     upright = Projection.from_corners((STATIONS, depth), corners)
@@ -66,13 +70,13 @@ def first_edge(rgb: Array, paper: Array, writing: Array, corners: Array) -> Shee
     papers = cv2.morphologyEx(colours, cv2.MORPH_CLOSE, np.ones((2 * reach + 1, 1)))
     unlike = np.roll(colours, -3, axis=0) - np.median(papers[inside, columns], axis=0)
     likeness = 0.25 + 0.75 / (1 + (unlike**2).sum(axis=2) / CLEAR_STEP**2)
-    sharpness = likeness * steps / (cv2.dilate(steps, np.ones((3, 1))) + CLEAR_STEP)
+    sharpness = likeness * steps / (cv2.dilate(steps, np.ones((3, 1))) + clear)
     written = profiles(writing, cv2.BORDER_CONSTANT) / 255
     sharpness -= 2 * written
     middles = places[:, SAMPLES // 2 :: SAMPLES]
     is_seen: Array = np.asarray(((middles > 0.5) & (middles < np.subtract(size, 1.5))).all(axis=2))
     away = (np.arange(len(across))[:, None] - rough) / reach
-    path = _best_path(np.where(is_seen, sharpness, 0.3) - 0.2 * np.log1p(away**2))
+    path = _best_path(np.where(is_seen, sharpness, 0.3) - pull * np.log1p(away**2))
     seen = is_seen[path, columns]
     if seen.mean() < LEAST_SEEN:
         return None
@@ -81,10 +85,14 @@ def first_edge(rgb: Array, paper: Array, writing: Array, corners: Array) -> Shee
     line, is_straight = _line_of(points[seen])
     # A path goes out and back around a finger. One that stays out has changed to another edge.
     moves = np.diff(path[seen][6:-6])
-    jumps = not is_straight and bool(abs(moves[abs(moves) > 1.5 * reach].sum()) > 3 * reach)
+    jumps = not (is_straight or is_faint) and bool(
+        abs(moves[abs(moves) > 1.5 * reach].sum()) > 3 * reach
+    )
     if jumps and abs(corners[:2] / size - 0.5).max() > 0.5:
         return None
     points[~seen] -= line[:2] * 3
+    if is_faint:  # Where it bends inwards, it may have followed a crease.
+        points -= np.outer((points @ line[:2] + line[2]).clip(0), line[:2])
     along = np.array([line[1], -line[0]]) * 2 * max(size)
     ends = np.array([points[-1] + along, points[0] - along])
     beyond = np.vstack([points, ends[0], ends - line[:2] * 2 * max(size), ends[1]])

@@ -57,8 +57,16 @@ def along_print(sides: FloatArray, region: Array, grey: Array, camera: Camera) -
             for number, slope in zip((first, first + 2), fan, strict=True):
                 if abs(slope) > ASKEW:
                     mended[number] = _clearing(point, region, sides[number])
-            return mended if is_clockwise(mended) else sides
+            if is_clockwise(mended) and _slant(mended, camera) < _slant(sides, camera) / 2:
+                return mended
     return sides
+
+
+def _slant(sides: FloatArray, camera: Camera) -> float:
+    """The cosine of the corners in space, which tells a wrong side from a curled page."""
+    planes = sides @ camera.matrix
+    across, down = np.cross(planes[:2], planes[2:])
+    return float(abs(across @ down) / np.linalg.norm(across) / np.linalg.norm(down))
 
 
 def _fan_of(sheet: Array) -> tuple[float, float] | None:

@@ -10,6 +10,8 @@ from otsu_cli.geometry.word_ink import WordInk
 
 SURE, LIKELY = 38, 102
 """Chances of paper, of 255, below which the network is sure of a surround, and inclined to one."""
+UNSURE = 215
+"""Below this it is not sure of paper."""
 FAINTEST, DARK = 0.04, 0.6
 """The least contrast of an edge, and the light of a dark rim; as shares of the paper's light."""
 SOFT, SHARP = 0.2, 0.3
@@ -20,6 +22,8 @@ CLEARANCE = 0.006
 """Marks nearer to an edge are its own shadow. A share of the picture's longer side."""
 STRAY_MARKS = 3
 """So many that look like words may be none."""
+ON_GROUND = 0.25
+"""The share of the pixels close around printed words that have the panel's own grey."""
 PRINTED_SLANT, PRINTED_GRAIN = 0.02, 3
 """A printed panel is as upright and as even as this, in radians and in greys."""
 
@@ -34,6 +38,16 @@ def is_whole_sheet(edges: list[SheetEdge | None], scene: Scene, around: Array) -
     return cv2.mean(scene.paper, around)[0] < LIKELY and marks.count() <= STRAY_MARKS
 
 
+def shows_a_desk(scene: Scene, part: ByteArray | None) -> bool:
+    """Whether the network is sure of much around some paper, and sees no writing there."""
+    part = np.ones_like(scene.paper) if part is None else part
+    around = part & (scene.paper < SURE)
+    is_wide = WIDE < around.sum() / part.sum() < 1 - THIN
+    return bool(
+        is_wide and 4 * scene.words.within(around).count() < scene.words.within(part).count()
+    )
+
+
 def is_end_of_paper(edge: SheetEdge, scene: Scene, beyond: Array, *, is_whole: bool) -> bool:
     """The less sure the network is, the more the pixels must agree with it."""
     if edge.contrast < FAINTEST or not beyond.any():
@@ -43,12 +57,30 @@ def is_end_of_paper(edge: SheetEdge, scene: Scene, beyond: Array, *, is_whole: b
     lost = marks.within(scene.paper > SURE).count()
     if abs(edge.light - 1) < FAINTEST:  # A rule, unless a neighbour's lines run on beyond it.
         return chance < SURE and not lost and (not marks.count() or marks.reach_edge(scene.size))
+    if chance < SURE:
+        return _is_bare(edge, scene, clear)
     if _is_printed(edge, scene, clear):
         return False
-    if chance < SURE:
-        return marks.within(scene.paper > LIKELY).count() <= STRAY_MARKS
     is_dark_rim = edge.light < DARK and beyond.mean() < THIN  # Too thin for the network to see.
     return not lost and bool(is_dark_rim or (chance < LIKELY and edge.sharpness > SOFT))
+
+
+def is_surround(edge: SheetEdge, scene: Scene, beyond: Array) -> bool:
+    """Whether the network is sure of it and no writing says otherwise. The edge may be faint."""
+    is_sure = beyond.any() and cv2.mean(scene.paper, beyond)[0] < SURE
+    return bool(is_sure and _is_bare(edge, scene, grown(beyond, -CLEARANCE)))
+
+
+def is_faint_end(edge: SheetEdge, scene: Scene, beyond: Array) -> bool:
+    """Whether a faint edge is unbroken, and has neither sure paper nor any writing beyond it."""
+    if edge.sharpness < SHARP or not beyond.any() or cv2.mean(scene.paper, beyond)[0] > UNSURE:
+        return False
+    return not scene.words.within(grown(beyond, -CLEARANCE) & (scene.paper > LIKELY)).count()
+
+
+def _is_bare(edge: SheetEdge, scene: Scene, beyond: ByteArray) -> bool:
+    marks = scene.words.within(beyond & (scene.paper > LIKELY))
+    return marks.count() <= STRAY_MARKS and not _is_printed(edge, scene, beyond)
 
 
 def _is_printed(edge: SheetEdge, scene: Scene, beyond: ByteArray) -> bool:
@@ -59,8 +91,11 @@ def _is_printed(edge: SheetEdge, scene: Scene, beyond: ByteArray) -> bool:
     ground = grey[::4, ::4][beyond[::4, ::4] > 0]
     if np.median(abs(ground - np.median(ground))) > PRINTED_GRAIN:
         return False
+    # Writing on a ruler or a label has a ground of its own.
+    is_ground = abs(grey - np.median(ground)) < 3 * PRINTED_GRAIN
     marks = WordInk.find(grey, beyond).within(beyond)
-    return marks.count() > 1 and not marks.reach_edge(scene.size)
+    is_on_it = marks.count() > 1 and is_ground[marks.mask(grey.shape) > 0].mean() > ON_GROUND
+    return bool(is_on_it and not marks.reach_edge(scene.size))
 
 
 def grown(mask: Array, share: float) -> ByteArray:

@@ -45,17 +45,17 @@ class Clear(MarginOptions, PictureOptions, Stage):
         shown = (self._ink_of(page, grey) | pictures) & ~padding
         is_light = has_light_writing(page)
         factor = factor_for(grey, PIXELS)
-        ink, *masks = (pool(each, factor, np.maximum) for each in (shown, pictures, padding))
+        ink, photos, outside = (pool(it, factor, np.maximum) for it in (shown, pictures, padding))
         small = shrink(grey, factor)
         debris, has_cut_lines = np.zeros_like(ink), False
         if not (is_light and ink.mean() > 0.5):  # Or else the black is the paper.
-            upright = ~small if is_light else small
-            debris, has_cut_lines = find_debris(ink, upright, masks[0], masks[1], _gutter_of(page))
+            positive = ~small if is_light else small
+            debris, has_cut_lines = find_debris(ink, positive, photos, outside, _gutter_of(page))
         content = ink & ~debris
         content &= ~dust_in(content)
         layout = _with_block(page.layout, content, factor)
         pixels = next(it for it in (page.greys.colour, page.colour, small) if it is not None)
-        if self.clear and not layout.pitch and is_picture(pixels, small, masks[0]):
+        if self.clear and not layout.pitch and is_picture(pixels, small, photos):
             page = replace(page, layout=page.layout._replace(content=whole, is_picture=True))
             return [replace(page, pictures=~padding) if self.mode == "keep" else page]
         if not content.any():

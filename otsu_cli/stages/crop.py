@@ -79,6 +79,7 @@ class Crop(Stage):
         from otsu_cli.geometry.quadrilaterals import filled
         from otsu_cli.geometry.scene import PIXELS, Scene
         from otsu_cli.geometry.sheet import find_sheet
+        from otsu_cli.geometry.surround import shows_a_desk
         from otsu_cli.stages.view import view_of
 
         if page.corners and not page.part:  # They were given.
@@ -93,15 +94,20 @@ class Crop(Stage):
             half = page.corners if page.outline is None else page.outline
             part = filled(to_view.from_input(np.array(half)), to_view.size)
         if not (sheet := scene and find_sheet(scene, part, page.focal_length)):
-            return [page]
+            return [_in_doubt(page) if scene and shows_a_desk(scene, part) else page]
         corners = squared(to_view.to_input(sheet.corners), page.transform.input_size)
         page = _rectified(page, corners, to_view.to_input(sheet.outline), sheet.cuts_writing)
+        page = _in_doubt(page) if sheet.is_in_doubt else page
         sides = np.divide(page.transform.size, page.dpi or 1)
         return [
             replace(
                 page, layout=page.layout._replace(shape=round(max(sides) / min(sides), 3).item())
             )
         ]
+
+
+def _in_doubt(page: StagedPage) -> StagedPage:
+    return replace(page, warnings=(*page.warnings, "odd-page"))
 
 
 def _rectified(

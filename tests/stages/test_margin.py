@@ -42,6 +42,7 @@ CONTENT = {
     "number at the edge": words("17", (580, 784)),
     "head": words("THE FERRY", (250, 3), 12),
     "note": words("see 12", (4, 300)),
+    "tick": marked(lambda pen: pen.line([(570, 300), (578, 325), (600, 275)], 255, 2)),
     "stamp": marked(stamp),
     "tab": band("12", (565, 300, 600, 332), 14),
     "header": band("NEWS", (0, 0, 600, 80), 56),
@@ -97,6 +98,15 @@ def test_debris_comes_out_white(name, options):
 def test_the_prices_of_a_receipt_that_was_scanned_too_tightly_stay():
     lines = (words("tea", (30, y)) + words("12.50", (568, y)) for y in range(100, 500, 25))
     page = scanned(sum(lines))
+    assert np.array_equal(binarize(page, clear=True).white, binarize(page).white)
+
+
+def test_heavy_writing_that_runs_out_of_the_picture_stays():
+    def write(pen):
+        for top in range(-10, 700, 110):
+            pen.text((-12, top), "barley and fog", 255, font_size=100, stroke_width=5)
+
+    page = scanned(marked(write))
     assert np.array_equal(binarize(page, clear=True).white, binarize(page).white)
 
 
