@@ -96,7 +96,7 @@ def _hollows(grey: FloatArray, edges: BoolArray, rim: BoolArray) -> BoolArray:
     hollows = Regions.of(is_dark := depth > SHALLOWEST)
     outline = hollows.at(is_dark & ~erode(is_dark, 3))
     is_sharp = hollows.mean(outline & hollows.at(edges)) > hollows.mean(outline) / 2
-    is_narrow = hollows.mean(hollows.at(erode(depth > HOLLOW, 41))) == 0
+    is_narrow = hollows.mean(hollows.at(erode(depth > HOLLOW, 27))) == 0
     is_print = is_sharp & (hollows.mean(depths := hollows.at(depth)) > HOLLOW)
     is_print |= is_narrow & (hollows.mean(depths > BLURRED_INK) > 0.15)
     return hollows.paint(is_print & (hollows.mean(hollows.at(rim)) == 0))
@@ -126,4 +126,5 @@ def _is_picture(shown: FloatArray, grey: FloatArray, paper: BoolArray) -> bool:
     )  # Not just a gap in a shadow.
     strokes &= cv2.blur(paper.astype(np.float32), (51, 51)) > 0.2
     roughness = np.median(np.abs(grey - cv2.blur(grey, (15, 15)))[paper])
-    return bool(roughness > ROUGHEST or strokes.mean() > LIGHT_WRITING)
+    roughest = ROUGHEST * min(1, 0.25 + paper.mean())  # A picture has some smooth parts too.
+    return bool(roughness > roughest or strokes.mean() > LIGHT_WRITING)

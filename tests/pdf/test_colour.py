@@ -94,8 +94,8 @@ def test_a_grey_picture_gets_half_the_resolution_and_no_colour(monkeypatch):
 def test_a_page_without_colour_gains_only_its_setting():
     Image.fromarray(drawn(colours=False)).save("a.jpg")
     otsu("a.jpg", "-o", "plain.pdf"), otsu("a.jpg", "-o", "out.pdf", "--color")
-    plain, coloured = (Path(name).read_bytes() for name in ("plain.pdf", "out.pdf"))
-    assert len(coloured.replace(b',"color":true', b"")) == len(plain)
+    assert streams_in("out.pdf") == streams_in("plain.pdf") and len(images_in("out.pdf")) == 1
+    assert b"otsu-seal" not in Path("out.pdf").read_bytes()
 
 
 @pytest.mark.parametrize("degrees", [0, 90])
