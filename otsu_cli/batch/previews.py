@@ -61,11 +61,10 @@ def result_preview(result: Result, encoded: EncodedPage) -> Preview:
     return preview | {"grid": places, "rotation": result.rotation}
 
 
-def output_preview(page: Page) -> Preview:
-    """Of a result that is read from its file."""
-    pixels = _shown(page)
-    is_bilevel = pixels.ndim == 2 and not ((pixels > 0) & (pixels < 255)).any()
-    return _preview(pixels > 0 if is_bilevel else pixels, RESULT_BYTES, MOST_PIXELS)
+def output_preview(page: Page, is_bilevel: bool = False) -> Preview:
+    """Of a result that is read from its file. Rendering may have softened its edges."""
+    pixels = page.grey > 127 if is_bilevel else _shown(page)
+    return _preview(pixels, RESULT_BYTES, MOST_PIXELS)
 
 
 def _shown(page: Page) -> Any:

@@ -147,7 +147,10 @@ class Report:
         if not (record.output and record.output_page and os.path.isfile(record.output)):
             return None
         place = Source(record.output), record.output_page, ReadOptions(colour=True)
-        return output_preview(self._read("output", *place))
+        own = record.settings
+        assert own
+        has_shades = own.method.tones > 2 or own.color or own.pictures == "keep" or own.scans_only
+        return output_preview(self._read("output", *place), not has_shades)
 
     def _read(self, role: str, source: Source, number: int, reading: ReadOptions) -> Page:
         """The last input and the last output stay open, since a long document opens slowly."""

@@ -64,7 +64,11 @@ function showTools(page) {
   if ($("method").selectedIndex < 0) $("method").selectedIndex = 0;
   $("offset").textContent = `Strokes${offset ? ` ${offset > 0 ? "+" : "−"}${Math.abs(offset)}` : ""}`;
   $("drop").ariaPressed = drop;
-  $("pending").textContent = isCorrected(page) ? `Next run: ${inWords(page)}` : "";
+  // A result that was read back from its file does not say where its places lie in the input.
+  const isUnmapped = isOn("rub") && !view.result?.grid;
+  $("after").classList.toggle("unmapped", isUnmapped);
+  const pending = [isUnmapped && "Rub out on the input", isCorrected(page) && `Next run: ${inWords(page)}`];
+  $("pending").textContent = pending.filter(Boolean).join(" · ");
   const hint = isOn("rub") ? "Drag over what should be white" : page.canMove ? "Drag the corners to crop" : "";
   $("hint").textContent = view.input ? hint : "";
 }
@@ -81,7 +85,9 @@ function isOutline(corners) {
 const within = (point, picture) => point.map((it, axis) => Math.round(Math.min(Math.max(it, 0), picture.size[axis])));
 
 function setRectangle(index, points) {
-  const box = boxAround(points.map((point) => within(point, view.input)));
+  // A side that nearly reaches the input's edge goes there, or a sliver of the mark would stay.
+  const snapped = (value, side) => (value < side / 200 ? 0 : value > side - side / 200 ? side : Math.round(value));
+  const box = boxAround(points).map((value, at) => snapped(value, view.input.size[at % 2]));
   if (box[0] < box[2] && box[1] < box[3]) change({ erase: Object.assign([...view.page.wanted.erase], { [index]: box }) });
 }
 
