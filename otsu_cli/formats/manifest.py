@@ -110,5 +110,6 @@ def _revived(kind: Any, value: Any, streams: dict[str, bytes]) -> Any:
     if hasattr(kind, "_fields"):
         return kind(**_members(kind, value, streams))
     if get_origin(kind) is tuple:  # None of ours mixes types.
-        return tuple(_revived(get_args(kind)[0], each, streams) for each in value)
+        items = value.values() if isinstance(value, dict) else value  # A named tuple stood for it.
+        return tuple(_revived(get_args(kind)[0], each, streams) for each in items)
     return value.encode("latin-1") if kind is bytes else value

@@ -67,7 +67,8 @@ def with_red(seed):
     [
         ("x.pdf", {}),
         ("x.tif", {}),
-        ("x.tif", {"depth": 8}),
+        ("x.pdf", {"dpi": "100x200", "margin": "3mm"}),
+        ("x.tif", {"depth": 8, "dpi": "100x200"}),
         ("x.tif", {"method": "multi-otsu"}),
         ("x.tif", {"tones": "color"}),
         ("x.pdf", {"tones": "gray", "max_side": 100}),

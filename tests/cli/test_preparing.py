@@ -90,7 +90,7 @@ def test_blank_pages_are_left_out_of_a_document_which_resumes(here):
     assert np.array_equal(white_of("all.tif", 1), binarize(page(1)).white)
     assert Run(*words).column("status") == ["dropped", "skipped", "dropped", "skipped", "dropped"]
     save("b.png")  # No stamp is this page's, and yet its change is seen.
-    assert Run(*words).column("status") == ["dropped", "ok", "dropped", "ok", "ok"]
+    assert Run(*words).column("status") == ["dropped", "skipped", "dropped", "skipped", "ok"]
 
 
 def test_a_blank_page_gets_no_file(here):
