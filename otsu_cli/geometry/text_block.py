@@ -14,6 +14,8 @@ WIDEST_SPACE, SHORTEST_LINE = 3, 6
 """In the height of letters."""
 FULL, FEWEST_FULL = 0.06, 4
 """By how much full lines differ in length, and how many a page needs to be measured by them."""
+RAGGED = 0.015
+"""If neighbours differ by more of their length, only the longest line is full."""
 
 
 class FullLines(NamedTuple):
@@ -54,4 +56,8 @@ def full_lines(ink: BoolArray, size: int) -> FullLines | None:
         return None
     pitch = np.percentile(steps, 50, method="nearest")
     pitch = steps[abs(steps - pitch) <= max(0.1 * pitch, 1)].mean()
-    return FullLines(np.median(left[is_full]), np.median(right[is_full]), pitch)
+    start, end = np.median(left[is_full]), np.median(right[is_full])
+    is_long = abs(lengths - usual) < 2 * FULL * usual
+    if np.median(abs(np.diff(right[is_long]))) > RAGGED * usual:
+        end = right[is_long].max()
+    return FullLines(start, end, pitch)
