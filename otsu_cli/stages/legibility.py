@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from otsu_cli.core.transform import corners_of
 from otsu_cli.stages.base import Phase, Stage, StagedPage
 
@@ -22,7 +20,7 @@ class CheckLegibility(Stage):
         from otsu_cli.checks.legibility import is_illegible
 
         corners = page.transform.to_input(corners_of(page.transform.size)).clip(0)
-        (left, top), (right, bottom) = np.int64([corners.min(axis=0), corners.max(axis=0)])
+        left, top, right, bottom = map(round, [*corners.min(axis=0), *corners.max(axis=0)])
         grey = page.greys.to_uint8()[top:bottom, left:right]
         if page.blank or not grey.size or not is_illegible(grey):
             return [page]

@@ -41,7 +41,7 @@ def train(data: Path, hold_out: tuple[str, ...], **options: Any) -> None:
 
         def learn() -> float:
             batch = random.integers(len(classes), size=BATCH)
-            planes = np.rot90(planes_of(patches[batch]), random.integers(4), (2, 3))
+            planes = np.rot90(planes_of(patches[batch]), int(random.integers(4)), (2, 3))
             logits = loop.logits_of(network, torch.from_numpy(planes.copy())).float()
             loss = torch.nn.functional.cross_entropy(logits, torch.from_numpy(classes[batch]))
             torch.autograd.backward(loss)

@@ -132,7 +132,7 @@ def _unsharp(light: Array, sigma: float, dice: Dice) -> Array:
     else:
         turned = (across + 1j * down) * np.exp(1j * dice.pick([0, dice.between(0, np.pi)]))
         kernel = (2.1 * sigma + 0.5 - abs(turned.real)).clip(0, 1) * (1 - abs(turned.imag)).clip(0)
-    return cv2.filter2D(light, -1, np.float32(kernel / kernel.sum()))
+    return cv2.filter2D(light, -1, (kernel / kernel.sum()).astype(np.float32))
 
 
 def _turned(image: Array, degrees: float) -> Array:
