@@ -24,7 +24,7 @@ LEAST_DEVIATION = 1.5
 FULL_CONTRAST = 0.4
 """Of the strongest writing's. Paler writing counts for less, as it is more often show-through."""
 SMALLEST_SIDE = 16
-SURE = 0.6
+SURE = 0.85
 FEWEST_PLACES = 4
 
 
