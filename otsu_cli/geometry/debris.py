@@ -145,9 +145,10 @@ def _writing(grey: ByteArray, size: int) -> BoolArray:
 def _leaves(ink: BoolArray, depths: Array, size: int) -> BoolArray:
     """Lines and slivers along the rim, outside the text."""
     marks, text = Regions.of(ink), np.zeros_like(ink)
-    left, top, width, height = cv2.boundingRect(lines_of(ink & (depths > 1), size).view(np.uint8))
-    text[top : top + height, left : left + width] = True
     (width, length), own = np.sort(marks.boxes()[2:], axis=0), marks.at(depths)
+    letters = marks.paint(length < 2 * SLENDER * width) & (depths > 1)
+    left, top, across, down = cv2.boundingRect(lines_of(letters, size).view(np.uint8))
+    text[top : top + down, left : left + across] = True
     # For a straight line, this is how far it moves away from the rim.
     drift = 4 * size * marks.mean(abs(own - marks.mean(own)[marks.owners]))
     is_line = length > np.maximum(3 * size, SLENDER * drift)

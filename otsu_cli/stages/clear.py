@@ -52,7 +52,7 @@ class Clear(MarginOptions, PictureOptions, Stage):
             positive = ~small if is_light else small
             debris, has_cut_lines = find_debris(ink, positive, photos, outside, _gutter_of(page))
         content = ink & ~debris
-        content &= ~dust_in(content)
+        content &= ~(dust := dust_in(content))
         layout = _with_block(page.layout, content, factor)
         pixels = next(it for it in (page.greys.colour, page.colour, small) if it is not None)
         if self.clear and not layout.pitch and is_picture(pixels, small, photos):
@@ -60,6 +60,9 @@ class Clear(MarginOptions, PictureOptions, Stage):
             return [replace(page, pictures=~padding) if self.mode == "keep" else page]
         if not content.any():
             return [page]
+        if layout.block and self.method.kind != "shades":
+            dust[:, layout.block[0] // factor : layout.block[2] // factor] = False
+            debris |= dust
         cleared = repeat(debris, factor, classes.shape)
         classes[cleared] = 0 if page.inverted else page.result.white
         layout = layout._replace(content=_bounds(shown & repeat(content, factor, classes.shape)))

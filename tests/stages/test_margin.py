@@ -53,6 +53,7 @@ DEBRIS = {
     "bar": marked(lambda pen: pen.rectangle((0, 0, 22, 800), 255)),
     "lid": 1 - marked(lambda pen: pen.rectangle((15, 20, 580, 770), 255)),
     "clip": marked(clip),
+    "shadow of the edge": marked(lambda pen: pen.rectangle((0, 786, 300, 790), 255)),
     "finger": marked(lambda pen: pen.ellipse((545, 380, 680, 440), 190)),
     "leaves": marked(lambda pen: [pen.line((x, 30, x + 2, 770), 255, 2) for x in (581, 588, 595)]),
     "facing letters": np.pad(print_on((600, 460))[:, 200:235], ((65, 135), (0, 565))),
@@ -108,6 +109,13 @@ def test_heavy_writing_that_runs_out_of_the_picture_stays():
 
     page = scanned(marked(write))
     assert np.array_equal(binarize(page, clear=True).white, binarize(page).white)
+
+
+def test_dust_beside_the_text_goes_and_dust_in_it_stays():
+    dusty = TEXT.copy()
+    dusty[300:302, 30:32] = dusty[720:722, 300:302] = 1
+    white = binarize(scanned(dusty), threshold=140, clear=True).white
+    assert (white[300, 30], white[720, 300]) == (True, False)
 
 
 def test_dust_does_not_widen_the_page():

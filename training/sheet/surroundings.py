@@ -43,9 +43,9 @@ def _wood(dice: Dice) -> Array:
     angle = dice.pick([0, 90]) + dice.between(-1, 1) * dice.pick([3, 15, 45])
     turn = cv2.getRotationMatrix2D((side / 2, side / 2), angle, 2)
     turn[:, 2] += (np.array(SIZE) - side) / 2
-    stripes = cv2.warpAffine(stripes, turn, SIZE, borderMode=cv2.BORDER_REFLECT)
+    turned = cv2.warpAffine(stripes, turn, SIZE, borderMode=cv2.BORDER_REFLECT)
     colour = dice.between(110, 240) * (1 - np.array([0, 0.5, 1]) * dice.between(0.03, 0.6))
-    return shaded(flat(SHAPE, colour), 1 + stripes * dice.scale(0.03, 0.35))
+    return shaded(flat(SHAPE, colour), 1 + turned * dice.scale(0.03, 0.35))
 
 
 def cloth(dice: Dice, paper: Array) -> Array:
@@ -179,8 +179,8 @@ def clip(dice: Dice, rgb: Array, paper: Array) -> Array:
     cv2.fillConvexPoly(mask, box.astype(np.int32), (255,), cv2.LINE_AA)
     body = flat(SHAPE, any_colour(dice) * dice.pick([0.1, 0.2, 0.8]))
     for _ in range(dice.whole(0, 3)):
-        ends = place + dice.generator.normal(0, 12, (2, 2))
-        _stroke(body, *ends, any_colour(dice).tolist(), dice.whole(1, 4))
+        start, end = place + dice.generator.normal(0, 12, (2, 2))
+        _stroke(body, start, end, any_colour(dice).tolist(), dice.whole(1, 4))
     rgb[:] = with_shadow_of(dice, mask, rgb)
     paint(rgb, mask, body)
     return mask
