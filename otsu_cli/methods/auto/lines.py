@@ -109,7 +109,10 @@ def _kept_contrasts(
         for each in (inked, contrast, sure)
     )
     boxes = filters.dilate(filters.erode(~reaching_edge(~lines) & ~lines, 5), 7)
+    inside = np.zeros_like(lines)  # A line along the page's edge is that of the sheet.
+    inside[tuple(slice(side // 25, side - side // 25) for side in lines.shape)] = True
     is_rule = rules.enclosed() | (rules.mean(rules.at(boxes)) > 0.1)
+    is_rule &= rules.mean(rules.at(inside)) > 0.3
     keep = (mean >= LEAST_CONTRAST) & (
         (ink_share >= SOME_INK) | is_rule & (sure_share >= SURE_SHARE)
     )

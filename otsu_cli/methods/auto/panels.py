@@ -127,6 +127,14 @@ def _find(
         dark.flat[shapes.pixels] = found[shapes.owners] & is_own
         wide |= filters.opening(filters.close(dark, 3), NARROWEST)
         hiding |= shapes.paint(found & (level < FELT_PEN) & ~is_lettered)
+    if (left := letters & ~filters.dilate(wide, 3)).any():  # A panel may border on a darker one.
+        level = np.median(grey[filters.dilate(left, 3) & ~letters])
+        tolerance = 0.3 * (np.percentile(resize.pool(inputs.grey, 2, np.maximum)[left], 90) - level)
+        shapes = Regions.of(filters.opening((abs(grey - level) < tolerance) | left, NARROWEST))
+        found = (_total(shapes, left) > 0) & (overview.share_of("picture", near, shapes) < 0.3)
+        wide |= shapes.paint(
+            found & _lie_on_the_sheet(shapes, found) & (level < SOLID * overview.sheet)
+        )
     return wide, hiding, tints
 
 

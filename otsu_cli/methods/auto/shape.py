@@ -18,7 +18,9 @@ from otsu_cli.models.runner import run_network
 FINER = 3
 """The network gives so many places along each side of a pixel."""
 PLANES = 3
-EDGE, DOUBT = 0.5, 2
+CRISP = 170, 210
+"""Greys of contrast, from print that is blurred to print that is not."""
+EDGE, DOUBT = 0.25, 2
 """A sure stroke is cut at so many logits, and a doubtful one up to so many lower."""
 STRIDE = 8
 TILE, OVERLAP, CONTEXT = 144, 6, 22
@@ -79,13 +81,16 @@ def _tiles(zone: BoolArray) -> Iterator[IntArray]:
 def _logits(grey: ByteArray) -> FloatArray:
     """Of the ink's coverage, on the fine grid."""
     inner = slice(CONTEXT - OVERLAP, OVERLAP - CONTEXT)
-    output = run_network("shape", planes_of(grey)[None, :, inner, inner])[0]
-    _, height, width = output.shape
-    logits = output.reshape(FINER, FINER, height, width).transpose(2, 0, 3, 1)
-    logits = logits.reshape(FINER * height, FINER * width)
+    planes = planes_of(grey)[:, inner, inner]
+    output = run_network("shape", planes[None])[0].reshape(FINER, FINER, *planes.shape[1:])
+    logits = output.transpose(2, 0, 3, 1).reshape(FINER * planes.shape[1], -1)
+    # Print that is fully black has lost nothing to blur, so its own greys have a say.
+    if (crisp := np.interp(64 * np.exp(2 * planes[2]), CRISP, (0, 1))).any():
+        say = (crisp * (3 * planes[0] - 1)).astype(np.float32)
+        logits += cv2.resize(say, logits.shape[::-1], interpolation=cv2.INTER_CUBIC)
     # A doubtful dot or hairline is kept, while a sure stroke gets no bolder.
     peaks = cv2.dilate(logits, np.ones((7, 7), np.uint8))
-    return np.asarray(logits + (DOUBT / 2 - 0.5 * peaks).clip(0, DOUBT) - EDGE)
+    return np.asarray(logits + (DOUBT / 2 - peaks / 2).clip(0, DOUBT) - EDGE)
 
 
 def planes_of(grey: ByteArray) -> FloatArray:

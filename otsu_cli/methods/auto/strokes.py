@@ -32,8 +32,8 @@ THINNEST_STROKE = 4.0
 LARGE_PAGE = 6_000_000
 HALVED_STROKE, HALVED_LETTER = 3.3, 11
 """A page of so many pixels, with such strokes or letters, reads as well at half its size..."""
-LARGE_LETTER = 18
-"""...and so does one of half as many with these. Soft words then look like the others."""
+BOOK_LETTERS = range(18, 31)
+"""...and so does one of half as many with these, whose soft words then look like the others."""
 REDRAWN_LETTER = 15
 """An enlarged page is seen with letters no higher than this."""
 
@@ -76,9 +76,10 @@ def measure_strokes(grey: ByteArray, is_enlarged: bool = False) -> Strokes:
     if is_enlarged:
         reduction = max(reduction, min(round(letter_height(busiest) / REDRAWN_LETTER, 1), 2))
     elif reduction == 1 and (size := grey.size / LARGE_PAGE) >= 0.5:
-        least = HALVED_LETTER if size >= 1 else LARGE_LETTER
-        is_bold = size >= 1 and strokes.width >= HALVED_STROKE
-        reduction = 2 if is_bold or letter_height(busiest) >= least else 1
+        if size < 1:
+            reduction = 1 + (letter_height(busiest) in BOOK_LETTERS)
+        elif strokes.width >= HALVED_STROKE or letter_height(busiest) >= HALVED_LETTER:
+            reduction = 2
     return strokes._replace(reduction=reduction)
 
 

@@ -26,6 +26,8 @@ EVIDENCE, NEEDED = (0.03, 0.1, 0.22), (-1.3, 0.5, 4.1)
 """As so much of a group lies rejected between stronger lines, its words need so many logits."""
 DARK, DARK_LOGITS = (0.45, 0.75), 3
 """Without such evidence, a word that has this share of the strongest contrast needs fewer."""
+NEXT_LEAF = 0.17
+"""Blurred writing under this share of the strongest contrast is on the next leaf."""
 
 
 class Centres:
@@ -45,6 +47,7 @@ class Centres:
         self.stroke = filters.black_hat(inputs.channels[0], 5).take(at) > WEAKER * peaks.take(at)
         self.stroke &= (self.share > LEAST_CONTRAST) & (self.as_mark >= POSSIBLE)
         self.stroke &= self.evidence < EVIDENCE[0]
+        self.sharpness = filters.black_hat(inputs.channels[0], 3).take(at) / peaks.take(at)
         stands_out = peaks.take(at) > WEAKER * inputs.local_contrast.take(at)
         self.in_word = stands_out & (self.stroke | (self.as_mark >= 0))
 
@@ -60,8 +63,12 @@ def whole_words(scores: ScoreMaps, inputs: Inputs, desk: BoolArray) -> ByteArray
     centres = Centres(scores, inputs)
     words = Regions.of(centres.cells(centres.in_word, WORD_GAP))
     kept = words.paint(stays := _stay(words, centres, inputs.strongest, desk))
-    gone = desk | centres.cells(centres.evidence > EVIDENCE[1], 3)
-    gone = words.paint(~stays) | gone & ~filters.dilate(kept, 3)
+    dropped, gone = words.paint(~stays), desk | centres.cells(centres.evidence > EVIDENCE[1], 3)
+    gone = dropped | (gone | filters.dilate(dropped, 5)) & ~filters.dilate(kept, 3)
+    gone |= (
+        inputs.local_contrast
+        < np.float32(0.4 * NEXT_LEAF * inputs.strongest) * inputs.backgrounds[0]
+    )
     result = cv2.add(scores.ink, _favour(inputs)) * resize.repeat(~gone, 2, scores.ink.shape)
     if (in_picture := scores.picture >= SURE).any():  # Doubtful texture would come out as speckle.
         unsure = resize.repeat(in_picture, 2, result.shape) & (result < SURE)
@@ -88,17 +95,25 @@ def _stay(words: Regions, centres: Centres, strongest: float, desk: BoolArray) -
     stays = as_ink + favour >= np.interp(evidence, EVIDENCE, NEEDED)
     # Show-through that touches sure writing must not take it along.
     stays |= mean((centres.as_ink >= 2) & (centres.evidence < EVIDENCE[1])) > 0.2
+    stays &= (mean(centres.share) > NEXT_LEAF * strongest) | (mean(centres.sharpness) > 0.5)
     return np.asarray(stays & ((as_ink >= 3) | (mean(desk.take(centres.at)) < 0.5)))
 
 
 def _evidence(ink: ByteArray, peaks: ByteArray, at: IntArray, shares: Array) -> Array:
     """For each mark, how much of its group is rejected and lies between stronger writing."""
     stronger = filters.close(peaks * (ink >= SURE), LINE_GAP).take(at)
-    behind = (filters.dilate(ink, 5).take(at) < EVEN) & (peaks.take(at) < WEAKER * stronger)
+    between = (filters.dilate(ink, 5).take(at) < EVEN) & (stronger > 0)
+    behind = between & (peaks.take(at) < WEAKER * stronger)
     groups = np.searchsorted(GROUPS, shares)
-    rejected, total = (np.bincount(groups, each, len(GROUPS) + 1) for each in (behind, None))
+    specks, rejected, total = (
+        np.bincount(groups, x, len(GROUPS) + 1) for x in (between, behind, None)
+    )
     # With the next two groups, since print that fades has many more of those.
-    return np.asarray(rejected / (np.convolve(total, np.ones(3))[2:] + 10 * LEAST_WORD))[groups]
+    total = np.convolve(total, np.ones(3))[2:] + 10 * LEAST_WORD
+    # Specks as dark as the writing take away its favour, but count no further against it.
+    return np.asarray(np.maximum(rejected / total, np.minimum(specks / total, 2 * EVIDENCE[0])))[
+        groups
+    ]
 
 
 def _favour(inputs: Inputs) -> Array:
