@@ -101,7 +101,7 @@ def test_what_the_network_marks_must_look_like_a_picture(patch, slope, logits, i
     marked = patch * np.uint8(EVEN + logits * PER_LOGIT)
     overview = Overview(scan(np.where(patch, 90 + slope * ROWS, PAPER), 1), None)
     nothing, cells = np.zeros_like(marked), marked[::2, ::2]
-    near = ScoreMaps(*[nothing] * 3, *[0 * cells] * 5)
+    near = ScoreMaps(*[nothing] * 3, *[0 * cells] * 4)
     overview.scores = near = near._replace(picture=cells, desk=patch[-1].all() * cells)
     found = pictures.find_pictures(overview, near, Inputs.of(nothing, None, 41), nothing > 0)
     assert (found is not None) == is_picture
@@ -158,5 +158,5 @@ def test_a_narrow_photograph_is_no_shadow():
 def test_a_panel_is_no_picture_for_its_bare_part(slope, is_picture):
     panel, words = box(20, 160, 20, 500), letters("Booking 3456", 40, 35)
     overview = Overview(scan(printed(panel & ~words, 80 + slope * ROWS), 2), None)
-    overview.scores = ScoreMaps(*[box(20, 160, 300, 500)[::2, ::2] * np.uint8(255)] * 8)
+    overview.scores = ScoreMaps(*[box(20, 160, 300, 500)[::2, ::2] * np.uint8(255)] * 7)
     assert pictures.rectangles_of(overview).any() == is_picture

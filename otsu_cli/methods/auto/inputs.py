@@ -78,7 +78,7 @@ class Inputs:
         contrasts = self.contrasts()
         more: Array = contrasts.max(axis=0) - contrasts[0]
         wide = filters.dilate(filters.opening(filters.close(more, 3), 7), 3)  # A highlighter's.
-        more = cv2.subtract(more, np.maximum(wide, LEAST_COLOUR))
+        more -= np.minimum(more, np.maximum(wide, LEAST_COLOUR))
         return self.grey - np.minimum(resize.enlarge(more, (2, 2), self.grey.shape), self.grey)
 
     def part(self, rows: slice, columns: slice) -> Self:

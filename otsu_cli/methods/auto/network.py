@@ -42,8 +42,6 @@ class ScoreMaps(NamedTuple):
     panel: ByteArray
     """Wide shapes that are printed black or dark."""
     desk: ByteArray
-    ruling: ByteArray
-    """Only on lines."""
 
 
 class Span(NamedTuple):
@@ -57,7 +55,7 @@ def score_page(inputs: Inputs) -> ScoreMaps:
     """The tiles depend only on the page's size, so the number of threads changes no score."""
     height, width = inputs.shape
     by_pixels = np.full((3, height, 2, width, 2), UNLIKELY, np.uint8)
-    by_cells = np.full((5, height, width), UNLIKELY, np.uint8)
+    by_cells = np.full((4, height, width), UNLIKELY, np.uint8)
     paper = np.median(resize.sample(inputs.backgrounds[0], 1 << 12))
     tiles = list(product(_spans(height), _spans(width)))
 
@@ -79,7 +77,7 @@ def score_page(inputs: Inputs) -> ScoreMaps:
         for scores, logits in zip(by_pixels, (ink, light, ink + more), strict=True):
             for place, found in enumerate(_to_scores(logits)):
                 scores[down.kept, place // 2, across.kept, place % 2] = found
-        by_cells[:, down.kept, across.kept] = _to_scores(output[[10, 11, 17, 18, 19]])
+        by_cells[:, down.kept, across.kept] = _to_scores(output[[10, 11, 17, 18]])
 
     map_strips(score_tile, len(tiles), 1)
     rows, columns = inputs.grey.shape

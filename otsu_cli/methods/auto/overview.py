@@ -65,7 +65,7 @@ class Overview:
         return regions.mean(CHANCE[regions.at(self.with_near(kind, near))])
 
     def black_margin(self, inputs: Inputs) -> BoolArray:
-        """The cells along the page's edge that are black and hold only noise, which nobody reads."""
+        """The cells along the page's edge that are black and hold only noise."""
         is_bare = filters.opening(inputs.local_contrast < self.sheet // 16, 7)
         margin = reaching_edge(inputs.channels[0] < 0.3 * self.sheet)
         return np.asarray(filters.dilate(margin, 3) & is_bare)

@@ -88,7 +88,7 @@ def _letters(flat: ByteArray, inner: BoolArray, light: ByteArray) -> ByteArray:
     grain = float(np.median(abs(flat[inner] - 1.0 * PAPER)))
     if not (clear := filters.soften(flat) < PAPER - max(LEAST_CONTRAST, 3 * grain)).any():
         return 0 * flat
-    ink = score_page(Inputs.of(flat, None, LEAST_WINDOW)).ink * inner
+    ink = score_page(Inputs.of(flat, None, LEAST_WINDOW)).ink * filters.erode(inner, 3)
     ink = np.maximum(ink, light * (clear & (light >= SURE)))
     return np.asarray(ink * regions_touching(filters.dilate(ink >= EVEN, 5), clear & (ink >= SURE)))
 
@@ -116,26 +116,33 @@ def _find(
         level = shapes.mean(greys * core) / shapes.mean(core)
         deviation = shapes.mean(abs(greys - level[shapes.owners]) * core) / shapes.mean(core)
         panel, picture = (overview.share_of(kind, near, shapes) for kind in ("panel", "picture"))
-        is_solid = (deviation < BARE * (1 + (level < FELT_PEN))) & (
-            (level < SOLID) | (panel > 0.05)
-        )
-        is_tint = found & (picture < 0.5) & (level > FELT_PEN) & (deviation > BARE)
-        found &= is_solid | (panel + 0.45 * is_lettered > 0.5) & (picture < 0.5) & (level < 0.8)
-        tints |= shapes.paint(is_tint & ~found)
+        _, _, height, width = shapes.boxes()  # A dark photograph varies as little as a redaction.
+        found &= (picture < 0.25) | (width > 4 * height) | (deviation < BARE / 2.5)
+        is_solid = deviation < BARE * (1 + (level < FELT_PEN))
+        is_solid &= (level < SOLID) | (panel > 0.05)
+        is_panel = is_solid | (panel + 0.45 * is_lettered > 0.5) & (level < 0.8)
+        tints |= shapes.paint(found & ~is_panel & (level > FELT_PEN) & (deviation > BARE))
+        found &= is_panel
         # Bold writing that touches it is lighter, at this size.
         is_own = shapes.at(letters) | (greys < (level + 0.2 + 0.2 * is_lettered)[shapes.owners])
         dark.flat[shapes.pixels] = found[shapes.owners] & is_own
         wide |= filters.opening(filters.close(dark, 3), NARROWEST)
         hiding |= shapes.paint(found & (level < FELT_PEN) & ~is_lettered)
-    if (left := letters & ~filters.dilate(wide, 3)).any():  # A panel may border on a darker one.
-        level = np.median(grey[filters.dilate(left, 3) & ~letters])
-        tolerance = 0.3 * (np.percentile(resize.pool(inputs.grey, 2, np.maximum)[left], 90) - level)
-        shapes = Regions.of(filters.opening((abs(grey - level) < tolerance) | left, NARROWEST))
-        found = (_total(shapes, left) > 0) & (overview.share_of("picture", near, shapes) < 0.3)
-        wide |= shapes.paint(
-            found & _lie_on_the_sheet(shapes, found) & (level < SOLID * overview.sheet)
-        )
+    if (left := letters & ~filters.dilate(wide, 3)).any():
+        wide |= _ground_of(left, grey, near, overview)
     return wide, hiding, tints
+
+
+def _ground_of(
+    letters: BoolArray, grey: ByteArray, near: ScoreMaps, overview: Overview
+) -> BoolArray:
+    """All that has the grey beside these letters: a panel that borders on a darker one."""
+    level = float(np.median(grey[filters.dilate(letters, 3) & ~letters]))
+    tolerance = 0.4 * (np.percentile(grey[letters], 97) - level)
+    shapes = Regions.of(filters.opening((abs(grey - level) < tolerance) | letters, NARROWEST))
+    found = sum(overview.share_of(kind, near, shapes) for kind in ("picture", "desk")) < 0.3
+    found &= (_total(shapes, letters) > 0) & (level < SOLID * overview.sheet)
+    return shapes.paint(found & _lie_on_the_sheet(shapes, found))
 
 
 def _total(regions: Regions, mask: BoolArray) -> Array:

@@ -71,12 +71,13 @@ def _off_paper(overview: Overview, paper: ByteArray | float) -> BoolArray:
 
 
 def _has_tones(overview: Overview, region: BoolArray) -> bool:
-    """Whether its greys vary, and not only across a long strip, as in a gutter's shadow."""
+    """Whether its greys vary. A long strip is a gutter's shadow, or the edge of a lid."""
     if not region.any() or overview.grey[region].std() < LEAST_DEVIATION:
         return False
-    slopes = [abs(each[region]).mean() for each in np.gradient(overview.smooth / np.float32(1))]
-    extents = [region.any(axis).sum() for axis in (1, 0)]
-    return bool(max(extents) < 5 * min(extents) or slopes[np.argmax(extents)] > 0.3 * max(slopes))
+    slopes = abs(np.array(np.gradient(overview.smooth.astype(np.float32))))[:, region].mean(axis=1)
+    extents = [int(region.any(axis).sum()) for axis in (1, 0)]
+    is_shadow = slopes[np.argmax(extents)] < 0.3 * max(slopes)
+    return bool(max(extents) < (5 if is_shadow else 12) * min(extents))
 
 
 def _agreed_shapes(overview: Overview, near: ScoreMaps) -> BoolArray:

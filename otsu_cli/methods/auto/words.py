@@ -69,7 +69,7 @@ def whole_words(scores: ScoreMaps, inputs: Inputs, desk: BoolArray) -> ByteArray
         inputs.local_contrast
         < np.float32(0.4 * NEXT_LEAF * inputs.strongest) * inputs.backgrounds[0]
     )
-    result = cv2.add(scores.ink, _favour(inputs)) * resize.repeat(~gone, 2, scores.ink.shape)
+    result: Array = cv2.add(scores.ink, _favour(inputs)) * resize.repeat(~gone, 2, scores.ink.shape)
     if (in_picture := scores.picture >= SURE).any():  # Doubtful texture would come out as speckle.
         unsure = resize.repeat(in_picture, 2, result.shape) & (result < SURE)
         np.minimum(result, filters.soften(result, 2), out=result, where=unsure)
@@ -77,7 +77,7 @@ def whole_words(scores: ScoreMaps, inputs: Inputs, desk: BoolArray) -> ByteArray
     is_part = (filters.dilate(kept, DOT_GAP) & (scores.line < EVEN)).take(centres.at)
     is_part &= ~centres.in_word & (centres.as_mark >= -1.5)
     is_part |= centres.in_word & centres.doubted & kept.take(centres.at)
-    lost = centres.cells(is_part & centres.stroke, 3)
+    lost = centres.cells(is_part & centres.stroke, 3) | _rest_of_dark_marks(result, inputs)
     return np.maximum(result, _strokes_through(lost, inputs) * np.uint8(EVEN + PER_LOGIT))
 
 
@@ -119,11 +119,21 @@ def _evidence(ink: ByteArray, peaks: ByteArray, at: IntArray, shares: Array) -> 
 def _favour(inputs: Inputs) -> Array:
     """For the centres of clear strokes, and for coloured ones: so they are whole but no bolder."""
     local, shape = inputs.local_contrast, inputs.grey.shape
-    edges = resize.repeat(cv2.subtract(filters.close(inputs.channels[0], 7), local // 2), 2, shape)
+    edges = resize.repeat(cv2.subtract(inputs.backgrounds[0], local // 2), 2, shape)
     spans = resize.repeat(local * (local > inputs.backgrounds[0] // 5), 2, shape)
     favour = cv2.divide(cv2.subtract(edges, inputs.grey), spans, scale=4 * PER_LOGIT)
     favour = cv2.add(favour, inputs.grey - inputs.legible_grey)
-    return np.minimum(favour, 2 * PER_LOGIT) + np.uint8(PER_LOGIT // 2)
+    return np.minimum(favour, 2 * PER_LOGIT) + np.uint8(PER_LOGIT // 2) * (spans > 0)
+
+
+def _rest_of_dark_marks(score: ByteArray, inputs: Inputs) -> BoolArray:
+    """Of those that are partly kept. Close up, a heavy frame is like the edge of the sheet."""
+    paper, inked = inputs.backgrounds[0], resize.pool(score, 2, np.minimum) >= EVEN
+    marks = Regions.of(
+        inputs.channels[0] < paper * np.float32(1 - 0.7 * max(inputs.strongest, 0.6))
+    )
+    kept = marks.mean(marks.at(filters.dilate(inked, 3)))
+    return filters.dilate(marks.paint(marks.enclosed() & (kept > 0.2) & (kept < 0.9)), 3)
 
 
 def _strokes_through(cells: BoolArray, inputs: Inputs) -> BoolArray:

@@ -95,6 +95,8 @@ def flipped(data, at):
     ],
 )
 def test_bad_weights_give_one_line(change, word, tmp_path, monkeypatch, capfd):
+    for file in set(runner.FOLDER.glob("*.onnx")) - {WEIGHTS}:
+        (tmp_path / file.name).write_bytes(file.read_bytes())
     if change:
         (tmp_path / WEIGHTS.name).write_bytes(change(WEIGHTS.read_bytes()))
     monkeypatch.setattr(runner, "FOLDER", tmp_path)

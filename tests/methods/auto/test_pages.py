@@ -278,3 +278,15 @@ def test_the_filters_agree_with_scipy(side):
     grey = to_bytes(128 + noise((30, 50), 60))
     assert np.array_equal(filters.dilate(grey, side), ndimage.maximum_filter(grey, side))
     assert np.array_equal(filters.erode(grey, side), ndimage.minimum_filter(grey, side))
+
+
+def test_a_heavy_frame_stays_whole():
+    frame = box(20, 340, 16, 504) & ~box(32, 328, 28, 492)
+    found = black(scan(printed(np.pad(frame | TEXT, 150)), 2))[150:-150, 150:-150]
+    assert found[frame].mean() > 0.97
+
+
+def test_the_blurred_ghost_of_the_next_leaf_goes():
+    upper = text(range(40, 170, 45))
+    found = black(scan(printed(upper, on=printed(BODY, ink=205, blur=2.5)), 1))
+    assert found[185:].sum() < 30

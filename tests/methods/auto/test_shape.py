@@ -95,7 +95,11 @@ def test_every_outline_lands_on_its_own_pixel(height, width, factor):
     ink = np.zeros((factor * height, factor * width), bool)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(shape, "run_network", enlarging)
-        patch.setattr(shape, "planes_of", lambda grey: np.stack([128 - grey.astype("f4")] * 3))
+        patch.setattr(
+            shape,
+            "planes_of",
+            lambda grey: np.stack([1 - grey / np.float32(110), 0 * grey, 0 * grey]),
+        )
         shape.redraw(ink, ~dots * np.uint8(220), dots, np.zeros_like(dots), (factor, factor))
     assert np.array_equal(ink, dots.repeat(factor, 0).repeat(factor, 1))
 
