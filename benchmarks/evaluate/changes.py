@@ -8,6 +8,9 @@ from typing import NamedTuple
 from benchmarks.evaluate.baseline import SetRecord, values_of
 from benchmarks.evaluate.measures import label_of, measure_of
 
+FLIP = 8
+"""A change of so many times a page's least limit is a decision that flipped, and is no noise."""
+
 
 class Change(NamedTuple):
     page: str | None
@@ -56,8 +59,11 @@ def noise_between(plain: SetRecord, disturbed: SetRecord) -> dict[str, float]:
     """The root mean square of the pages' changes. A yes or no has none: no flip is excused."""
     noise = {}
     for figure, pairs in _paired(plain, disturbed).items():
-        deviation = sqrt(fmean((old - new) ** 2 for old, new in pairs.values()))
-        if measure_of(figure).least_for_set and (deviation := round(deviation, 4)):
+        measure = measure_of(figure)
+        sizes = (abs(old - new) for old, new in pairs.values())
+        squares = [size**2 for size in sizes if size <= FLIP * measure.least_for_page]
+        deviation = sqrt(fmean(squares or [0]))
+        if measure.least_for_set and (deviation := round(deviation, 4)):
             noise[figure] = deviation
     return noise
 

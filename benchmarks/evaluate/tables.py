@@ -153,16 +153,18 @@ def turns(figures: Figures) -> Rows:
         "others/turns": "Tesseract's `--psm 0`",
         "turns-dibco2013": "`--rotate auto` on DIBCO 2013's handwriting and old print",
     }.items():
-        right = fmean(figures.each(name, "turns_right")) / 3
-        yield title, f"{right:.1%}", figures.out_of(name, "upright_turned")
+        if name in figures.sets:
+            right = fmean(figures.each(name, "turns_right")) / 3
+            yield title, f"{right:.1%}", figures.out_of(name, "upright_turned")
 
 
 @table
 def curled(figures: Figures) -> Rows:
     yield "", "median bend", "worst bend", "words"
     for title, name in ("`--crop --flatten`", "curled"), ("page-dewarp", "others/curled"):
-        bends, words = figures.each(name, "bend"), figures.total(name, "sure_words")
-        yield title, f"{median(bends):.1f}°", f"{max(bends):.1f}°", f"{words:,.0f}"
+        if name in figures.sets:
+            bends, words = figures.each(name, "bend"), figures.total(name, "sure_words")
+            yield title, f"{median(bends):.1f}°", f"{max(bends):.1f}°", f"{words:,.0f}"
 
 
 @table

@@ -56,6 +56,7 @@ def test_a_part_of_a_set_is_held_against_the_same_pages():
 
 def test_the_noise_is_the_root_mean_square_and_excuses_no_wrong_cut():
     assert noise_between(records("f", [90, 90]), records("f", [97, 89])) == {"f": 5}
+    assert noise_between(records("f", [90, 90]), records("f", [40, 89])) == {"f": 1}
     assert noise_between(records("miscut", [0, 0]), records("miscut", [1, 0])) == {}
 
 
