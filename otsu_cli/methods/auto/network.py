@@ -13,7 +13,7 @@ from otsu_cli.models.runner import run_network
 
 STRIDE = 16
 """Cells in one place of the network's coarsest level. A tile's sides are multiples of it."""
-TILE = 14 * STRIDE
+TILE = 13 * STRIDE
 """The longest side of a tile. OpenCV takes about 900 bytes for each of its cells."""
 OVERLAP = STRIDE
 """Cells at a tile's inner edges that only give context."""

@@ -117,7 +117,10 @@ def _find(
         deviation = shapes.mean(abs(greys - level[shapes.owners]) * core) / shapes.mean(core)
         panel, picture = (overview.share_of(kind, near, shapes) for kind in ("panel", "picture"))
         _, _, height, width = shapes.boxes()  # A dark photograph varies as little as a redaction.
-        found &= (picture < 0.25) | (width > 4 * height) | (deviation < BARE / 2.5)
+        is_small = shapes.areas < grey.size / 100
+        found &= (
+            (picture < 0.25) | (width > 4 * height) | (deviation < BARE / (2.5 - 1.5 * is_small))
+        )
         is_solid = deviation < BARE * (1 + (level < FELT_PEN))
         is_solid &= (level < SOLID) | (panel > 0.05)
         is_panel = is_solid | (panel + 0.45 * is_lettered > 0.5) & (level < 0.8)

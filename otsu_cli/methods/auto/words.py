@@ -119,8 +119,9 @@ def _evidence(ink: ByteArray, peaks: ByteArray, at: IntArray, shares: Array) -> 
 def _favour(inputs: Inputs) -> Array:
     """For the centres of clear strokes, and for coloured ones: so they are whole but no bolder."""
     local, shape = inputs.local_contrast, inputs.grey.shape
+    strokes = filters.dilate(filters.black_hat(inputs.channels[0], 7), 7) > local // 2
     edges = resize.repeat(cv2.subtract(inputs.backgrounds[0], local // 2), 2, shape)
-    spans = resize.repeat(local * (local > inputs.backgrounds[0] // 5), 2, shape)
+    spans = resize.repeat(local * (strokes & (local > inputs.backgrounds[0] // 5)), 2, shape)
     favour = cv2.divide(cv2.subtract(edges, inputs.grey), spans, scale=4 * PER_LOGIT)
     favour = cv2.add(favour, inputs.grey - inputs.legible_grey)
     return np.minimum(favour, 2 * PER_LOGIT) + np.uint8(PER_LOGIT // 2) * (spans > 0)
