@@ -15,7 +15,7 @@ from otsu_cli.imaging.regions import Regions, regions_touching
 from otsu_cli.methods.auto.inputs import Inputs
 from otsu_cli.methods.auto.network import EVEN, SURE, ScoreMaps, score_page
 from otsu_cli.methods.auto.overview import Overview, stretched
-from otsu_cli.methods.auto.strokes import LEAST_WINDOW
+from otsu_cli.methods.auto.strokes import LEAST_WINDOW, noise_of
 
 NARROWEST, WIDE = 7, 11
 """A panel is so wide all along, and one without light letters has the second width somewhere."""
@@ -100,6 +100,7 @@ def _find(
     grey, light = filters.soften(inputs.channels[0]), resize.pool(near.light, 2, np.maximum) >= SURE
     words = Regions.of(filters.dilate(light, WORD_GAP))
     letters = filters.dilate(light & words.paint(_total(words, light) >= LEAST_WORD), 3)
+    grain = noise_of(inputs.grey) / (6 * overview.sheet + 1)
     wide, hiding, tints = np.zeros((3, *grey.shape), bool)
     # A shadow across a bar hides it from the first; the third is for what runs off the page.
     papers = overview.paper, overview.beside_bars, 0 * overview.grey + overview.sheet
@@ -117,10 +118,7 @@ def _find(
         deviation = shapes.mean(abs(greys - level[shapes.owners]) * core) / shapes.mean(core)
         panel, picture = (overview.share_of(kind, near, shapes) for kind in ("panel", "picture"))
         _, _, height, width = shapes.boxes()  # A dark photograph varies as little as a redaction.
-        is_small = shapes.areas < grey.size / 100
-        found &= (
-            (picture < 0.25) | (width > 4 * height) | (deviation < BARE / (2.5 - 1.5 * is_small))
-        )
+        found &= (picture < 0.25) | (width > 4 * height) | (deviation < BARE / 2.5 + grain)
         is_solid = deviation < BARE * (1 + (level < FELT_PEN))
         is_solid &= (level < SOLID) | (panel > 0.05)
         is_panel = is_solid | (panel + 0.45 * is_lettered > 0.5) & (level < 0.8)
