@@ -30,7 +30,10 @@ def factor_for_print(page: ByteArray, width: int, height: int) -> float:
         letters = letter_height(page, screens) * height / len(page)
     if not 0 < letters < limit or (slope_of_lines(page) is None and slope_of_lines(page.T) is None):
         return 1.0  # A halftone or a texture, not print.
-    return min(max(round(2 * LARGE_ENOUGH / (letters - BLUR)) / 2, 1.5), room, 4.0)
+    # The decimal points of smaller print beside it need more than the typical letter does.
+    return min(
+        max(round(2 * LARGE_ENOUGH / (letters - BLUR)) / 2, 1.5 + (letters < 19) / 2), room, 4.0
+    )
 
 
 def _dot_screens(page: ByteArray) -> BoolArray:
