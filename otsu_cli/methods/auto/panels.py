@@ -79,7 +79,7 @@ def _as_paper(grey: Array, ground: Array, inner: BoolArray) -> ByteArray:
     lighter = (
         (grey - ground) / (cv2.blur(filters.dilate(grey * inner, 21), (11, 11)) + 30.0) * inner
     )
-    is_light = cv2.GaussianBlur(lighter**3, (0, 0), 5) > 0
+    is_light = (cv2.GaussianBlur(lighter**3, (0, 0), 5) > 0) | (lighter > 0.25)
     return np.asarray((PAPER * (1 - np.where(is_light, lighter, -lighter))).clip(0, 255), np.uint8)
 
 
@@ -89,7 +89,8 @@ def _letters(flat: ByteArray, inner: BoolArray, light: ByteArray) -> ByteArray:
     if not (clear := filters.soften(flat) < PAPER - max(LEAST_CONTRAST, 3 * grain)).any():
         return 0 * flat
     ink = score_page(Inputs.of(flat, None, LEAST_WINDOW)).ink * filters.erode(inner, 3)
-    ink = np.maximum(ink, light * (clear & (light >= SURE)))
+    is_sure = clear & (light >= SURE) | (filters.soften(flat) < 0.7 * PAPER)
+    ink = np.maximum(ink, is_sure * np.uint8(SURE))
     return np.asarray(ink * regions_touching(filters.dilate(ink >= EVEN, 5), clear & (ink >= SURE)))
 
 
@@ -100,6 +101,7 @@ def _find(
     grey, light = filters.soften(inputs.channels[0]), resize.pool(near.light, 2, np.maximum) >= SURE
     words = Regions.of(filters.dilate(light, WORD_GAP))
     letters = filters.dilate(light & words.paint(_total(words, light) >= LEAST_WORD), 3)
+    lightest = resize.pool(inputs.grey, 2, np.maximum)
     grain = noise_of(inputs.grey) / (6 * overview.sheet + 1)
     wide, hiding, tints = np.zeros((3, *grey.shape), bool)
     # A shadow across a bar hides it from the first; the third is for what runs off the page.
@@ -124,8 +126,10 @@ def _find(
         is_panel = is_solid | (panel + 0.45 * is_lettered > 0.5) & (level < 0.8)
         tints |= shapes.paint(found & ~is_panel & (level > FELT_PEN) & (deviation > BARE))
         found &= is_panel
-        # Bold writing that touches it is lighter, at this size.
-        is_own = shapes.at(letters) | (greys < (level + 0.2 + 0.2 * is_lettered)[shapes.owners])
+        # Writing that touches it is lighter at this size, and has paper between its strokes.
+        is_own = greys < (level + 0.2 + 0.2 * is_lettered)[shapes.owners]
+        is_own &= shapes.at(lightest) < ((level + 3) / 4)[shapes.owners] * shapes.at(paper)
+        is_own |= shapes.at(letters)
         dark.flat[shapes.pixels] = found[shapes.owners] & is_own
         wide |= filters.opening(filters.close(dark, 3), NARROWEST)
         hiding |= shapes.paint(found & (level < FELT_PEN) & ~is_lettered)

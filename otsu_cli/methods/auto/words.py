@@ -22,9 +22,9 @@ WEAKER = 0.6
 WORD_GAP, DOT_GAP, LINE_GAP, LEAST_WORD = 5, 7, 41, 12
 GROUPS = np.geomspace(0.05, 0.7, 9)
 """Marks are grouped by their share of the strongest writing's contrast."""
-EVIDENCE, NEEDED = (0.03, 0.1, 0.22), (-1.3, 0.5, 4.1)
+EVIDENCE, NEEDED = (0.03, 0.1, 0.22), (-1.0, 0.5, 4.1)
 """As so much of a group lies rejected between stronger lines, its words need so many logits."""
-DARK, DARK_LOGITS = (0.45, 0.75), 3
+DARK, DARK_LOGITS = (0.55, 0.78), 3
 """Without such evidence, a word that has this share of the strongest contrast needs fewer."""
 NEXT_LEAF = 0.17
 """Blurred writing under this share of the strongest contrast is on the next leaf."""
@@ -65,10 +65,8 @@ def whole_words(scores: ScoreMaps, inputs: Inputs, desk: BoolArray) -> ByteArray
     kept = words.paint(stays := _stay(words, centres, inputs.strongest, desk))
     dropped, gone = words.paint(~stays), desk | centres.cells(centres.evidence > EVIDENCE[1], 3)
     gone = dropped | (gone | filters.dilate(dropped, 5)) & ~filters.dilate(kept, 3)
-    gone |= (
-        inputs.local_contrast
-        < np.float32(0.4 * NEXT_LEAF * inputs.strongest) * inputs.backgrounds[0]
-    )
+    faintest = np.float32(0.4 * NEXT_LEAF * inputs.strongest) * inputs.backgrounds[0]
+    gone |= (inputs.local_contrast < faintest) & (filters.dilate(scores.line, 3) < EVEN)
     result: Array = cv2.add(scores.ink, _favour(inputs)) * resize.repeat(~gone, 2, scores.ink.shape)
     if (in_picture := scores.picture >= SURE).any():  # Doubtful texture would come out as speckle.
         unsure = resize.repeat(in_picture, 2, result.shape) & (result < SURE)

@@ -20,6 +20,7 @@ from tests.methods.auto.drawing import (
     printed,
     scan,
     shadow,
+    small_print,
     text,
     tinted,
 )
@@ -231,3 +232,17 @@ def test_the_shadow_of_a_crease_is_no_blot():
     crease = (distance > 0) * np.exp(-distance.clip(0) / 9 - ((COLUMNS - 260) / 110) ** 4)
     found = ink_of(scan(printed(UPPER) * (1 - 0.45 * blurred(crease, 1.2)), 2))
     assert found[190:].sum() < 20
+
+
+def test_an_empty_tick_box_on_a_panel_stays_empty():
+    panel, words = box(20, 160, 20, 500), letters("Booking 3456 confirmed", 40, 35)
+    inside, outline = box(102, 126, 62, 86), box(100, 128, 60, 88)
+    page = printed(outline & ~inside, 20, on=printed(panel & ~words & ~inside | BODY, 125))
+    assert ink_of(scan(page, 1))[104:124, 64:84].mean() < 0.02
+
+
+def test_print_that_touches_a_header_is_no_part_of_it():
+    header, words = box(40, 62, 20, 500), letters("From     Date     Total", 26, 40, 16)
+    rows = small_print(14) & box(62, 200, 20, 500)
+    found = ink_of(scan(printed(rows, blur=0.4, on=printed(header & ~words, 130, blur=0.4)), 1))
+    assert agreement(found[66:], rows[66:]) > 85
