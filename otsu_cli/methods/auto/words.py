@@ -47,7 +47,9 @@ class Centres:
         self.stroke = filters.black_hat(inputs.channels[0], 5).take(at) > WEAKER * peaks.take(at)
         self.stroke &= (self.share > LEAST_CONTRAST) & (self.as_mark >= POSSIBLE)
         self.stroke &= self.evidence < EVIDENCE[0]
-        self.sharpness = filters.black_hat(inputs.channels[0], 3).take(at) / peaks.take(at)
+        soft, square = cv2.GaussianBlur(inputs.grey, (3, 3), 0), np.ones((3, 3), np.uint8)
+        rises = resize.pool(cv2.morphologyEx(soft, cv2.MORPH_GRADIENT, square), 2, np.maximum)
+        self.sharpness = filters.dilate(rises, 5).take(at) / peaks.take(at)
         stands_out = peaks.take(at) > WEAKER * inputs.local_contrast.take(at)
         self.in_word = stands_out & (self.stroke | (self.as_mark >= 0))
 
@@ -93,7 +95,8 @@ def _stay(words: Regions, centres: Centres, strongest: float, desk: BoolArray) -
     stays = as_ink + favour >= np.interp(evidence, EVIDENCE, NEEDED)
     # Show-through that touches sure writing must not take it along.
     stays |= mean((centres.as_ink >= 2) & (centres.evidence < EVIDENCE[1])) > 0.2
-    stays &= (mean(centres.share) > NEXT_LEAF * strongest) | (mean(centres.sharpness) > 0.5)
+    is_blurred = mean(centres.sharpness) < np.where(as_ink > 2.3, 0.54, 0.75)
+    stays &= ~is_blurred | (mean(centres.share) > NEXT_LEAF * strongest)
     return np.asarray(stays & ((as_ink >= 3) | (mean(desk.take(centres.at)) < 0.5)))
 
 

@@ -290,3 +290,8 @@ def test_the_blurred_ghost_of_the_next_leaf_goes():
     upper = text(range(40, 170, 45))
     found = black(scan(printed(upper, on=printed(BODY, ink=205, blur=2.5)), 1))
     assert found[185:].sum() < 30
+
+
+def test_a_very_pale_heading_beside_black_print_stays():
+    heading = ndimage.binary_dilation(letters("YOUR LOGO", 40, 30, 70), iterations=2)
+    assert black(scan(printed(BODY, on=printed(heading, ink=202)), 1))[heading].mean() > 0.9
