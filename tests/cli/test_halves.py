@@ -119,7 +119,9 @@ def test_a_books_pages_of_nearly_one_size_get_exactly_one():
     }
     run(*names, output="book.pdf", settings=Settings("otsu", preset="book", **undone))
     with pypdfium2.PdfDocument("book.pdf") as book:
-        assert [each.get_size() for each in book] == [(153, 208)] * 3 + [(290, 200)]
+        *upright, sideways = (each.get_size() for each in book)
+    assert upright == [sideways[::-1]] * 3
+    assert upright[0] == pytest.approx((150, 200), abs=5)
 
 
 def test_python_gives_every_page_of_every_source():
