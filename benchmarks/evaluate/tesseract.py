@@ -27,7 +27,7 @@ def digest_of(pixels: np.ndarray, *more: str) -> str:
 def answer(pixels: np.ndarray, work: Path, *options: str, may_fail: bool = False) -> str:
     kept = work / "tesseract" / digest_of(pixels, version(), *options)
     if not kept.exists():
-        Image.fromarray(pixels).save(file := io.BytesIO(), "PPM")
+        Image.fromarray(pixels).save(file := io.BytesIO(), "PNG", compress_level=1)
         command = ["tesseract", "-", "-", "--dpi", "300", *options]
         done = subprocess.run(
             command, input=file.getvalue(), capture_output=True, check=not may_fail
