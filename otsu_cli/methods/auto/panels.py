@@ -27,6 +27,8 @@ WORD_GAP, LEAST_WORD = 11, 25
 """Light marks so close together, and so large in all, are more than dust or glare."""
 FELT_PEN = 0.27
 """A bar without light letters that is this dark was put there to hide what lies under it."""
+EVEN_GROUND = 0.1
+"""Between its letters, a panel varies by less than this share of the paper's grey, and by noise."""
 GROUND_SIDE, PAPER, LEAST_CONTRAST = 31, 220, 20
 """Pixels over which a panel's own grey is measured, what then stands for it, and for writing."""
 
@@ -48,12 +50,16 @@ def settle_panels(
     if tints.any():  # Far from its writing, the network can take a tint's bare parts for a solid.
         tints &= inputs.local_contrast < inputs.backgrounds[0] // 8
         score *= resize.repeat(~tints, 2, score.shape)
+    tolerance = EVEN_GROUND * overview.sheet + 3 * noise_of(inputs.grey)
     for box in Regions.of(filters.dilate(wide, 9)).slices() if wide.any() else ():
         place = tuple(slice(2 * each.start, 2 * each.stop) for each in box)
         grey, light = inputs.grey[place], near.light[place]
         inner = filters.erode(resize.repeat(wide[box], 2, grey.shape), 5)
         is_ground = grey < 1.6 * np.percentile(grey[inner], 30) + 30
         ground = _ground(grey, inner & is_ground & ~filters.dilate(light >= SURE, 5))
+        # Close print and dot screens look as even in cells, but by pixels they have no ground.
+        if filters.erode(abs(grey - ground) < tolerance, 3)[inner].mean() < 0.1:
+            continue
         # The rim is cut halfway between the panel and what lies beside it.
         rim = filters.dilate(inner, 9) & (grey <= (ground + filters.dilate(grey, 9)) / 2)
         area = inner | filters.opening(inner | rim, 5)

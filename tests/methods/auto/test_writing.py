@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
 from otsu_cli import binarize
@@ -246,3 +247,15 @@ def test_print_that_touches_a_header_is_no_part_of_it():
     rows = small_print(14) & box(62, 200, 20, 500)
     found = ink_of(scan(printed(rows, blur=0.4, on=printed(header & ~words, 130, blur=0.4)), 1))
     assert agreement(found[66:], rows[66:]) > 85
+
+
+@pytest.mark.parametrize(("size", "bold"), [(10, 0), (10, 2), (12, 1), (14, 2)])
+def test_small_capitals_between_close_rules_are_no_panel(size, bold):
+    pen = ImageDraw.Draw(fine := Image.new("L", (1560, 1080)))
+    for top in range(60, 1020, 120):
+        font = ImageFont.load_default(3 * size)
+        pen.text((60 + top / 3, top), "REDEMPTION SUBMISSION DATE", 255, font, stroke_width=bold)
+        for y in top - 3, top + 3 * size + 6:
+            pen.rectangle((40, y, 1520, y + 4), 255)
+    page = ~np.asarray(fine.resize((520, 360), Image.Resampling.LANCZOS))
+    assert np.count_nonzero(~binarize(page, "auto", scale=3).white[1::3, 1::3] & (page > 230)) < 30
