@@ -110,7 +110,16 @@ def _objects(
     fringe = dilate(objects, odd(2 * FRINGE * size))
     kept = regions_touching(ink & ~objects, dark | ~fringe)
     outlines = dilate(objects, thick) | (fringe & dilate(ink, 3))
-    return np.asarray(objects | (outlines & ~dilate(kept, 3)))
+    objects |= outlines & ~dilate(kept, 3)
+    return np.asarray(objects & ~dilate(_ends_of_lines(ink, objects, size), 3))
+
+
+def _ends_of_lines(ink: BoolArray, objects: BoolArray, size: int) -> BoolArray:
+    """Small marks that go on from a line. In a gutter's shadow, they lie on no even ground."""
+    marks = Regions.of(ink)
+    small = marks.paint(np.maximum(*marks.boxes()[2:]) < 2 * size)
+    words = dilate(small, (odd(size / 3), odd(size)))
+    return small & regions_touching(words, lines_of(ink & ~objects, size))
 
 
 def _is_printed(own: BoolArray, tones: Array, light: BoolArray, dark: BoolArray, page: int) -> bool:

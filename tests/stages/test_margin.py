@@ -96,6 +96,20 @@ def test_debris_comes_out_white(name, options):
     assert ("edge-cut" in result.warnings) == (name == "facing letters")
 
 
+@pytest.mark.parametrize("gap", [3, 6])
+def test_the_ends_of_lines_beside_a_dark_gutter_stay(gap):
+    def write(pen):
+        for top in range(100, 700, 22):
+            line = "the ferry left with barley and copper wire, and came back before sun-"
+            pen.text((578 - gap, top), line, 255, font_size=16, anchor="rs")
+
+    lines = marked(write)
+    page = scanned(np.maximum(lines, DEBRIS["bar"][:, ::-1]))
+    cleared, plain = (binarize(page, threshold=140, clear=each).white for each in (True, False))
+    assert np.array_equal(cleared[:, : 576 - gap // 2], plain[:, : 576 - gap // 2])
+    assert cleared[:, 581:].all()
+
+
 def test_the_prices_of_a_receipt_that_was_scanned_too_tightly_stay():
     lines = (words("tea", (30, y)) + words("12.50", (568, y)) for y in range(100, 500, 25))
     page = scanned(sum(lines))
