@@ -33,7 +33,7 @@ def main() -> None:
 @main.command()
 @DATA
 @click.option("--hold-out", multiple=True, metavar="NAME", help="Leave out this set or page.")
-@loop.plan_options("auto", steps=5_000)
+@loop.plan_options("auto", steps=12_000)
 def train(data: Path, hold_out: tuple[str, ...], **options: Any) -> None:
     """Train the network, and export its weights. Its score is F on the held-out pages."""
     plan, materials = loop.Plan(**options), _materials(data, hold_out)

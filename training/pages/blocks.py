@@ -24,7 +24,7 @@ from training.pages.canvas import (
 from training.pages.dice import Dice, blurred, dilated, step
 from training.pages.materials import Materials
 from training.pages.pictures import flat_colours, photograph, shaded_bodies, with_sky
-from training.pages.writing import crowded_lines, prices, writing
+from training.pages.writing import crowded_lines, lone_signs, prices, writing
 
 
 @dataclass(frozen=True)
@@ -132,6 +132,15 @@ def few_words(sheet: Canvas, style: Style) -> None:
     """A page number or a note, alone on the paper."""
     dice, size = style.dice, style.size
     text(_somewhere(sheet, dice, size * 1.6, size * dice.scale(1, 8)), style)
+
+
+def quantities(sheet: Canvas, style: Style) -> None:
+    """A table's single figures, which only their shape tells from dust."""
+    dice, size = style.dice, float(np.clip(style.size, 11, 44))
+    share = min(1, max(dice.between(0.35, 1.3), 0.2 / float(style.contrasts.max())))
+    signs = lone_signs(dice, style.materials, sheet.shape, size)
+    sheet.write(dice, signs, style.contrasts * share, size)
+    sheet.care[INK][dilated(signs, 3) > 0.3] = 2
 
 
 def table(sheet: Canvas, style: Style) -> None:
@@ -385,6 +394,7 @@ BLOCKS: dict[Block, float] = {
     crowded: 6,
     two_inks: 9,
     few_words: 5,
+    quantities: 14,
     pale_dots: 6,
     table: 13,
     leaders: 5,

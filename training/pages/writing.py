@@ -83,6 +83,18 @@ def prices(dice: Dice, materials: Materials, shape: Shape, size: int) -> FloatAr
     return np.asarray(page, np.float32) / 255
 
 
+def lone_signs(dice: Dice, materials: Materials, shape: Shape, size: float) -> FloatArray:
+    """Single figures and letters that stand far apart."""
+    font = _font(dice.pick(materials.fonts[dice.weighted(LATIN)]), round(2 * size))
+    page = Image.new("L", (2 * shape[1], 2 * shape[0]))
+    down, across = (int(2 * size * dice.between(*apart)) for apart in ((1.5, 5), (3, 9)))
+    for top in range(dice.whole(0, size), page.height, down):
+        for left in range(dice.whole(0, size), page.width, across):
+            sign = dice.pick("0123456789" * 3 + "ABCFLMSXacex$%+?")
+            ImageDraw.Draw(page).text((left, top), sign * dice.chance(0.8), 255, font)
+    return np.asarray(page.reduce(2), np.float32) / 255
+
+
 def _lines(dice: Dice, font: str, kind: str, shape: Shape) -> Array:
     height, width = shape[0], max(shape[1], 1)
     if height * width > 2_000_000:  # Tiny print: repeat a part, rather than set all of it.

@@ -32,7 +32,7 @@ def main() -> None:
 
 
 @main.command()
-@loop.plan_options("shape", steps=5_500)
+@loop.plan_options("shape", steps=20_000)
 def train(**options: Any) -> None:
     """Train the network, and export its weights. Its score is F on other drawn print."""
     plan = loop.Plan(**options)

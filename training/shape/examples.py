@@ -12,7 +12,7 @@ from training.pages.canvas import DOT_AREA
 from training.pages.dice import Dice, blurred, dilated, resized, step
 from training.shape.marks import KINDS, SHAPE, SIDE, marks, rules
 
-SIZES = {(8, 12): 20.0, (12, 18): 37, (18, 28): 30, (28, 56): 13}
+SIZES = {(7.5, 12): 24.0, (12, 18): 36, (18, 28): 30, (28, 56): 10}
 """Ranges of font sizes in the input's pixels, and their odds."""
 SMALL = SIDE, SIDE
 
@@ -57,7 +57,7 @@ def example(dice: Dice, front: Print, back: Print) -> Example:
     contrast = dice.between(0.55, 0.97) if dice.chance(0.78) else dice.scale(0.18, 0.55)
     ink = _printed(dice, words, front, contrast)
     ink = np.maximum(ink, lines * dice.pick([1, dice.between(min(1, 0.2 / contrast), 1) ** 1.5]))
-    if is_faxed := size < 22 and dice.chance(0.13):
+    if is_faxed := size < 22 and dice.chance(0.27):
         ink, contrast = _faxed(dice, np.maximum(words, lines), size), dice.between(0.8, 1)
     ink = resized(_focused(dice, ink, size, is_faxed), 1 / FINER)
     ink *= max(1, dice.between(0.4, 0.7) / (float(ink.max()) + 0.01))  # It must stay legible.
@@ -103,27 +103,34 @@ def _printed(dice: Dice, cover: FloatArray, front: Print, contrast: float) -> Fl
 
 
 def _faxed(dice: Dice, cover: FloatArray, size: float) -> FloatArray:
-    """Cut to one bit at a higher resolution than the input's."""
-    across = SIDE * dice.between(1.6, 3)
-    coarse = int(across), int(across * dice.pick([1, 1, 1, 0.6]))
-    soft = blurred(cover, dice.between(0.4, 0.09 * size + 0.5))
-    soft = cv2.resize(soft, coarse, interpolation=cv2.INTER_AREA)
-    soft = soft + dice.noise(soft.shape, dice.pick([1, 1.5])) * dice.between(0.02, 0.11)
-    bits = (soft > dice.between(0.36, 0.56)).astype(np.float32)
-    return np.asarray(cv2.resize(bits, SHAPE, interpolation=cv2.INTER_LINEAR), np.float32)
+    """Cut to one bit at a higher resolution than the input's, and perhaps copied once more."""
+    for _ in range(dice.pick([1, 1, 2])):
+        across = SIDE * dice.between(1.8, 3)
+        coarse = int(across), int(across * dice.pick([1, 1, 1, 0.55]))
+        soft = blurred(cover, dice.between(0.4, 0.07 * size + 0.5))
+        soft = cv2.resize(soft, coarse, interpolation=cv2.INTER_AREA)
+        # As a share of the strokes' peak, so that a light copy breaks them and yet keeps them.
+        cut = dice.between(0.3, 0.72) * np.percentile(soft[soft >= min(0.2, soft.max())], 85)
+        grain = dice.noise(soft.shape, dice.pick([1, 1.5, 2.5])) * dice.between(0.03, 0.2)
+        grain += dice.noise(soft.shape, size * dice.scale(1, 6)) * dice.between(0, 0.1)
+        bits = (soft > cut * (1 + grain.clip(-0.6, 0.6))).astype(np.float32)
+        cover = np.asarray(cv2.resize(bits, SHAPE, interpolation=cv2.INTER_LINEAR), np.float32)
+    return cover
 
 
 def _focused(dice: Dice, ink: Array, size: float, is_faxed: bool) -> Array:
     if is_faxed:
         return blurred(ink, FINER * dice.between(0, 0.45))
-    most, is_shaken = FINER * min(0.25 + size * 0.055, 2.6), dice.chance(0.22)
+    most, is_shaken = FINER * min(0.25 + size * 0.055, 2.6), dice.chance(0.3)
     ink = blurred(ink, most * dice.between(0.1, 1) * (0.7 if is_shaken else 1))
     if is_shaken:  # Or the lens is out of focus.
-        reach = max(1, round(most * dice.between(0.6, 1.8)))
+        core = dice.pick([0, dice.between(0.15, 0.5)])  # At a lens's rim, a sharp core has a tail.
+        reach = max(1, round(most * dice.between(0.6, 1.8 + 3 * core)))
         kernel, angle = np.zeros((2 * reach + 1,) * 2, np.float32), dice.between(0, 180)
-        width = dice.pick([0, 0, 0, reach // 2, reach])
-        cv2.ellipse(kernel, (reach, reach), (reach, width), angle, 0, 360, (1,), -1)
-        ink = cv2.filter2D(ink, -1, kernel / kernel.sum())
+        width, arc = dice.pick([0, 0, reach // 3, reach // 2, reach]), dice.pick([360, 180])
+        ends = (-arc // 2, arc // 2) if core else (0, 360)
+        cv2.ellipse(kernel, (reach, reach), (reach, width), angle, *ends, (1,), -1)
+        ink = core * ink + (1 - core) * cv2.filter2D(ink, -1, kernel / kernel.sum())
     return ink
 
 
@@ -179,4 +186,4 @@ def _stress(truth: FloatArray, size: float) -> ByteArray:
     dots = (measures[:, cv2.CC_STAT_AREA] < DOT_AREA * size**2)[letters.astype(np.intp)]
     hairlines = cv2.morphologyEx(ink, cv2.MORPH_TOPHAT, square)
     gaps = cv2.morphologyEx(ink, cv2.MORPH_BLACKHAT, square)
-    return np.asarray(20 * dots + 8 * hairlines + 5 * gaps, np.uint8)
+    return np.asarray(20 * dots + 10 * hairlines + 7 * gaps, np.uint8)
