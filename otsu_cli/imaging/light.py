@@ -7,9 +7,10 @@ import numpy as np
 
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray, FloatArray
 from otsu_cli.imaging.background import paper_grey
-from otsu_cli.imaging.filters import dilate, erode
+from otsu_cli.imaging.filters import dilate, erode, local_range, opening
 from otsu_cli.imaging.inpaint import inpainted, resized
 from otsu_cli.imaging.printed import find_paper
+from otsu_cli.imaging.regions import regions_touching
 from otsu_cli.imaging.resize import few, sample
 
 PIXELS, WINDOW = 300_000, 11
@@ -26,8 +27,8 @@ LEAST_INK, FULL_CONTRAST, MOST_GAIN = 30, 225, 2.5
 """In greys: the contrast that counts as ink, and the one that pale ink is brought towards."""
 BLUR, SHARPENING = 1.5, 1.2
 """The sigma of the unsharp mask, in the input's pixels, and its amount."""
-BAR = 205
-"""What is darker than this and wider than a stroke keeps its tone."""
+BAR, BAR_RANGE = 205, 16
+"""What is darker than this, wider than a stroke, and varies by less, keeps its tone."""
 
 
 class Light:
@@ -84,9 +85,14 @@ def evenly_lit(page: ByteArray, outside: BoolArray | None = None, scale: float =
     """
     light = Light(page, outside)
     even, shape = light.evened(page), light.printed.shape
-    fine = resized(_darkest_channel(even), np.multiply(shape, 2))
-    bars = resized(erode(fine < BAR, 5) * np.uint8(255), shape) > 0
-    return with_clearer_ink(even, light.printed | dilate(bars, 9), BLUR * max(scale, 0.5))
+    fine = resized(even, np.multiply(shape, 2))
+    is_wide = erode(_darkest_channel(fine) < BAR, 5)
+    # JPEG smears a coloured word into a bar, but not evenly.
+    is_even = is_wide & (local_range(fine if fine.ndim == 2 else fine[..., 1], 5) < BAR_RANGE)
+    wide, bars = (resized(each * np.uint8(255), shape) > 0 for each in (is_wide, is_even))
+    seeds = bars | opening(light.printed, 2 * WINDOW - 1)
+    kept = dilate(regions_touching(erode(light.printed, 7) | wide, seeds), 9)
+    return with_clearer_ink(even, kept, BLUR * max(scale, 0.5))
 
 
 def with_clearer_ink(even: ByteArray, kept: BoolArray, blur: float = 0) -> ByteArray:

@@ -51,6 +51,10 @@ class KeepShades(InvertOptions, Stage):
     def needs_colour(self) -> bool:
         return self.tones != "gray"
 
+    @property
+    def networks(self) -> tuple[str, ...]:
+        return ("shape.onnx",) if self.tones in ("gray", "color") else ()
+
     def stamp(self) -> dict[str, Any]:
         return ({"quality": self.quality} if self.quality else {}) | {"tones": self.tones}
 
@@ -80,4 +84,8 @@ class KeepShades(InvertOptions, Stage):
         if has_light_writing(page):  # It has no paper to whiten, unless it is a negative.
             return evenly_lit(~pixels, page.padding, page.scale) if self.invert else pixels.copy()
         even = evenly_lit(pixels, page.padding, page.scale)
+        if page.scale > 1:
+            from otsu_cli.methods.auto.shades import sharpen
+
+            sharpen(even, page.greys.to_uint8(), page.scale)
         return ~even if self.invert else even

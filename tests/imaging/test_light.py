@@ -133,3 +133,13 @@ def test_any_page_keeps_its_shape(data, height, width, channels):
     even = evenly_lit(page, data.draw(st.none() | npst.arrays(bool, (height, width))))
     assert (even.shape, even.dtype) == (page.shape, np.uint8)
     assert not np.shares_memory(even, page)
+
+
+def test_coloured_words_that_jpeg_has_smeared_are_darkened_alike():
+    words = ink("Christmas tree decoration with bell " * 3, (600, 700), 13, 30)
+    page = np.full((*SHAPE, 3), 230.0)
+    page[150:750] *= 1 - 0.3 * blurred(words, 0.5)[..., None]
+    page[150:750, 350:, 2] *= 1 - 1.1 * blurred(words, 2.2)[:, 350:]
+    even = evenly_lit(to_bytes(page))[150:750, :, 1]
+    left, right = (even[:, half][words[:, half] > 0.9].mean() for half in np.s_[:340, 360:])
+    assert right == pytest.approx(left, abs=12)

@@ -7,13 +7,11 @@ from otsu_cli.imaging import filters, resize
 from otsu_cli.imaging.strips import STRIP_PIXELS, map_strips, rows_for
 from otsu_cli.methods.auto.inputs import EPSILON, Inputs
 from otsu_cli.methods.auto.network import EVEN, PER_LOGIT
+from otsu_cli.methods.auto.strokes import Factors
 
 EDGE_LOGITS = 4
 EDGE_CONTRAST = 0.4
 """So many logits stand for this share of the local contrast."""
-
-Factors = tuple[float, float]
-"""How many times larger the page is than what the networks see, down and across."""
 
 
 def cut_ink(score: ByteArray, inputs: Inputs, grey: ByteArray, factors: Factors) -> BoolArray:

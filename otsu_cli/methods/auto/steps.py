@@ -1,19 +1,18 @@
 """The steps of `auto`, in order."""
 
-import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import BoolArray, ByteArray
 from otsu_cli.imaging import filters, resize
 from otsu_cli.imaging.polarity import LIGHTEST_GROUND, has_light_ink
 from otsu_cli.methods.auto import adjust, pictures, shape
-from otsu_cli.methods.auto.cut import Factors, cut_ink
+from otsu_cli.methods.auto.cut import cut_ink
 from otsu_cli.methods.auto.inputs import Inputs
 from otsu_cli.methods.auto.lines import settle_lines
 from otsu_cli.methods.auto.network import EVEN, score_page
 from otsu_cli.methods.auto.overview import Overview, stretched
 from otsu_cli.methods.auto.panels import settle_panels
-from otsu_cli.methods.auto.strokes import Strokes, measure_strokes, noise_of
+from otsu_cli.methods.auto.strokes import as_seen, noise_of
 from otsu_cli.methods.auto.words import whole_words
 from otsu_cli.methods.base import Outcome
 
@@ -32,8 +31,12 @@ def binarize(
     if light_ink := light_ink and not _is_dark_with_pictures(overview):
         grey = ~grey
         overview = Overview(grey, colour := None if colour is None else ~colour)
-    strokes, inputs, factors = _as_seen(grey, colour, scale)
-    near = score_page(inputs)
+    strokes, seen, factors = as_seen(grey, scale)
+    if colour is not None:
+        cells = [-(-side // 2) for side in seen.shape]
+        colour = stretched(resize.shrink(colour, int(2 * min(factors))), cells)
+    near = score_page(inputs := Inputs.of(seen, colour, strokes.window))
+    strokes = strokes._replace(width=strokes.width * scale, edge_width=strokes.edge_width * scale)
 
     score = whole_words(near, inputs, overview.desk(near) & (not light_ink))
     pale_rules = settle_lines(score, near.line, inputs)
@@ -49,7 +52,7 @@ def binarize(
     if scale > 1:
         writing = ((score >= EVEN) & ~pale_rules) ^ panels.area
         shape.redraw(ink, panels.grey, writing, panels.area, factors)
-    del inputs, panels, score
+    del inputs, seen, panels, score
     if faint == "keep":
         adjust.keep_faint(ink, grey, strokes)
     if offset:
@@ -73,28 +76,6 @@ def _is_dark_with_pictures(overview: Overview) -> bool:
     """Dark photographs do not make a page a negative, however much of it they take."""
     rest = overview.grey[~pictures.rectangles_of(overview)]
     return bool(0 < rest.size < overview.grey.size and np.median(rest) > LIGHTEST_GROUND)
-
-
-def _as_seen(
-    grey: ByteArray, colour: ByteArray | None, scale: float
-) -> tuple[Strokes, Inputs, Factors]:
-    """The page at the size at which the networks see it, which is never above the input's."""
-    own = grey
-    if scale > 1:  # The enlarged page passes through the input's pixels, so averaging would blur.
-        size = [max(1, round(side / scale)) for side in grey.shape[::-1]]
-        own = np.asarray(cv2.resize(grey, size, interpolation=cv2.INTER_CUBIC), np.uint8)
-    strokes = measure_strokes(own, is_enlarged=scale > 1)
-    if scale > 1:
-        seen = stretched(own, np.ceil(np.divide(own.shape, strokes.reduction)))
-        factors = len(grey) / len(seen), grey.shape[1] / seen.shape[1]
-    else:
-        seen, factors = resize.shrink(own, int(strokes.reduction)), (strokes.reduction,) * 2
-    if colour is not None:
-        cells = [-(-side // 2) for side in seen.shape]
-        colour = stretched(resize.shrink(colour, int(2 * min(factors))), cells)
-    inputs = Inputs.of(seen, colour, strokes.window)
-    width, edge_width = strokes.width * scale, strokes.edge_width * scale
-    return strokes._replace(width=width, edge_width=edge_width), inputs, factors
 
 
 def _gentlest_edge(ink: BoolArray, grey: ByteArray) -> float:

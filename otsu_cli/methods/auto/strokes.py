@@ -1,5 +1,6 @@
 """How wide a page's strokes and their edges are, and so at what size the network sees it."""
 
+import math
 from typing import NamedTuple
 
 import cv2
@@ -37,9 +38,12 @@ BOOK_LETTERS = range(18, 31)
 REDRAWN_LETTER = 15
 """An enlarged page is seen with letters no higher than this."""
 
+Factors = tuple[float, float]
+"""How many times larger the page is than what the networks see, down and across."""
+
 
 class Strokes(NamedTuple):
-    """Sizes are in the page's own pixels."""
+    """Sizes are in the input's pixels."""
 
     width: float
     edge_width: float
@@ -60,7 +64,21 @@ class Strokes(NamedTuple):
         return max(LEAST_WINDOW, _window_for(self.width / self.reduction))
 
 
-def measure_strokes(grey: ByteArray, is_enlarged: bool = False) -> Strokes:
+def as_seen(grey: ByteArray, scale: float) -> tuple[Strokes, ByteArray, Factors]:
+    """A page that was enlarged by `scale`, at the networks' size: never above the input's."""
+    if scale <= 1:
+        strokes = _measure_strokes(grey, is_enlarged=False)
+        return strokes, resize.shrink(grey, int(strokes.reduction)), (strokes.reduction,) * 2
+    # The enlarged page passes through the input's pixels, so averaging would blur.
+    size = [max(1, round(side / scale)) for side in grey.shape[::-1]]
+    own = np.asarray(cv2.resize(grey, size, interpolation=cv2.INTER_CUBIC), np.uint8)
+    strokes = _measure_strokes(own, is_enlarged=True)
+    width, height = (math.ceil(side / strokes.reduction) for side in size)
+    seen = np.asarray(cv2.resize(own, (width, height), interpolation=cv2.INTER_AREA), np.uint8)
+    return strokes, seen, (len(grey) / height, grey.shape[1] / width)
+
+
+def _measure_strokes(grey: ByteArray, is_enlarged: bool) -> Strokes:
     """Strokes are measured against the paper, whose window depends on them: so iterate."""
     factor = resize.factor_for(grey, SURVEY_PIXELS)
     small, window = resize.shrink(grey, factor), LEAST_WINDOW

@@ -11,7 +11,7 @@ from scipy import ndimage
 
 from otsu_cli import binarize
 from otsu_cli.imaging.strips import using_threads
-from otsu_cli.methods.auto import shape
+from otsu_cli.methods.auto import shades, shape
 from tests.methods.auto.drawing import agreement
 from tests.support import noise, to_bytes
 
@@ -109,3 +109,20 @@ def test_threads_change_no_outline():
     alone = binarize(page, "auto", scale=2.5).white
     with using_threads(3):
         assert np.array_equal(binarize(page, "auto", scale=2.5).white, alone)
+
+
+@pytest.mark.parametrize("tones", ["gray", "color"])
+def test_enlarged_shades_come_closer_to_the_print_and_pale_writing_stays(tones, monkeypatch):
+    def contrast():
+        return 255 - np.asarray(binarize(page, tones=tones, scale=3).to_pil().convert("L"), float)
+
+    truth = np.asarray((fine := amounts(14)).reduce(2), float)
+    grey = photographed(fine, 0.8).astype(float)
+    grey[100:] = 220 - (220 - grey[100:]) / 8
+    page = to_bytes(grey[..., None] * (1, 0.95, 0.85))
+    sharp = contrast()
+    monkeypatch.setattr(shades, "SHARE", 0)
+    plain = contrast()
+    new, old = (np.corrcoef(it[:280].ravel(), truth[:280].ravel())[0, 1] for it in (sharp, plain))
+    assert new > old + 0.02
+    assert np.array_equal(sharp[340:], plain[340:])

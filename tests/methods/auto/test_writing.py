@@ -259,3 +259,13 @@ def test_small_capitals_between_close_rules_are_no_panel(size, bold):
             pen.rectangle((40, y, 1520, y + 4), 255)
     page = ~np.asarray(fine.resize((520, 360), Image.Resampling.LANCZOS))
     assert np.count_nonzero(~binarize(page, "auto", scale=3).white[1::3, 1::3] & (page > 230)) < 30
+
+
+@pytest.mark.parametrize("ink", [130, 160])
+def test_a_tables_small_pale_figures_stay_although_each_stands_alone(ink):
+    pen = ImageDraw.Draw(fine := Image.new("L", (1560, 1080)))
+    for n in range(40):
+        pen.text((120 + n % 8 * 170, 330 + n // 8 * 140), str(n % 10), 255, font_size=39)
+    figures, heading = np.asarray(fine.reduce(3)) / 255, letters("Description Qty Amount", 40, 30)
+    found = ink_of(scan(printed(figures, ink, on=printed(heading), blur=0.6), 2))
+    assert marks_kept(found, figures > 0.4) == 1
