@@ -71,14 +71,22 @@ class Inputs:
         return np.array(list(map(cv2.subtract, self.backgrounds, self.channels)), np.uint8)
 
     @cached_property
+    def wide_colour(self) -> ByteArray:
+        """How much more contrast a colour has than its grey, where it is wider than a stroke."""
+        if len(self.channels) == 1:
+            return np.zeros_like(self.local_contrast)
+        both = (contrasts := self.contrasts()).max(axis=0), contrasts[0]
+        wide = (filters.opening(filters.close(each, 3), 7) for each in both)
+        return filters.dilate(np.subtract(*wide), 3)
+
+    @cached_property
     def legible_grey(self) -> ByteArray:
         """The greys, with coloured strokes as dark as in their darkest channel."""
         if len(self.channels) == 1:
             return self.grey
         contrasts = self.contrasts()
         more: Array = contrasts.max(axis=0) - contrasts[0]
-        wide = filters.dilate(filters.opening(filters.close(more, 3), 7), 3)  # A highlighter's.
-        more -= np.minimum(more, np.maximum(wide, LEAST_COLOUR))
+        more -= np.minimum(more, np.maximum(self.wide_colour, LEAST_COLOUR))
         return self.grey - np.minimum(resize.enlarge(more, (2, 2), self.grey.shape), self.grey)
 
     def part(self, rows: slice, columns: slice) -> Self:

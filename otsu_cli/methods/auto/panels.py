@@ -128,7 +128,8 @@ def _find(
         _, _, height, width = shapes.boxes()  # A dark photograph varies as little as a redaction.
         found &= (picture < 0.25) | (width > 4 * height) | (deviation < BARE / 2.5 + grain)
         is_solid = deviation < BARE * (1 + (level < FELT_PEN))
-        is_solid &= (level < SOLID) | (panel > 0.05)
+        is_round = (shapes.areas < 0.9 * height * width) & (abs(height - width) < height / 4)
+        is_solid &= (level < SOLID + 0.1 * is_round) | (panel > 0.05)  # No tint is round.
         is_panel = is_solid | (panel + 0.45 * is_lettered > 0.5) & (level < 0.8)
         tints |= shapes.paint(found & ~is_panel & (level > FELT_PEN) & (deviation > BARE))
         found &= is_panel

@@ -20,7 +20,7 @@ FINER = 3
 PLANES = 3
 CRISP = 170, 210
 """Greys of contrast, from print that is blurred to print that is not."""
-EDGE, DOUBT = 0.25, 2
+EDGE, DOUBT = 0.4, 2
 """A sure stroke is cut at so many logits, and a doubtful one up to so many lower."""
 STRIDE = 8
 TILE, OVERLAP, CONTEXT = 144, 6, 22

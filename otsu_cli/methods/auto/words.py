@@ -11,7 +11,7 @@ import numpy as np
 from otsu_cli.core.arrays import Array, BoolArray, ByteArray, IntArray
 from otsu_cli.imaging import filters, resize
 from otsu_cli.imaging.regions import Regions
-from otsu_cli.methods.auto.inputs import EPSILON, Inputs
+from otsu_cli.methods.auto.inputs import EPSILON, LEAST_COLOUR, Inputs
 from otsu_cli.methods.auto.lines import ridges_of
 from otsu_cli.methods.auto.network import EVEN, LOGITS, PER_LOGIT, SURE, ScoreMaps
 
@@ -68,8 +68,14 @@ def whole_words(scores: ScoreMaps, inputs: Inputs, desk: BoolArray) -> ByteArray
     dropped, gone = words.paint(~stays), desk | centres.cells(centres.evidence > EVIDENCE[1], 3)
     gone = dropped | (gone | filters.dilate(dropped, 5)) & ~filters.dilate(kept, 3)
     faintest = np.float32(0.4 * NEXT_LEAF * inputs.strongest) * inputs.backgrounds[0]
-    gone |= (inputs.local_contrast < faintest) & (filters.dilate(scores.line, 3) < EVEN)
+    is_grain = inputs.local_contrast < np.float32(LEAST_CONTRAST) * inputs.backgrounds[0]
+    is_grain = is_grain & ~filters.dilate(kept, 3 * WORD_GAP) | (inputs.local_contrast < faintest)
+    gone |= is_grain & (filters.dilate(scores.line, 3) < EVEN)
     result: Array = cv2.add(scores.ink, _favour(inputs)) * resize.repeat(~gone, 2, scores.ink.shape)
+    if (highlighted := inputs.wide_colour > 3 * LEAST_COLOUR).any():
+        depth = cv2.subtract(inputs.backgrounds[0], inputs.channels[0])
+        highlighted &= depth < filters.dilate(depth, 15) // 3
+        result *= (scores.ink >= SURE) | resize.repeat(~highlighted, 2, result.shape)
     if (in_picture := scores.picture >= SURE).any():  # Doubtful texture would come out as speckle.
         unsure = resize.repeat(in_picture, 2, result.shape) & (result < SURE)
         np.minimum(result, filters.soften(result, 2), out=result, where=unsure)
@@ -77,7 +83,7 @@ def whole_words(scores: ScoreMaps, inputs: Inputs, desk: BoolArray) -> ByteArray
     is_part = (filters.dilate(kept, DOT_GAP) & (scores.line < EVEN)).take(centres.at)
     is_part &= ~centres.in_word & (centres.as_mark >= -1.5)
     is_part |= centres.in_word & centres.doubted & kept.take(centres.at)
-    lost = centres.cells(is_part & centres.stroke, 3) | _rest_of_dark_marks(result, inputs)
+    lost = centres.cells(is_part & centres.stroke, 3)
     return np.maximum(result, _strokes_through(lost, inputs) * np.uint8(EVEN + PER_LOGIT))
 
 
@@ -126,16 +132,6 @@ def _favour(inputs: Inputs) -> Array:
     favour = cv2.divide(cv2.subtract(edges, inputs.grey), spans, scale=4 * PER_LOGIT)
     favour = cv2.add(favour, inputs.grey - inputs.legible_grey)
     return np.minimum(favour, 2 * PER_LOGIT) + np.uint8(PER_LOGIT // 2) * (spans > 0)
-
-
-def _rest_of_dark_marks(score: ByteArray, inputs: Inputs) -> BoolArray:
-    """Of those that are partly kept. Close up, a heavy frame is like the edge of the sheet."""
-    paper, inked = inputs.backgrounds[0], resize.pool(score, 2, np.minimum) >= EVEN
-    marks = Regions.of(
-        inputs.channels[0] < paper * np.float32(1 - 0.7 * max(inputs.strongest, 0.6))
-    )
-    kept = marks.mean(marks.at(filters.dilate(inked, 3)))
-    return filters.dilate(marks.paint(marks.enclosed() & (kept > 0.2) & (kept < 0.9)), 3)
 
 
 def _strokes_through(cells: BoolArray, inputs: Inputs) -> BoolArray:
