@@ -1,5 +1,6 @@
 """From scores to ink at the page's own size, with outlines from the page's own greys."""
 
+import cv2
 import numpy as np
 
 from otsu_cli.core.arrays import BoolArray, ByteArray
@@ -12,6 +13,8 @@ from otsu_cli.methods.auto.strokes import Factors
 EDGE_LOGITS = 4
 EDGE_CONTRAST = 0.4
 """So many logits stand for this share of the local contrast."""
+REACH, SHARPENING = 3, 1.5
+"""Of an unsharp mask, which brings out the hairlines and gaps that the networks did not see."""
 
 
 def cut_ink(score: ByteArray, inputs: Inputs, grey: ByteArray, factors: Factors) -> BoolArray:
@@ -22,7 +25,11 @@ def cut_ink(score: ByteArray, inputs: Inputs, grey: ByteArray, factors: Factors)
     ink = thresholds.view(bool)  # Pages can be huge, so the result takes the thresholds' memory.
 
     def cut(rows: slice) -> None:
-        ink[rows] = thresholds[rows] > grey[rows]
+        soft = cv2.blur(filters.padded(grey, rows, REACH), (2 * REACH + 1,) * 2)
+        soft = soft[REACH:-REACH, REACH:-REACH]
+        ink[rows] = thresholds[rows] > cv2.addWeighted(
+            grey[rows], 1 + SHARPENING, soft, -SHARPENING, 0
+        ).clip(max=254)
 
     map_strips(cut, len(ink), rows_for(ink.shape[1], STRIP_PIXELS))
     return ink

@@ -86,7 +86,7 @@ def _logits(grey: ByteArray) -> FloatArray:
     logits = output.transpose(2, 0, 3, 1).reshape(FINER * planes.shape[1], -1)
     # Print that is fully black has lost nothing to blur, so its own greys have a say.
     if (crisp := np.interp(64 * np.exp(2 * planes[2]), CRISP, (0, 1))).any():
-        say = (crisp * (3 * planes[0] + 0.3)).astype(np.float32)
+        say = (crisp * (2 * planes[0] + 1.5 * planes[1] + 0.3)).astype(np.float32)
         logits += cv2.resize(say, logits.shape[::-1], interpolation=cv2.INTER_CUBIC)
     # A doubtful dot or hairline is kept, while a sure stroke gets no bolder.
     peaks = cv2.dilate(logits, np.ones((7, 7), np.uint8))
