@@ -73,7 +73,7 @@ def settle_lines(ink: ByteArray, score: ByteArray, inputs: Inputs) -> BoolArray:
     is_rule = inputs.grey < (cuts := resize.repeat(cuts.astype(np.uint8), 2, ink.shape))
     is_pale = (kept > 0) & (contrast < PALE_RULE) & clear
     if (is_pale := resize.repeat(is_pale, 2, ink.shape)).any():
-        along = np.minimum(cv2.blur(inputs.grey, (9, 1)), cv2.blur(inputs.grey, (1, 9)))
+        along = np.minimum(cv2.blur(inputs.grey, (19, 1)), cv2.blur(inputs.grey, (1, 19)))
         np.copyto(is_rule, along < cuts, where=is_pale)
         ink *= ~is_pale | (ink >= SURE)
     np.maximum(ink, is_rule * np.uint8(SURE), out=ink)

@@ -16,6 +16,9 @@ from otsu_cli.methods.auto.strokes import as_seen, noise_of
 from otsu_cli.methods.auto.words import whole_words
 from otsu_cli.methods.base import Outcome
 
+LEAST_CHANNEL = 0.45
+"""Of the strongest. A page whose weakest channel has less nearly all over is seen in greys."""
+
 
 def binarize(
     grey: ByteArray,
@@ -26,6 +29,8 @@ def binarize(
     light_ink: bool | None = None,
 ) -> Outcome:
     """Binarize a page of 8-bit greys, with its RGB if it has any, that was enlarged by `scale`."""
+    if colour is not None and _has_one_hue(colour):
+        colour = None
     overview = Overview(grey, colour)
     light_ink = has_light_ink(grey) if light_ink is None else light_ink
     if light_ink := light_ink and not _is_dark_with_pictures(overview):
@@ -70,6 +75,12 @@ def binarize(
     white = ink if light_ink else np.logical_not(ink, out=ink)
     found = None if found is None else stretched(found, grey.shape)
     return Outcome(white, measured=measured, notes=notes, pictures=found)
+
+
+def _has_one_hue(colour: ByteArray) -> bool:
+    """In light of one colour, paper looks like a printed panel, and its creases like inks."""
+    some = resize.sample(colour, 1 << 12) + 1.0
+    return bool(np.percentile(some.min(axis=2) / some.max(axis=2), 85) < LEAST_CHANNEL)
 
 
 def _is_dark_with_pictures(overview: Overview) -> bool:

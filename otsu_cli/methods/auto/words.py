@@ -26,8 +26,8 @@ EVIDENCE, NEEDED = (0.03, 0.1, 0.22), (-1.0, 0.5, 4.1)
 """As so much of a group lies rejected between stronger lines, its words need so many logits."""
 DARK, DARK_LOGITS = (0.55, 0.78), 3
 """Without such evidence, a word that has this share of the strongest contrast needs fewer."""
-NEXT_LEAF = 0.17
-"""Blurred writing under this share of the strongest contrast is on the next leaf."""
+NEXT_LEAF, HEADING = 0.17, 22
+"""Blurred marks under this share of the strongest contrast are on the next leaf, unless so tall."""
 
 
 class Centres:
@@ -102,6 +102,7 @@ def _stay(words: Regions, centres: Centres, strongest: float, desk: BoolArray) -
     # Show-through that touches sure writing must not take it along.
     stays |= mean((centres.as_ink >= 2) & (centres.evidence < EVIDENCE[1])) > 0.2
     is_blurred = mean(centres.sharpness) < np.where(as_ink > 2.3, 0.54, 0.75)
+    is_blurred &= (as_ink < 0.5) | (np.minimum(*words.boxes()[2:]) < HEADING)
     stays &= ~is_blurred | (mean(centres.share) > NEXT_LEAF * strongest)
     return np.asarray(stays & ((as_ink >= 3) | (mean(desk.take(centres.at)) < 0.5)))
 

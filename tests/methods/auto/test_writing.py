@@ -269,3 +269,27 @@ def test_a_tables_small_pale_figures_stay_although_each_stands_alone(ink):
     figures, heading = np.asarray(fine.reduce(3)) / 255, letters("Description Qty Amount", 40, 30)
     found = ink_of(scan(printed(figures, ink, on=printed(heading), blur=0.6), 2))
     assert marks_kept(found, figures > 0.4) == 1
+
+
+def test_facets_in_blue_light_are_no_panel():
+    facets = np.sign(np.sin(ROWS / 17 + COLUMNS / 90) * np.sin(COLUMNS / 21 - ROWS / 70))
+    light = (45, 185, 250) + (2 * blurred(facets > 0, 2) - 1)[..., None] * (40, -12, -4)
+    assert agreement(ink_of(scan(light * printed(UPPER)[..., None] / PAPER, 2)), UPPER) > 90
+
+
+def test_a_large_heading_stays_although_it_is_as_pale_and_soft_as_the_next_leaf():
+    heading = ndimage.binary_dilation(letters("YOUR LOGO", 30, 30, 78), iterations=2)
+    body = ndimage.binary_dilation(small_print(18) & box(160, 340, 20, 500))
+    found = ink_of(scan(printed(body, 0, on=printed(heading, ink=200, blur=1.8)), 1))
+    assert found[heading].mean() > 0.8
+
+
+def test_hairlines_outlast_the_halving_of_a_page(monkeypatch):
+    monkeypatch.setattr(strokes, "LARGE_PAGE", TEXT.size)
+    stems = (
+        np.isin(COLUMNS % 22, (2, 3, 4, 5, 12, 13, 14, 15))
+        & (ROWS % 45 > 20)
+        & box(40, 320, 44, 484)
+    )
+    bars = (ROWS % 45 == 33) & (COLUMNS % 22 > 5) & (COLUMNS % 22 < 12) & box(40, 320, 44, 484)
+    assert ink_of(scan(printed(bars, ink=30, on=printed(stems)), 2))[bars].mean() > 0.9
