@@ -26,8 +26,8 @@ DARKER, WRITING_SHARE = 1.6, 0.7
 """What has so many times the ruling's contrast, or this share of the writing's, was drawn on it."""
 RULING_LENGTH = 70
 """A shorter line may be a bracket or a fraction bar, and is never removed."""
-PALE_RULE = 0.18
-"""Under this contrast, the paper's grain would leave a rule ragged."""
+PALE_RULE, SMOOTHED = 0.18, (5, 19)
+"""Under this contrast, grain would leave a rule ragged, so it is averaged over so many pixels."""
 SOME_INK = 0.25
 """A rule is kept if the network takes this share of it for ink..."""
 SURE_SHARE, LEAST_CONTRAST = 0.5, 0.035
@@ -73,8 +73,12 @@ def settle_lines(ink: ByteArray, score: ByteArray, inputs: Inputs) -> BoolArray:
     is_rule = inputs.grey < (cuts := resize.repeat(cuts.astype(np.uint8), 2, ink.shape))
     is_pale = (kept > 0) & (contrast < PALE_RULE) & clear
     if (is_pale := resize.repeat(is_pale, 2, ink.shape)).any():
-        along = np.minimum(cv2.blur(inputs.grey, (19, 1)), cv2.blur(inputs.grey, (1, 19)))
-        np.copyto(is_rule, along < cuts, where=is_pale)
+        near, far = (
+            np.minimum(cv2.blur(inputs.grey, (run, 1)), cv2.blur(inputs.grey, (1, run)))
+            for run in SMOOTHED
+        )
+        halfway = cuts // 2 + resize.repeat(background // 2, 2, ink.shape)  # So ends stay ends.
+        np.copyto(is_rule, (far < cuts) & (near < halfway), where=is_pale)
         ink *= ~is_pale | (ink >= SURE)
     np.maximum(ink, is_rule * np.uint8(SURE), out=ink)
     return is_pale

@@ -103,7 +103,10 @@ def _stay(words: Regions, centres: Centres, strongest: float, desk: BoolArray) -
     stays |= mean((centres.as_ink >= 2) & (centres.evidence < EVIDENCE[1])) > 0.2
     is_blurred = mean(centres.sharpness) < np.where(as_ink > 2.3, 0.54, 0.75)
     is_blurred &= (as_ink < 0.5) | (np.minimum(*words.boxes()[2:]) < HEADING)
-    stays &= ~is_blurred | (mean(centres.share) > NEXT_LEAF * strongest)
+    is_pale = mean(centres.share) <= NEXT_LEAF * strongest
+    stays &= ~(is_blurred & is_pale)
+    if sizes[is_pale & ~stays].sum() > 3 * sizes[is_pale & stays].sum() + 10 * LEAST_WORD:
+        stays &= ~is_pale | (sizes > 3 * LEAST_WORD)  # Scraps of that writing.
     return np.asarray(stays & ((as_ink >= 3) | (mean(desk.take(centres.at)) < 0.5)))
 
 

@@ -292,6 +292,11 @@ def test_the_blurred_ghost_of_the_next_leaf_goes():
     assert found[185:].sum() < 30
 
 
+def test_the_sharper_scraps_of_that_ghost_go_with_it():
+    ghost = printed(letters("il", 250, 318), ink=207, on=printed(BODY, ink=205, blur=2.5), blur=1.2)
+    assert not black(scan(printed(text(range(40, 170, 45)), on=ghost), 1))[185:].any()
+
+
 def test_a_very_pale_heading_beside_black_print_stays():
     heading = ndimage.binary_dilation(letters("YOUR LOGO", 40, 30, 70), iterations=2)
     assert black(scan(printed(BODY, on=printed(heading, ink=202)), 1))[heading].mean() > 0.9
