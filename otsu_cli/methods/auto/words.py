@@ -26,6 +26,8 @@ EVIDENCE, NEEDED = (0.03, 0.1, 0.22), (-1.0, 0.5, 4.1)
 """As so much of a group lies rejected between stronger lines, its words need so many logits."""
 DARK, DARK_LOGITS = (0.55, 0.78), 3
 """Without such evidence, a word that has this share of the strongest contrast needs fewer."""
+SCRAP = 0.25
+"""Under this share of the strongest contrast, a mark is very pale."""
 NEXT_LEAF, HEADING = 0.17, 22
 """Blurred marks under this share of the strongest contrast are on the next leaf, unless so tall."""
 
@@ -103,10 +105,12 @@ def _stay(words: Regions, centres: Centres, strongest: float, desk: BoolArray) -
     stays |= mean((centres.as_ink >= 2) & (centres.evidence < EVIDENCE[1])) > 0.2
     is_blurred = mean(centres.sharpness) < np.where(as_ink > 2.3, 0.54, 0.75)
     is_blurred &= (as_ink < 0.5) | (np.minimum(*words.boxes()[2:]) < HEADING)
-    is_pale = mean(centres.share) <= NEXT_LEAF * strongest
-    stays &= ~(is_blurred & is_pale)
-    if sizes[is_pale & ~stays].sum() > 3 * sizes[is_pale & stays].sum() + 10 * LEAST_WORD:
-        stays &= ~is_pale | (sizes > 3 * LEAST_WORD)  # Scraps of that writing.
+    share = mean(centres.share) / max(strongest, 0.01)
+    stays &= ~is_blurred | (share > NEXT_LEAF)
+    # Where most very pale marks go, the small ones that are left are more of the same.
+    pale = sizes * (share < SCRAP)
+    if pale[~stays].sum() > pale[stays].sum() + 10 * LEAST_WORD:
+        stays &= (share >= SCRAP) | (sizes > 3 * LEAST_WORD)
     return np.asarray(stays & ((as_ink >= 3) | (mean(desk.take(centres.at)) < 0.5)))
 
 
