@@ -3,8 +3,9 @@
 import pickle
 from collections.abc import Iterator
 from dataclasses import replace
-from statistics import median
 from typing import Any, BinaryIO
+
+import numpy as np
 
 from otsu_cli.core.errors import OutputError
 from otsu_cli.formats.causes import plain_cause
@@ -68,7 +69,7 @@ class Spool:
 
 def _with_odd_shapes_marked(pages: list[EncodedPage]) -> list[EncodedPage]:
     shapes = {number: page.layout.shape for number, page in enumerate(pages) if page.layout.shape}
-    usual, pages = median(shapes.values() or [1]), list(pages)
+    usual, pages = np.median([*shapes.values()]) if shapes else 1, list(pages)
     odd = [number for number, shape in shapes.items() if abs(shape / usual - 1) > ODD]
     if len(odd) <= MOST_ODD * len(shapes):
         for number in odd:

@@ -45,14 +45,16 @@ class Resample(Stage):
         border = border_of(transform, page.outline, margin=1.5 if len(used) <= 2 else 0)
         padding = padding_of(transform, border)
 
-        def moved(plane: Array) -> Array:
+        def moved(plane: Array, is_sharp: bool = True) -> Array:
             # A local method must find no edge in the padding, and a global one no new peak. Beyond
             # the input its edge is repeated already, so a scanner's bar still runs off the page.
-            result = warp(plane, transform, scale=page.scale)
+            result = warp(plane, transform, "cubic" if is_sharp else "linear", page.scale)
             is_local = self.method.kind != "global"
             if padding is not None and not (is_local and page.outline is None):
-                fill = border_greys(plane, transform, border) if is_local else median(result)
-                np.copyto(result, fill, where=padding[..., None] if plane.ndim > 2 else padding)
+                at = np.divmod(np.flatnonzero(padding), padding.shape[1])
+                result[at] = (
+                    border_greys(plane, transform, border)[at] if is_local else median(result)
+                )
             return result
 
         def median(plane: Array) -> Array:
@@ -71,7 +73,9 @@ class Resample(Stage):
         if greys.missing is not None:
             grey[warp_mask(greys.missing, transform)] = np.nan
             grey[warp_mask(page.grey == np.inf, transform)] = np.inf
-        colour = None if page.colour is None else moved(page.colour)
+        # `auto` sees colour at half the input's size or less, where the quicker way is as good.
+        is_sharp = page.scale <= 1 or self.method.kind != "auto"
+        colour = None if page.colour is None else moved(page.colour, is_sharp)
         greys = Greys.of(grey, None if greys.colour is None else colour)
         return replace(page, grey=grey, colour=colour, greys=greys, padding=padding)
 
