@@ -31,8 +31,6 @@ BOX = 0.93
 """What fills more of its box was printed, if it is not plain."""
 LONG, FRINGE = 10, 2
 """The least length of a thin bar, and how far an object's outline may lie from it."""
-SMALL_PRINT = 1 / 110
-"""As a share of the page's mean side: a page number is no larger beside a large title."""
 SLENDER = 8
 """The length over the width of a leaf's edge."""
 WIDEST_STRIP, FEWEST_CUT_LINES = 0.2, 5
@@ -55,22 +53,11 @@ def find_debris(
     sides = [gutter] if gutter else [1, -1] if full_lines(marks, size) else []
     for side in (np.s_[:, ::step] for step in sides):
         letters[side] |= _facing_letters(marks[side], depths[side], size)
-    debris = dilate(debris | letters, 5) & ~dilate(marks & ~letters, 3)
+    if gutter:
+        side = np.s_[:, ::gutter]
+        debris[side] |= _binding(marks[side] & ~letters[side], depths[side], size)
+    debris = dilate(debris | letters, 5) & ~dilate(marks & ~letters & ~debris, 3)
     return objects | debris, bool(letters.any())
-
-
-def dust_in(ink: BoolArray) -> BoolArray:
-    """Specks that stand alone, and are too small to be a figure."""
-    size = min(letter_size(ink), SMALL_PRINT * ink.size**0.5)
-    groups = Regions.of(dilate(ink, odd(1.5 * size)))
-    areas = groups.areas * groups.mean(groups.at(ink))
-    marks = Regions.of(ink)
-    is_long = marks.paint(np.maximum(*marks.boxes()[2:]) > 0.6 * size)
-    return np.asarray(ink & groups.paint((areas < size**2 / 4) & ~_holding(groups, is_long)))
-
-
-def _holding(regions: Regions, mask: Array) -> BoolArray:
-    return regions.mean(regions.at(mask)) > 0
 
 
 def _depths(outside: BoolArray) -> Array:
@@ -125,7 +112,7 @@ def _ends_of_lines(ink: BoolArray, objects: BoolArray, size: int) -> BoolArray:
 def _is_printed(own: BoolArray, tones: Array, light: BoolArray, dark: BoolArray, page: int) -> bool:
     """Whether a dark region is a picture, or a band or tab with writing on it."""
     gaps = Regions.of(~own, diagonal=False)
-    is_letter = gaps.enclosed() & ~_holding(gaps, dark) & (gaps.areas < LARGE_PICTURE * page)
+    is_letter = gaps.enclosed() & ~gaps.holding(dark) & (gaps.areas < LARGE_PICTURE * page)
     is_box = (own | gaps.paint(is_letter)).mean() > BOX
     marks = Regions.of(light & erode(own, 3)).count + 3 * np.count_nonzero(is_letter)
     if marks >= (1 if is_box else FEWEST_LIGHT_MARKS):
@@ -161,12 +148,12 @@ def _leaves(ink: BoolArray, depths: Array, size: int) -> BoolArray:
     # For a straight line, this is how far it moves away from the rim.
     drift = 4 * size * marks.mean(abs(own - marks.mean(own)[marks.owners]))
     is_line = length > np.maximum(3 * size, SLENDER * drift)
-    is_line &= _holding(marks, depths < AT_RIM) | (length > SLENDER * width)  # Not a frame.
-    is_line &= ~_holding(marks, depths > NEAR_RIM) & (marks.mean(marks.at(text)) < 0.5)
+    is_line &= marks.holding(depths < AT_RIM) | (length > SLENDER * width)  # Not a frame.
+    is_line &= ~marks.holding(depths > NEAR_RIM) & (marks.mean(marks.at(text)) < 0.5)
     lines = marks.paint(is_line)
     lines = regions_touching(dilate(lines, odd(2 * size)), lines & (depths < 2 * AT_RIM)) & lines
     beside = dilate(ink & ~lines & (depths > 0.5), odd(2 * size))
-    return np.asarray(lines | marks.paint(~_holding(marks, beside | text)))
+    return np.asarray(lines | marks.paint(~marks.holding(beside | text)))
 
 
 def _facing_letters(ink: BoolArray, depths: Array, size: int) -> BoolArray:
@@ -174,10 +161,20 @@ def _facing_letters(ink: BoolArray, depths: Array, size: int) -> BoolArray:
     lines = Regions.of(dilate(ink, (odd(size / 2), odd(1.5 * size))))
     _, left, height, width = lines.boxes()
     strip = WIDEST_STRIP * ink.shape[1]
-    is_there = (left < strip) & _holding(lines, ink & (depths < 1.5))
+    is_there = (left < strip) & lines.holding(ink & (depths < 1.5))
     is_end = is_there & (left + width < strip) & (height < 3.5 * size)
-    cut = np.count_nonzero(is_end & _holding(lines, ink & (depths < 0.3)))
+    cut = np.count_nonzero(is_end & lines.holding(ink & (depths < 0.3)))
     ink_in = lines.areas * lines.mean(lines.at(ink))
     is_print = ink_in[is_end].sum() > 0.7 * ink_in[is_there & (left + width < strip)].sum()
     is_facing = is_print and cut >= FEWEST_CUT_LINES and is_end.sum() > 0.7 * is_there.sum()
     return np.asarray(ink & lines.paint(is_end & is_facing))
+
+
+def _binding(ink: BoolArray, depths: Array, size: int) -> BoolArray:
+    """On the left: thread and tears in the gutter, clear of a block of prose."""
+    if not (lines := full_lines(ink, size)):
+        return np.zeros_like(ink)
+    groups = Regions.of(dilate(ink, gap := odd(size)))
+    _, left, _, width = groups.boxes()
+    is_there = (left + width < lines.left - size) & (width < gap + 1.5 * size)
+    return np.asarray(ink & groups.paint(is_there & groups.holding(ink & (depths < 1.5))))

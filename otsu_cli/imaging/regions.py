@@ -82,6 +82,10 @@ class Regions:
         """Each region's mean of a value for each of `pixels`."""
         return np.asarray(np.bincount(self.owners, values) / self.areas)
 
+    def holding(self, mask: Array) -> BoolArray:
+        """Which regions have a pixel of a mask."""
+        return np.asarray(np.bincount(self.owners, self.at(mask), self.count) > 0)
+
     def paint(self, values: Array) -> Array:
         """A page on which each region has its value, and all else is 0."""
         ends = np.column_stack([self.starts, self.starts + self.lengths]).ravel()

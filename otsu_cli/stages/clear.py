@@ -33,7 +33,8 @@ class Clear(MarginOptions, PictureOptions, Stage):
 
     def apply(self, page: StagedPage) -> list[StagedPage]:
         from otsu_cli.geometry.cover import is_picture
-        from otsu_cli.geometry.debris import PIXELS, dust_in, find_debris
+        from otsu_cli.geometry.debris import PIXELS, find_debris
+        from otsu_cli.geometry.specks import dust_in
 
         classes, whole = page.result.classes, (0, 0, *page.transform.size)
         dpi = tuple(round(dots, 4) for dots in page.placement.dpi or (DEFAULT_DPI,) * 2)

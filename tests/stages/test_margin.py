@@ -8,6 +8,7 @@ from PIL import Image, ImageDraw
 
 from otsu_cli import OtsuError, binarize
 from otsu_cli.core.page import Page
+from otsu_cli.geometry.debris import find_debris
 from tests.stages.sheets import drawn, print_on, scanned
 from tests.support import to_bytes
 
@@ -130,6 +131,27 @@ def test_dust_beside_the_text_goes_and_dust_in_it_stays():
     dusty[300:302, 30:32] = dusty[720:722, 300:302] = 1
     white = binarize(scanned(dusty), threshold=140, clear=True).white
     assert (white[300, 30], white[720, 300]) == (True, False)
+
+
+@pytest.mark.parametrize("box", [(0, -2, 4, 2), (-3, 0, 5, 1)], ids=["bullet", "dash"])
+def test_what_hangs_before_a_line_is_no_dust(box):
+    def write(pen):
+        for top in range(100, 600, 40):
+            pen.text((100, top), "the ferry left with barley and copper wire", 255, font_size=16)
+            pen.ellipse(np.add(box, (78, top + 12) * 2).tolist(), 255)
+
+    page = scanned(marked(write))
+    kept = binarize(page, threshold=140, margin="20px")
+    assert np.array_equal(ink_of(kept), ink_of(binarize(page, threshold=140)))
+
+
+def test_a_blot_in_the_margin_and_thread_in_the_gutter_go():
+    blot = marked(lambda pen: pen.ellipse((560, 300, 566, 306), 255))
+    assert binarize(scanned(TEXT + blot), threshold=140, clear=True).white[blot > 0].all()
+    thread, number = marked(lambda pen: pen.line((3, 400, 6, 430), 255, 3)), words("7", (30, 700))
+    ink, nothing = TEXT + thread + number > 0.4, np.zeros(SHAPE, bool)
+    debris, _ = find_debris(ink, scanned(ink * 1.0), nothing, nothing, gutter=1)
+    assert np.array_equal(debris & ink, thread > 0.4)
 
 
 def test_dust_does_not_widen_the_page():

@@ -106,7 +106,8 @@ def _find(
     """The cells of the panels, of those among them that hide writing, and of mere tints."""
     grey, light = filters.soften(inputs.channels[0]), resize.pool(near.light, 2, np.maximum) >= SURE
     words = Regions.of(filters.dilate(light, WORD_GAP))
-    letters = filters.dilate(light & words.paint(_total(words, light) >= LEAST_WORD), 3)
+    sizes = np.bincount(words.owners, words.at(light), words.count)
+    letters = filters.dilate(light & words.paint(sizes >= LEAST_WORD), 3)
     lightest = resize.pool(inputs.grey, 2, np.maximum)
     grain = noise_of(inputs.grey) / (6 * overview.sheet + 1)
     wide, hiding, tints = np.zeros((3, *grey.shape), bool)
@@ -116,9 +117,9 @@ def _find(
         paper = stretched(paper, grey.shape)
         dark = filters.opening((grey < paper - paper // part) | letters, NARROWEST)
         shapes = Regions.of(dark)
-        is_lettered, is_wide = (_total(shapes, x) > 0 for x in (letters, filters.erode(dark, WIDE)))
+        is_lettered, is_wide = shapes.holding(letters), shapes.holding(filters.erode(dark, WIDE))
         found = (is_lettered | is_wide) & (margins | _lie_on_the_sheet(shapes, is_lettered))
-        found &= _total(shapes, wide) < 0.7 * shapes.areas
+        found &= shapes.mean(shapes.at(wide)) < 0.7
         if not (found.any() and (found := found & _are_sharp(shapes, dark, grey, paper)).any()):
             continue
         greys, core = shapes.at(grey) / shapes.at(paper).clip(1), shapes.at(filters.erode(dark, 5))
@@ -153,12 +154,8 @@ def _ground_of(
     tolerance = 0.4 * (np.percentile(grey[letters], 97) - level)
     shapes = Regions.of(filters.opening((abs(grey - level) < tolerance) | letters, NARROWEST))
     found = sum(overview.share_of(kind, near, shapes) for kind in ("picture", "desk")) < 0.3
-    found &= (_total(shapes, letters) > 0) & (level < SOLID * overview.sheet)
+    found &= shapes.holding(letters) & (level < SOLID * overview.sheet)
     return shapes.paint(found & _lie_on_the_sheet(shapes, found))
-
-
-def _total(regions: Regions, mask: BoolArray) -> Array:
-    return np.bincount(regions.owners, regions.at(mask), regions.count)
 
 
 def _lie_on_the_sheet(shapes: Regions, is_lettered: BoolArray) -> BoolArray:
