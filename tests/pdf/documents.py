@@ -28,7 +28,7 @@ OCR = "BT 3 Tr /F 8 Tf 4 18 Td (Quay 17 of barley) Tj ET"
 
 def needs(*programs):
     missing = ", ".join(each for each in programs if not shutil.which(each))
-    return pytest.mark.skipif(bool(missing), reason=f"{missing} is not installed; see .ci/run")
+    return pytest.mark.skipif(bool(missing), reason=f"{missing} is not installed")
 
 
 def output_of(*command):
