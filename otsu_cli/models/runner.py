@@ -13,6 +13,8 @@ from otsu_cli.core.errors import InputError
 FOLDER = Path(__file__).parent
 CHECKSUM_FIELD = b"\x32\x08"
 """In ONNX's encoding: the model's `doc_string`, of eight bytes."""
+MOST_IMAGES = 16
+"""Of one pass. A network keeps the memory of its largest pass, while the others run."""
 
 _of_thread = threading.local()
 """An OpenCV network holds its working memory, so threads cannot share one."""
@@ -23,8 +25,11 @@ def run_network(name: str, batch: FloatArray) -> FloatArray:
     networks = vars(_of_thread)
     if name not in networks:
         networks[name] = _load(FOLDER / f"{name}.onnx")
-    networks[name].setInput(np.ascontiguousarray(batch, np.float32))
-    return np.array(networks[name].forward())
+    outputs = []
+    for start in range(0, len(batch), MOST_IMAGES):
+        networks[name].setInput(np.ascontiguousarray(batch[start:][:MOST_IMAGES], np.float32))
+        outputs.append(np.array(networks[name].forward()))
+    return outputs[0] if len(outputs) == 1 else np.concatenate(outputs)
 
 
 def with_checksum(model: bytes) -> bytes:
