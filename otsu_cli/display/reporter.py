@@ -56,6 +56,7 @@ class Reporter:
     def __exit__(self, *exception: object) -> None:
         if self._bar:
             self._bar.stop()
+            self._bar = None  # Or a later notice would draw it again.
 
     def leave_standard_output(self) -> None:
         """Standard output carries an image, so the plot goes to standard error."""

@@ -165,3 +165,9 @@ def test_both_halves_of_a_book_fit_one_screen_and_the_charts_come_with_verbose()
 @pytest.mark.parametrize("flag", ["--pagesize", "--page-size", "--papersize"])
 def test_another_programs_word_for_an_option_leads_to_ours(flag):
     assert "did you mean --paper?" in Run("a.png", flag, "a4").err
+
+
+def test_the_bar_does_not_come_back_after_the_line_about_the_report():
+    save("a.png"), save("b.png")
+    after = on_a_terminal(".", "--report", "r.html")[1].partition("the report is in r.html")[2]
+    assert after.strip().startswith("2 pages in")
