@@ -1,4 +1,4 @@
-"""The true widths along a page that curls away from the camera, as a book's does at its spine.
+"""The true widths and heights on a page that curls or leans away from the camera.
 
 The columns of such a page are straight, parallel and equally long. So each one's length in the
 photo tells how far away it is, and from that follows the curve that the page makes in space.
@@ -19,6 +19,8 @@ SMOOTHING = 1.5
 """In columns of the mesh."""
 STRETCH = 0.85, 1.7
 """The least and the most that a width is multiplied by."""
+LEAST_LEAN, MOST_LEAN = 0.02, 0.25
+"""How far the page's middle moves, in half heights. A page without a lean measures up to 0.01."""
 
 
 def unrolled(mesh: Mesh, photo: Transform, camera: Camera) -> Mesh:
@@ -34,11 +36,30 @@ def unrolled(mesh: Mesh, photo: Transform, camera: Camera) -> Mesh:
     return Mesh((math.ceil(way[-1]), height), nodes)
 
 
+def without_lean(mesh: Mesh, photo: Transform, camera: Camera) -> Mesh:
+    """The mesh with its rows spaced as on the paper: its columns meet where the page leans to."""
+    (width, height), (rows, columns, _) = mesh.size, mesh.nodes.shape
+    places = np.meshgrid(np.linspace(0.15, 0.85, 15) * width, np.multiply(ROWS, height))
+    rays = camera.rays(photo.to_input(mesh.backward(np.dstack(places))))
+    upright = _direction_in(np.cross(rays[0], rays[2]))
+    upper, lower = np.diff(rays @ upright / np.linalg.norm(np.cross(rays, upright), axis=2), axis=0)
+    lean = np.median((upper - lower) / (upper + lower)) / (ROWS[2] - ROWS[0])
+    if not abs(lean) > LEAST_LEAN:
+        return mesh
+    lean, even = np.clip(lean, -MOST_LEAN, MOST_LEAN), np.linspace(-1, 1, rows)
+    down = ((even - lean) / (1 - lean * even) + 1) * height / 2
+    grid = np.dstack(np.meshgrid(np.linspace(0, width, columns), down))
+    return Mesh(mesh.size, mesh.backward(grid))
+
+
+def _direction_in(planes: FloatArray) -> FloatArray:
+    """Each column lies in the plane of its two rays, and all of those planes hold its direction."""
+    return np.asarray(np.linalg.svd(planes, full_matrices=False)[2][-1])
+
+
 def _stretch(top: FloatArray, bottom: FloatArray) -> FloatArray:
     """From the rays to the columns' ends: each gap in space, over its share of the chord."""
-    # Each column lies in the plane of its two rays, and all of those planes hold its direction.
-    planes = np.cross(top, bottom)
-    upright = np.linalg.svd(planes, full_matrices=False)[2][-1]
+    upright = _direction_in(planes := np.cross(top, bottom))
     distances = (np.cross(bottom, upright) * planes).sum(axis=1) / (planes * planes).sum(axis=1)
     curve = np.cross(top * distances[:, None], upright)
     steps = cv2.GaussianBlur(np.diff(curve, axis=0), (1, 0), 1, sigmaY=SMOOTHING)

@@ -26,7 +26,7 @@ class Flatten(Stage):
 def _mesh_for(page: StagedPage) -> Mesh | None:
     from otsu_cli.geometry.camera import Camera
     from otsu_cli.geometry.flattening import PIXELS, flattening_mesh, points_along
-    from otsu_cli.geometry.unrolling import unrolled
+    from otsu_cli.geometry.unrolling import unrolled, without_lean
     from otsu_cli.stages.polarity import has_light_writing
     from otsu_cli.stages.view import view_of
 
@@ -44,4 +44,6 @@ def _mesh_for(page: StagedPage) -> Mesh | None:
     width, height = np.ceil(mesh.size * enlargement).astype(int).tolist()
     nodes = page.transform.from_input(to_view.to_input(mesh.nodes))
     camera = Camera.of(page.transform.input_size, page.focal_length)
-    return unrolled(Mesh((width, height), nodes), page.transform, camera)
+    mesh = unrolled(Mesh((width, height), nodes), page.transform, camera)
+    # Where the whole outline shows, its corners have told the lean, and it is already undone.
+    return mesh if is_paper.all() else without_lean(mesh, page.transform, camera)

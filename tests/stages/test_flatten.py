@@ -118,6 +118,20 @@ def test_a_cylinder_before_a_pinhole_gets_its_true_widths(reach, pitch):
     assert mesh.nodes == pytest.approx(photographed(np.linspace(-reach, reach, 65)), abs=3)
 
 
+@pytest.mark.parametrize("lean", [-0.16, 0, 0.16])
+def test_a_leaning_page_that_fills_the_photo_gets_evenly_spaced_lines(lean):
+    def rules(pen):
+        for x in 25, 675:
+            pen.line((x, 30, x, 870), 255, 3)
+
+    depth = 1 + lean * (Y - 0.5)
+    on_paper = [(0.5 + 1.1 * (each - 0.5) / depth) * side for each, side in [(Y, 900), (X, 700)]]
+    cover = bent(print_on(SHAPE) * (abs(X - 0.5) < 0.42) + drawn(rules, SHAPE), "arch")
+    white = binarize(scanned(ndimage.map_coordinates(cover, on_paper, order=1)), flatten=True).white
+    steps = np.diff([rows.start for rows, _ in lines_of(white[:, 150:-150])])
+    assert steps[-6:].mean() / steps[:6].mean() == pytest.approx(1, abs=0.04)
+
+
 def test_the_upright_rules_of_a_table_come_out_upright():
     def rules(pen):
         for x in 25, 675:
