@@ -7,31 +7,21 @@ the turn, it learns several times more slowly.
 from pathlib import Path
 
 import torch
-from torch import Tensor, nn
+from torch import nn
 
 from otsu_cli.geometry.orientation import PATCH
+from training.classifier import PatchClassifier
 from training.export import export_onnx
 from training.orientation.text import SCRIPTS
 
 LAYERS = (20, 2), (32, 2), (32, 1), (64, 2), (64, 1), (128, 2)
-"""The planes and the stride of each convolution."""
 
 
-class Network(nn.Module):
+class Network(PatchClassifier):
+    """Scores each script in each turn, and last the absence of writing."""
+
     def __init__(self) -> None:
-        super().__init__()
-        self.body, before = nn.Sequential(), 1
-        for planes, stride in LAYERS:
-            side = 5 if before == 1 else 3
-            convolution = nn.Conv2d(before, planes, side, stride, side // 2, bias=False)
-            self.body.extend(nn.Sequential(convolution, nn.BatchNorm2d(planes), nn.ReLU(True)))
-            before = planes
-        self.head = nn.Conv2d(before, 4 * len(SCRIPTS) + 1, 1)
-
-    def forward(self, patches: Tensor) -> Tensor:
-        """The scores of each script in each turn, and last that of no writing."""
-        features = nn.functional.adaptive_avg_pool2d(self.body(patches), 1)
-        return torch.flatten(self.head(features), 1)
+        super().__init__(LAYERS, 4 * len(SCRIPTS) + 1)
 
     def export(self, path: Path) -> None:
         by_turn = nn.Linear(self.head.out_channels, 4, bias=False)
